@@ -1,0 +1,264 @@
+use foldhash::HashMap;
+use hecs::World;
+
+use super::{
+    Channel, Clip, Property, Target,
+    property::{Properties, PropertyKey},
+};
+
+/// Plays clips on a set of targets. Put it on any entity, and call [`animate`] once a frame.
+///
+/// A property that no playing clip animates returns to the value it had before the player first set it.
+///
+/// ```
+/// # use durer_scene::{glam::Vec3, hecs::World, *};
+/// let mut world = World::new();
+/// let lift = world.spawn((Transform::IDENTITY,));
+/// let rise = Curve::vectors([(0.0, Vec3::ZERO), (2.0, Vec3::Y)])?;
+/// let mut player = Player::new([lift], [Clip::new("rise", [Channel::new(0, Property::Translation, rise)])]);
+/// player.play(0);
+/// world.spawn((player,));
+///
+/// animate(&mut world, 0.5);
+/// assert_eq!(world.get::<&Transform>(lift)?.translation.y, 0.25);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Player {
+    /// Clip seconds for each real second. Below 0 plays backwards.
+    pub speed: f32,
+    /// Whether a clip starts again at its end. Otherwise it holds its last pose.
+    pub looping: bool,
+    /// Stops time, for clips and fades alike.
+    pub paused: bool,
+    targets: Vec<Target>,
+    clips: Vec<Clip>,
+    /// The present clip last, after any that are fading out.
+    layers: Vec<Layer>,
+    /// Weight for each second.
+    fade_rate: f32,
+    /// Clips that have stopped, whose properties have yet to be put back.
+    ended: Vec<usize>,
+    /// For each clip that has played, the value of each channel's property at rest.
+    rest: HashMap<usize, RestValues>,
+    /// Whether the targets lag behind a call such as `seek`.
+    stale: bool,
+}
+
+#[derive(Clone, Debug)]
+struct Layer {
+    clip: usize,
+    time: f32,
+    weight: f32,
+}
+
+/// Values of several lengths, end to end.
+#[derive(Clone, Debug, Default)]
+struct RestValues {
+    floats: Vec<f32>,
+    lengths: Vec<u32>,
+}
+
+impl RestValues {
+    fn iter(&self) -> impl Iterator<Item = &[f32]> {
+        let mut left = self.floats.as_slice();
+        self.lengths.iter().filter_map(move |&length| left.split_off(..length as usize))
+    }
+}
+
+/// Advances every [`Player`] by `seconds`, and poses its targets.
+pub fn animate(world: &mut World, seconds: f32) {
+    let (mut properties, mut floats) = (Properties::new(world), Vec::new());
+    for player in &mut world.query::<&mut Player>() {
+        player.advance(seconds);
+        if std::mem::take(&mut player.stale) {
+            player.apply(&mut properties, &mut floats);
+        }
+    }
+}
+
+impl Player {
+    /// A looping player that has no clip started. Channels count through `targets`.
+    pub fn new(
+        targets: impl IntoIterator<Item: Into<Target>>,
+        clips: impl IntoIterator<Item = Clip>,
+    ) -> Self {
+        Self {
+            speed: 1.0,
+            looping: true,
+            paused: false,
+            targets: targets.into_iter().map(Into::into).collect(),
+            clips: clips.into_iter().collect(),
+            layers: Vec::new(),
+            fade_rate: 0.0,
+            ended: Vec::new(),
+            rest: HashMap::default(),
+            stale: false,
+        }
+    }
+
+    /// What the channels' indices stand for.
+    pub fn targets(&self) -> &[Target] {
+        &self.targets
+    }
+
+    /// The clips that it can play.
+    pub fn clips(&self) -> &[Clip] {
+        &self.clips
+    }
+
+    /// The index of the first clip with this name.
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.clips.iter().position(|clip| clip.name() == name)
+    }
+
+    /// Starts a clip from its beginning, at once. An index past the clips is like [`stop`](Self::stop).
+    pub fn play(&mut self, clip: usize) {
+        self.stop();
+        self.layers.extend((clip < self.clips.len()).then_some(Layer { clip, time: 0.0, weight: 1.0 }));
+        self.paused = false;
+    }
+
+    /// Blends from the present pose into a clip over `seconds`. Does nothing if that clip is the
+    /// present one, so it can be called every frame.
+    pub fn cross_fade(&mut self, clip: usize, seconds: f32) {
+        if self.clip() == Some(clip) {
+            return;
+        }
+        if clip >= self.clips.len() || seconds.is_nan() || seconds <= 0.0 {
+            return self.play(clip);
+        }
+        let fading = self.layers.iter().position(|layer| layer.clip == clip);
+        let layer = fading.map_or(Layer { clip, time: 0.0, weight: 0.0 }, |index| self.layers.remove(index));
+        self.fade_rate = (1.0 - layer.weight) / seconds;
+        self.layers.push(layer);
+        self.paused = false;
+    }
+
+    /// Returns the targets to rest.
+    pub fn stop(&mut self) {
+        self.ended.extend(self.layers.drain(..).map(|layer| layer.clip));
+        self.stale = true;
+    }
+
+    /// Jumps to a time in the present clip, clamped to its length.
+    pub fn seek(&mut self, seconds: f32) {
+        if let Some(layer) = self.layers.last_mut().filter(|_| !seconds.is_nan()) {
+            layer.time = seconds.clamp(0.0, self.clips[layer.clip].duration());
+            self.stale = true;
+        }
+    }
+
+    /// The index of the present clip.
+    pub fn clip(&self) -> Option<usize> {
+        self.layers.last().map(|layer| layer.clip)
+    }
+
+    /// Seconds into the present clip.
+    pub fn time(&self) -> f32 {
+        self.layers.last().map_or(0.0, |layer| layer.time)
+    }
+
+    /// Whether more time would change the pose.
+    pub fn is_playing(&self) -> bool {
+        let Some(layer) = self.layers.last().filter(|_| !self.paused) else { return false };
+        let duration = self.clips[layer.clip].duration();
+        let has_room = if self.speed > 0.0 { layer.time < duration } else { layer.time > 0.0 };
+        layer.weight < 1.0 || self.speed != 0.0 && duration > 0.0 && (self.looping || has_room)
+    }
+
+    fn advance(&mut self, seconds: f32) {
+        if !self.is_playing() || seconds == 0.0 || !(seconds * self.speed).is_finite() {
+            return;
+        }
+        self.stale = true;
+        for layer in &mut self.layers {
+            let (time, duration) = (layer.time + seconds * self.speed, self.clips[layer.clip].duration());
+            let wraps = self.looping && duration > 0.0;
+            layer.time = if wraps { time.rem_euclid(duration) } else { time.clamp(0.0, duration) };
+        }
+        if let Some((present, fading)) = self.layers.split_last_mut().filter(|(last, _)| last.weight < 1.0) {
+            let weight = (present.weight + self.fade_rate * seconds.abs()).min(1.0);
+            fading.iter_mut().for_each(|layer| layer.weight *= (1.0 - weight) / (1.0 - present.weight));
+            present.weight = weight;
+            if weight == 1.0 {
+                let count = fading.len();
+                self.ended.extend(self.layers.drain(..count).map(|layer| layer.clip));
+            }
+        }
+    }
+
+    fn apply(&mut self, properties: &mut Properties, floats: &mut Vec<f32>) {
+        self.remember_rest(properties);
+        for clip in std::mem::take(&mut self.ended) {
+            self.at_rest(clip).for_each(|(channel, value)| self.write(properties, channel, value));
+        }
+        match self.layers.as_slice() {
+            [only] if only.weight == 1.0 => {
+                for (channel, value) in self.clips[only.clip].sample(only.time, floats) {
+                    self.write(properties, channel, value);
+                }
+            }
+            _ => {
+                self.mix(floats).values().for_each(|(channel, value)| self.write(properties, channel, value))
+            }
+        }
+    }
+
+    #[inline]
+    fn write(&self, properties: &mut Properties, channel: &Channel, value: &[f32]) {
+        if let Some(target) = self.targets.get(channel.target) {
+            properties.write(target, channel.property, value);
+        }
+    }
+
+    fn at_rest(&self, clip: usize) -> impl Iterator<Item = (&Channel, &[f32])> {
+        self.clips[clip].channels().iter().zip(self.rest.get(&clip).into_iter().flat_map(RestValues::iter))
+    }
+
+    /// Notes the rest values of clips that are about to play for the first time.
+    fn remember_rest(&mut self, properties: &mut Properties) {
+        for clip in self.layers.iter().map(|layer| layer.clip) {
+            if self.rest.contains_key(&clip) {
+                continue;
+            }
+            let known = self.rest.keys().flat_map(|&played| self.at_rest(played));
+            let known: HashMap<_, _> = known.map(|(channel, value)| (slot(channel), value)).collect();
+            let mut rest = RestValues::default();
+            for channel in self.clips[clip].channels() {
+                let read = || Some(properties.read(self.targets.get(channel.target)?, channel.property));
+                let value = known.get(&slot(channel)).map(|v| v.to_vec()).or_else(read).unwrap_or_default();
+                rest.lengths.push(value.len() as u32);
+                rest.floats.extend(value);
+            }
+            self.rest.insert(clip, rest);
+        }
+    }
+
+    /// Each animated property as its rest value plus the weighted departures of the layers.
+    fn mix(&self, floats: &mut Vec<f32>) -> HashMap<(usize, PropertyKey), (&Channel, Vec<f32>)> {
+        let mut mixed = HashMap::default();
+        for layer in &self.layers {
+            let samples = self.clips[layer.clip].sample(layer.time, floats);
+            for ((channel, rest), (_, value)) in self.at_rest(layer.clip).zip(samples) {
+                let (_, sum) = mixed.entry(slot(channel)).or_insert_with(|| (channel, rest.to_vec()));
+                sum.resize(sum.len().max(value.len()), 0.0);
+                let weight = match channel.property {
+                    Property::Visible => f32::from(layer.weight > 0.5),
+                    _ => layer.weight,
+                };
+                // q and −q are one rotation: take the nearer, so that the blend goes the short way.
+                let agreement: f32 = sum.iter().zip(value).map(|(a, b)| a * b).sum();
+                let sign = if channel.property.is_rotation() && agreement < 0.0 { -1.0 } else { 1.0 };
+                for (index, (sum, value)) in sum.iter_mut().zip(value).enumerate() {
+                    *sum += weight * (sign * value - rest.get(index).unwrap_or(&0.0));
+                }
+            }
+        }
+        mixed
+    }
+}
+
+fn slot(channel: &Channel) -> (usize, PropertyKey) {
+    (channel.target, channel.property.key())
+}

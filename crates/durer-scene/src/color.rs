@@ -1,0 +1,132 @@
+use std::ops::Mul;
+
+use glam::{Vec3, Vec4};
+
+/// A colour in linear light with sRGB's primaries, and a straight (not premultiplied) alpha.
+///
+/// Components may exceed 1. Values from a colour picker are encoded: pass them to [`Color::srgb`].
+#[derive(Clone, Copy, Debug, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Color {
+    /// Red.
+    pub r: f32,
+    /// Green.
+    pub g: f32,
+    /// Blue.
+    pub b: f32,
+    /// Opacity, from 0 to 1.
+    pub a: f32,
+}
+
+impl Color {
+    /// No light.
+    pub const BLACK: Self = Self::grey(0.0);
+    /// All three primaries at 1.
+    pub const WHITE: Self = Self::grey(1.0);
+    /// The red primary.
+    pub const RED: Self = Self::linear(1.0, 0.0, 0.0);
+    /// The green primary.
+    pub const GREEN: Self = Self::linear(0.0, 1.0, 0.0);
+    /// The blue primary.
+    pub const BLUE: Self = Self::linear(0.0, 0.0, 1.0);
+    /// No light and no opacity.
+    pub const TRANSPARENT: Self = Self::BLACK.with_alpha(0.0);
+
+    /// An opaque colour from linear components.
+    pub const fn linear(r: f32, g: f32, b: f32) -> Self {
+        Self { r, g, b, a: 1.0 }
+    }
+
+    /// An opaque grey of the given linear level.
+    pub const fn grey(level: f32) -> Self {
+        Self::linear(level, level, level)
+    }
+
+    /// An opaque colour from sRGB-encoded bytes.
+    pub fn srgb(r: u8, g: u8, b: u8) -> Self {
+        let [r, g, b] = [r, g, b].map(|byte| decode_srgb(f32::from(byte) / 255.0));
+        Self::linear(r, g, b)
+    }
+
+    /// The sRGB-encoded bytes, and alpha, of this colour clamped to 0..1.
+    pub fn to_srgb(self) -> [u8; 4] {
+        let encoded = [encode_srgb(self.r), encode_srgb(self.g), encode_srgb(self.b), self.a];
+        encoded.map(|value| (value * 255.0).round() as u8)
+    }
+
+    /// This colour with another opacity.
+    #[must_use]
+    pub const fn with_alpha(self, a: f32) -> Self {
+        Self { a, ..self }
+    }
+
+    /// Red, green and blue as a vector.
+    pub const fn rgb(self) -> Vec3 {
+        Vec3::new(self.r, self.g, self.b)
+    }
+
+    /// Relative luminance, by the weights of Rec. 709.
+    pub fn luminance(self) -> f32 {
+        self.rgb().dot(Vec3::new(0.2126, 0.7152, 0.0722))
+    }
+}
+
+/// Scales the light and leaves the opacity.
+impl Mul<f32> for Color {
+    type Output = Self;
+
+    fn mul(self, factor: f32) -> Self {
+        Self::from(self.rgb() * factor).with_alpha(self.a)
+    }
+}
+
+impl From<Vec3> for Color {
+    fn from(linear: Vec3) -> Self {
+        Self::linear(linear.x, linear.y, linear.z)
+    }
+}
+
+impl From<Vec4> for Color {
+    fn from(linear: Vec4) -> Self {
+        bytemuck::cast(linear.to_array())
+    }
+}
+
+impl From<Color> for Vec4 {
+    fn from(color: Color) -> Self {
+        color.rgb().extend(color.a)
+    }
+}
+
+impl AsMut<[f32]> for Color {
+    fn as_mut(&mut self) -> &mut [f32] {
+        bytemuck::cast_mut::<Self, [f32; 4]>(self)
+    }
+}
+
+/// The sRGB curve of IEC 61966-2-1, from an encoded value to linear light.
+pub fn decode_srgb(encoded: f32) -> f32 {
+    if encoded <= 0.04045 { encoded / 12.92 } else { ((encoded + 0.055) / 1.055).powf(2.4) }
+}
+
+/// The inverse of [`decode_srgb`].
+pub fn encode_srgb(linear: f32) -> f32 {
+    if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn half_the_light_is_byte_188() {
+        assert_eq!(Color::grey(0.5).to_srgb(), [188, 188, 188, 255]);
+    }
+
+    #[test]
+    fn every_byte_survives_the_round_trip() {
+        for byte in 0..=255 {
+            assert_eq!(Color::srgb(byte, 0, 255).to_srgb(), [byte, 0, 255, 255]);
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! Parents, visibility, and the propagation of both over flat arrays.
+
+use glam::Affine3A;
+use hecs::{Entity, World};
+
+use crate::{Transform, WorldTransform};
+
+/// Makes an entity move, turn and hide with another.
+///
+/// An entity whose parent has been despawned acts as if it had none. So does each entity that is
+/// its own ancestor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Parent(pub Entity);
+
+/// `Visible(false)` hides the models and lights of an entity and of all below it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Visible(pub bool);
+
+const ROOT: u32 = u32::MAX;
+
+// An entity's flags. The first two last from one update to the next.
+const HIDES: u8 = 1;
+const HIDDEN: u8 = 1 << 1;
+const SEEN: u8 = 1 << 2;
+const CHANGED: u8 = 1 << 3;
+const WAITING: u8 = 1 << 4;
+const PLACED: u8 = 1 << 5;
+
+/// The world transform and visibility of every entity, in arrays indexed by [`Entity::id`].
+///
+/// It finds edits by comparing the world with its own copy, so any world may be passed at any time.
+#[derive(Default)]
+pub struct Hierarchy {
+    entities: Vec<Option<Entity>>,
+    stated_parents: Vec<Option<Entity>>,
+    /// Like `stated_parents`, with despawned parents and cycles cut.
+    parents: Vec<u32>,
+    locals: Vec<Transform>,
+    world_from_entity: Vec<Affine3A>,
+    flags: Vec<u8>,
+    changed: Vec<u32>,
+    count: usize,
+}
+
+impl Hierarchy {
+    /// The hierarchy of `world` as it is now.
+    pub fn of(world: &World) -> Self {
+        let mut hierarchy = Self::default();
+        hierarchy.update(world);
+        hierarchy
+    }
+
+    /// Catches up with `world`, multiplying matrices only at and below what changed.
+    pub fn update(&mut self, world: &World) {
+        self.changed.clear();
+        self.flags.iter_mut().for_each(|flags| *flags &= HIDES | HIDDEN);
+        let edited = self.compare(world);
+        let count = world.len() as usize;
+        if edited || count != self.count {
+            self.forget_despawned();
+            self.propagate();
+        }
+        self.count = count;
+    }
+
+    /// Writes the changes of the last update to the [`WorldTransform`] components.
+    pub fn publish(&self, world: &mut World) {
+        let mut transforms = world.view_mut::<&mut WorldTransform>();
+        for &id in &self.changed {
+            if let Some(transform) = self.entities[id as usize].and_then(|e| transforms.get_mut(e)) {
+                transform.0 = self.world_from_entity[id as usize];
+            }
+        }
+        let lacking = world.query_mut::<Entity>().with::<&Transform>().without::<&WorldTransform>();
+        // From the back, so that hecs need not move another entity into each gap.
+        for entity in lacking.into_iter().collect::<Vec<_>>().into_iter().rev() {
+            let transform = WorldTransform(self.world_from_entity[entity.id() as usize]);
+            world.insert_one(entity, transform).expect("the entity was just queried");
+        }
+    }
+
+    /// The ids that were spawned, despawned, moved, shown or hidden by the last update.
+    pub fn changed(&self) -> &[u32] {
+        &self.changed
+    }
+
+    /// Whether `id` is among the [`changed`](Self::changed) ones.
+    #[inline]
+    pub fn has_changed(&self, id: u32) -> bool {
+        self.flags.get(id as usize).is_some_and(|flags| flags & CHANGED != 0)
+    }
+
+    /// The living entity with this id.
+    #[inline]
+    pub fn entity(&self, id: u32) -> Option<Entity> {
+        *self.entities.get(id as usize)?
+    }
+
+    /// The matrix from an entity's space to the world's, unless it has been despawned.
+    #[inline]
+    pub fn world_from_entity(&self, entity: Entity) -> Option<&Affine3A> {
+        (self.entity(entity.id()) == Some(entity)).then(|| &self.world_from_entity[entity.id() as usize])
+    }
+
+    /// Whether an entity lives, and neither it nor an ancestor is hidden.
+    #[inline]
+    pub fn is_visible(&self, entity: Entity) -> bool {
+        self.entity(entity.id()) == Some(entity) && self.flags[entity.id() as usize] & HIDDEN == 0
+    }
+
+    fn compare(&mut self, world: &World) -> bool {
+        let mut edited = false;
+        let mut query = world.query::<(Entity, Option<&Transform>, Option<&Parent>, Option<&Visible>)>();
+        for (entity, local, parent, visible) in &mut query {
+            let id = entity.id() as usize;
+            if id >= self.flags.len() {
+                self.grow(id.max(world.len() as usize - 1) + 1);
+            }
+            let local = local.unwrap_or(&Transform::IDENTITY);
+            let parent = parent.map(|parent| parent.0);
+            let hides = if visible == Some(&Visible(false)) { HIDES } else { 0 };
+            let same = (self.entities[id] == Some(entity))
+                & (self.stated_parents[id] == parent)
+                & (self.flags[id] & HIDES == hides)
+                & (self.locals[id] == *local);
+            if same {
+                self.flags[id] |= SEEN;
+            } else {
+                (self.entities[id], self.stated_parents[id], self.locals[id]) =
+                    (Some(entity), parent, *local);
+                self.flags[id] = SEEN | CHANGED | hides;
+                edited = true;
+            }
+        }
+        edited
+    }
+
+    fn grow(&mut self, length: usize) {
+        self.entities.resize(length, None);
+        self.stated_parents.resize(length, None);
+        self.parents.resize(length, ROOT);
+        self.locals.resize(length, Transform::IDENTITY);
+        self.world_from_entity.resize(length, Affine3A::IDENTITY);
+        self.flags.resize(length, 0);
+    }
+
+    fn forget_despawned(&mut self) {
+        for (id, flags) in self.flags.iter_mut().enumerate().filter(|(_, flags)| **flags & SEEN == 0) {
+            *flags = PLACED;
+            if self.entities[id].take().is_some() {
+                *flags |= CHANGED;
+                self.changed.push(id as u32);
+            }
+        }
+    }
+
+    /// Places every entity after its parent. One that comes before its parent waits on a stack.
+    fn propagate(&mut self) {
+        let mut waiting = Vec::new();
+        for first in 0..self.flags.len() as u32 {
+            let mut id = first;
+            while self.flags[id as usize] & PLACED == 0 {
+                let parent = self.living_parent(id);
+                if parent == ROOT || self.flags[parent as usize] & PLACED != 0 {
+                    self.place(id, parent);
+                } else if self.flags[id as usize] & WAITING == 0 {
+                    self.flags[id as usize] |= WAITING;
+                    waiting.push(id);
+                    id = parent;
+                } else {
+                    let cycle = waiting.iter().rposition(|&member| member == id).unwrap_or(0);
+                    waiting.drain(cycle..).for_each(|member| self.place(member, ROOT));
+                }
+            }
+            while let Some(id) = waiting.pop() {
+                self.place(id, self.living_parent(id));
+            }
+        }
+    }
+
+    #[inline]
+    fn living_parent(&self, id: u32) -> u32 {
+        let parent = self.stated_parents[id as usize];
+        parent.filter(|&parent| self.entity(parent.id()) == Some(parent)).map_or(ROOT, Entity::id)
+    }
+
+    #[inline]
+    fn place(&mut self, id: u32, parent: u32) {
+        let index = id as usize;
+        let inherited = self.flags.get(parent as usize).copied().unwrap_or(0);
+        let mut flags = self.flags[index] | PLACED;
+        if (flags | inherited) & CHANGED != 0 || self.parents[index] != parent {
+            let local = self.locals[index].to_affine();
+            let above = self.world_from_entity.get(parent as usize);
+            self.world_from_entity[index] = above.map_or(local, |above| *above * local);
+            self.parents[index] = parent;
+            let hidden = if flags & HIDES != 0 { HIDDEN } else { inherited & HIDDEN };
+            flags = flags & !HIDDEN | hidden | CHANGED;
+            self.changed.push(id);
+        }
+        self.flags[index] = flags;
+    }
+}

@@ -1,0 +1,47 @@
+//! Basis Universal textures in KTX2 files.
+
+use basisu::{DecodeFlags, TargetFormat, Transcoder};
+
+use super::{ImageError, MipChain, MipRequest, Picture, TexelFormat};
+
+fn failed(error: basisu::Error) -> ImageError {
+    match error {
+        basisu::Error::Truncated => ImageError::new("the KTX2 file is cut short"),
+        basisu::Error::InvalidData => ImageError::new("the KTX2 file is damaged, or is not Basis Universal"),
+        other => ImageError::new(format!("the KTX2 file cannot be transcoded: {other:?}")),
+    }
+}
+
+pub fn size(bytes: &[u8]) -> Result<[u32; 2], ImageError> {
+    Ok(Transcoder::new(bytes).map_err(failed)?.base_dimensions().into())
+}
+
+pub fn picture(bytes: &[u8]) -> Result<Picture, ImageError> {
+    let file = Transcoder::new(bytes).map_err(failed)?;
+    let rgba = file.transcode(0, TargetFormat::Rgba32, DecodeFlags::NONE).map_err(failed)?;
+    Picture::from_bytes(file.base_dimensions().into(), rgba)
+}
+
+/// The file's own levels in a block format. `None` where the device has no such format, the size is
+/// not whole blocks, or the file has no mipmaps and would shimmer.
+pub fn compressed_chain(bytes: &[u8], request: &MipRequest) -> Result<Option<MipChain>, ImageError> {
+    let file = Transcoder::new(bytes).map_err(failed)?;
+    let mut offered = request.compressed.iter().filter_map(|&format| match format {
+        TexelFormat::Bc7 => Some((format, TargetFormat::Bc7Rgba)),
+        TexelFormat::Astc => Some((format, TargetFormat::Astc4x4Rgba)),
+        TexelFormat::Etc2 => Some((format, TargetFormat::Etc2Rgba)),
+        TexelFormat::Rgba8 | TexelFormat::Rgba32Float => None,
+    });
+    let Some((format, target)) = offered.find(|(_, target)| file.supports(*target)) else { return Ok(None) };
+    let (width, height) = file.base_dimensions();
+    let count = file.level_count().min(width.max(height).max(1).ilog2() + 1);
+    let Some(first) = (0..count).find(|level| width.max(height) >> level <= request.max_side) else {
+        return Ok(None);
+    };
+    let size = [width >> first, height >> first];
+    if count - first < 2 || size.iter().any(|&side| side == 0 || side % 4 != 0) {
+        return Ok(None);
+    }
+    let levels = (first..count).map(|level| file.transcode(level, target, DecodeFlags::NONE).map_err(failed));
+    Ok(Some(MipChain { format, size, levels: levels.collect::<Result<_, _>>()? }))
+}

@@ -1,0 +1,227 @@
+#[cfg(feature = "basisu")]
+mod ktx2;
+mod mipmaps;
+mod picture;
+
+use std::{
+    borrow::Cow,
+    fmt,
+    io::Cursor,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use image::{ImageFormat, ImageReader};
+
+pub use self::{
+    mipmaps::{MipChain, MipRequest, TexelFormat},
+    picture::Picture,
+};
+use crate::{
+    Shared,
+    file::{printable, read_regular_file},
+};
+
+/// A shared, editable [`ImageData`], for textures and panoramas.
+pub type Image = Shared<ImageData>;
+
+/// A [`Picture`], or the bytes of a picture file, which are decoded whenever pixels are needed.
+#[derive(Clone)]
+pub struct ImageData {
+    /// A label, which messages about the image use.
+    pub name: String,
+    size: [u32; 2],
+    source: Source,
+}
+
+#[derive(Clone)]
+enum Source {
+    Pixels(Picture),
+    File(Arc<[u8]>, ImageFormat),
+    #[cfg(feature = "basisu")]
+    Ktx2(Arc<[u8]>),
+}
+
+/// Bounds on a picture file, checked before its pixels are allocated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ImageLimits {
+    /// The size of the file. 1 GiB by default.
+    pub file_bytes: u64,
+    /// Width × height. 16,384 × 16,384 by default. A float pixel counts twice.
+    pub pixels: u64,
+}
+
+impl Default for ImageLimits {
+    fn default() -> Self {
+        Self { file_bytes: 1 << 30, pixels: 1 << 28 }
+    }
+}
+
+/// Why a picture could not be read, made or written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ImageError {
+    path: Option<PathBuf>,
+    cause: String,
+}
+
+impl ImageError {
+    fn new(cause: impl fmt::Display) -> Self {
+        Self { path: None, cause: printable(cause.to_string().trim_end()) }
+    }
+
+    fn in_file(self, path: &Path) -> Self {
+        Self { path: Some(path.to_owned()), ..self }
+    }
+
+    fn decoding(error: image::ImageError) -> Self {
+        match error {
+            image::ImageError::IoError(_) => Self::new("the file is cut short or damaged"),
+            other => Self::new(other),
+        }
+    }
+
+    /// The file, where there is one.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+}
+
+impl fmt::Display for ImageError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.path {
+            Some(path) => write!(f, "{}: {}", printable(path.display()), self.cause),
+            None => f.write_str(&self.cause),
+        }
+    }
+}
+
+impl std::error::Error for ImageError {}
+
+impl Image {
+    /// Reads a PNG, JPEG, WebP, KTX2, Radiance or OpenEXR file. The content decides the type.
+    ///
+    /// Only the header is checked now. [`Picture::open`] decodes at once.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, ImageError> {
+        ImageData::open(path, ImageLimits::default()).map(Self::new)
+    }
+}
+
+impl ImageData {
+    /// [`Image::open`] with other limits.
+    pub fn open(path: impl AsRef<Path>, limits: ImageLimits) -> Result<Self, ImageError> {
+        let path = path.as_ref();
+        let bytes = read_regular_file(path, limits.file_bytes).map_err(ImageError::new);
+        let image =
+            bytes.and_then(|bytes| Self::from_file_bytes(bytes, limits)).map_err(|e| e.in_file(path))?;
+        Ok(Self { name: path.display().to_string(), ..image })
+    }
+
+    /// Keeps the bytes of a picture file, after checking its header.
+    pub fn from_file_bytes(bytes: impl Into<Arc<[u8]>>, limits: ImageLimits) -> Result<Self, ImageError> {
+        let bytes = bytes.into();
+        let (size, source) = match bytes.as_ref() {
+            [] => return Err(ImageError::new("the file is empty")),
+            #[cfg(feature = "basisu")]
+            [0xab, b'K', b'T', b'X', ..] => (ktx2::size(&bytes)?, Source::Ktx2(bytes)),
+            #[cfg(not(feature = "basisu"))]
+            [0xab, b'K', b'T', b'X', ..] => return Err(needs_feature("basisu")),
+            _ => {
+                let format = recognise(&bytes)?;
+                let size = reader(&bytes, format).into_dimensions().map_err(ImageError::decoding)?;
+                (size.into(), Source::File(bytes, format))
+            }
+        };
+        let image = Self { name: String::new(), size, source };
+        let [width, height] = size.map(u64::from);
+        let limit = if image.is_float() { limits.pixels / 2 } else { limits.pixels };
+        match width * height {
+            0 => Err(ImageError::new("the image has no pixels")),
+            pixels if pixels <= limit => Ok(image),
+            _ => Err(ImageError::new(format!("its {width} × {height} pixels exceed the limit of {limit}"))),
+        }
+    }
+
+    /// Width and height.
+    pub fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    /// The pixels, decoded now if they came from a file.
+    pub fn picture(&self) -> Result<Cow<'_, Picture>, ImageError> {
+        match &self.source {
+            Source::Pixels(picture) => Ok(Cow::Borrowed(picture)),
+            Source::File(bytes, format) => {
+                let decoded = reader(bytes, *format).decode().map_err(ImageError::decoding)?;
+                Picture::from_decoded(decoded).map(Cow::Owned)
+            }
+            #[cfg(feature = "basisu")]
+            Source::Ktx2(bytes) => ktx2::picture(bytes).map(Cow::Owned),
+        }
+    }
+
+    /// The mipmaps that a renderer samples, in the best format that it asked for.
+    #[doc(hidden)]
+    pub fn mip_chain(&self, request: &MipRequest) -> Result<MipChain, ImageError> {
+        #[cfg(feature = "basisu")]
+        if let Source::Ktx2(bytes) = &self.source
+            && let Some(chain) = ktx2::compressed_chain(bytes, request)?
+        {
+            return Ok(chain);
+        }
+        Ok(MipChain::new(self.picture()?.into_owned(), request))
+    }
+
+    fn is_float(&self) -> bool {
+        matches!(self.source, Source::File(_, ImageFormat::Hdr | ImageFormat::OpenExr))
+    }
+}
+
+fn needs_feature(feature: &str) -> ImageError {
+    ImageError::new(format!("this kind of image needs the cargo feature `{feature}`, which is off"))
+}
+
+fn recognise(bytes: &[u8]) -> Result<ImageFormat, ImageError> {
+    let radiance = bytes.starts_with(b"#?RGBE").then_some(ImageFormat::Hdr);
+    match radiance.or(image::guess_format(bytes).ok()) {
+        Some(ImageFormat::WebP) if !cfg!(feature = "webp") => Err(needs_feature("webp")),
+        Some(ImageFormat::OpenExr) if !cfg!(feature = "exr") => Err(needs_feature("exr")),
+        Some(format) if format.reading_enabled() => Ok(format),
+        _ if bytes.starts_with(b"version https://git-lfs") => {
+            Err(ImageError::new("it is a Git LFS pointer, not the image: run `git lfs pull`"))
+        }
+        _ => Err(ImageError::new("it is not a PNG, JPEG, WebP, KTX2, Radiance or OpenEXR image")),
+    }
+}
+
+fn reader(bytes: &[u8], format: ImageFormat) -> ImageReader<Cursor<Cow<'_, [u8]>>> {
+    // Some tools sign Radiance files in a way that the decoder does not know.
+    let renamed = bytes.strip_prefix(b"#?RGBE").map(|rest| [b"#?RADIANCE", rest].concat());
+    let mut reader = ImageReader::with_format(Cursor::new(renamed.map_or(bytes.into(), Cow::Owned)), format);
+    // The size in the header is held to our own limits. This bounds what else a decoder allocates.
+    let mut limits = image::Limits::default();
+    limits.max_alloc = Some(4 << 30);
+    reader.limits(limits);
+    reader
+}
+
+impl From<Picture> for ImageData {
+    fn from(picture: Picture) -> Self {
+        Self { name: String::new(), size: picture.size(), source: Source::Pixels(picture) }
+    }
+}
+
+impl From<Picture> for Image {
+    fn from(picture: Picture) -> Self {
+        Self::new(picture.into())
+    }
+}
+
+impl fmt::Debug for ImageData {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ImageData")
+            .field("name", &self.name)
+            .field("size", &self.size)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,155 @@
+use std::{fmt, io::Cursor, path::Path};
+
+use image::{DynamicImage, ExtendedColorType, ImageFormat};
+
+use super::{ImageData, ImageError, ImageLimits, needs_feature};
+use crate::{Color, file::write_whole_file};
+
+/// Pixels in memory, row by row from the top left, with straight alpha. There is at least one.
+///
+/// They are either bytes, which are sRGB when they stand for colours, or linear floats.
+#[derive(Clone, PartialEq)]
+pub struct Picture {
+    size: [u32; 2],
+    pub(super) pixels: Pixels,
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) enum Pixels {
+    Bytes(Vec<u8>),
+    Floats(Vec<Color>),
+}
+
+impl Picture {
+    /// A picture from four bytes for each pixel: red, green, blue and alpha.
+    pub fn from_bytes(size: [u32; 2], rgba: Vec<u8>) -> Result<Self, ImageError> {
+        check_length(size, rgba.len(), 4)?;
+        Ok(Self { size, pixels: Pixels::Bytes(rgba) })
+    }
+
+    /// A float picture from a colour for each pixel.
+    pub fn from_colors(size: [u32; 2], colors: Vec<Color>) -> Result<Self, ImageError> {
+        check_length(size, colors.len(), 1)?;
+        Ok(Self { size, pixels: Pixels::Floats(colors) })
+    }
+
+    /// A picture of bytes from a function of x and y. A side of 0 becomes 1.
+    pub fn from_fn(size: [u32; 2], mut rgba: impl FnMut(u32, u32) -> [u8; 4]) -> Self {
+        let size = size.map(|side| side.max(1));
+        let places = (0..size[1]).flat_map(|y| (0..size[0]).map(move |x| (x, y)));
+        Self { size, pixels: Pixels::Bytes(places.flat_map(|(x, y)| rgba(x, y)).collect()) }
+    }
+
+    /// Reads and decodes a file of any type that [`Image::open`](crate::Image::open) takes.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, ImageError> {
+        let image = ImageData::open(&path, ImageLimits::default())?;
+        Ok(image.picture().map_err(|error| error.in_file(path.as_ref()))?.into_owned())
+    }
+
+    pub(super) fn from_decoded(image: DynamicImage) -> Result<Self, ImageError> {
+        let size = [image.width(), image.height()];
+        if matches!(image, DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_)) {
+            let floats = bytemuck::try_cast_vec(image.into_rgba32f().into_raw());
+            Self::from_colors(
+                size,
+                floats.unwrap_or_else(|(_, floats)| bytemuck::pod_collect_to_vec(&floats)),
+            )
+        } else {
+            Self::from_bytes(size, image.into_rgba8().into_raw())
+        }
+    }
+
+    /// Width and height.
+    pub fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    /// A pixel's bytes. Floats are clamped and encoded as sRGB.
+    ///
+    /// # Panics
+    /// If the pixel lies outside the picture.
+    pub fn rgba(&self, x: u32, y: u32) -> [u8; 4] {
+        match &self.pixels {
+            Pixels::Bytes(bytes) => bytes.as_chunks().0[self.index(x, y)],
+            Pixels::Floats(colors) => colors[self.index(x, y)].to_srgb(),
+        }
+    }
+
+    /// A pixel in linear light. Bytes are decoded as sRGB.
+    ///
+    /// # Panics
+    /// If the pixel lies outside the picture.
+    pub fn color(&self, x: u32, y: u32) -> Color {
+        if let Pixels::Floats(colors) = &self.pixels {
+            return colors[self.index(x, y)];
+        }
+        let [r, g, b, a] = self.rgba(x, y);
+        Color::srgb(r, g, b).with_alpha(f32::from(a) / 255.0)
+    }
+
+    /// Every pixel's [`color`](Self::color).
+    pub fn colors(&self) -> impl Iterator<Item = Color> {
+        (0..self.size[1]).flat_map(move |y| (0..self.size[0]).map(move |x| self.color(x, y)))
+    }
+
+    /// Every pixel's [`rgba`](Self::rgba).
+    pub fn to_bytes(&self) -> Vec<u8> {
+        match &self.pixels {
+            Pixels::Bytes(bytes) => bytes.clone(),
+            Pixels::Floats(colors) => colors.iter().flat_map(|color| color.to_srgb()).collect(),
+        }
+    }
+
+    /// Writes a `.png`, `.exr` or `.hdr` file, whole or not at all.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), ImageError> {
+        let path = path.as_ref();
+        let bytes = self.encode(ImageFormat::from_path(path).ok());
+        let written = bytes.and_then(|bytes| write_whole_file(path, &bytes).map_err(ImageError::new));
+        written.map_err(|error| error.in_file(path))
+    }
+
+    fn encode(&self, format: Option<ImageFormat>) -> Result<Vec<u8>, ImageError> {
+        // Both float formats hold light that has been multiplied by its alpha.
+        let light = || self.colors().map(|color| color * color.a);
+        let (format, layout, bytes) = match format {
+            Some(ImageFormat::Png) => (ImageFormat::Png, ExtendedColorType::Rgba8, self.to_bytes()),
+            Some(ImageFormat::OpenExr) if !cfg!(feature = "exr") => return Err(needs_feature("exr")),
+            Some(ImageFormat::OpenExr) => {
+                let bytes = light().flat_map(bytemuck::cast::<_, [u8; 16]>).collect();
+                (ImageFormat::OpenExr, ExtendedColorType::Rgba32F, bytes)
+            }
+            Some(ImageFormat::Hdr) => {
+                let bytes = light().flat_map(|color| bytemuck::cast::<_, [u8; 12]>(color.rgb())).collect();
+                (ImageFormat::Hdr, ExtendedColorType::Rgb32F, bytes)
+            }
+            _ => return Err(ImageError::new("the name must end in .png, .exr or .hdr")),
+        };
+        let mut file = Cursor::new(Vec::new());
+        let [width, height] = self.size;
+        image::write_buffer_with_format(&mut file, &bytes, width, height, layout, format)
+            .map_err(ImageError::new)?;
+        Ok(file.into_inner())
+    }
+
+    fn index(&self, x: u32, y: u32) -> usize {
+        let [width, height] = self.size;
+        assert!(x < width && y < height, "pixel ({x}, {y}) is outside a picture of {width} × {height}");
+        y as usize * width as usize + x as usize
+    }
+}
+
+fn check_length([width, height]: [u32; 2], length: usize, per_pixel: u128) -> Result<(), ImageError> {
+    match u128::from(width) * u128::from(height) * per_pixel {
+        0 => Err(ImageError::new("a picture needs at least one pixel")),
+        needed if needed == length as u128 => Ok(()),
+        needed => {
+            Err(ImageError::new(format!("{width} × {height} pixels need {needed} values, not {length}")))
+        }
+    }
+}
+
+impl fmt::Debug for Picture {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Picture").field("size", &self.size).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,69 @@
+//! What a durer scene is made of. Nothing here needs a GPU.
+//!
+//! 1. A scene is a plain [`hecs::World`]. Write a component and the next frame shows it.
+//! 2. Meshes, materials and images are [`Shared`] values, with no asset store to keep in step.
+//! 3. Conventions are glTF's: right-handed, +Y up, −Z forward, metres, radians and linear light.
+//!
+//! ```
+//! use durer_scene::{glam::Vec3, hecs::World, *};
+//!
+//! let mut world = World::new();
+//! let table = world.spawn((Transform::from_xyz(0.0, 1.0, 0.0),));
+//! let ball = Model::new(Mesh::sphere(0.1), Material::blinn_phong(Color::RED));
+//! let ball = world.spawn((Transform::from_xyz(2.0, 0.0, 0.0), Parent(table), ball));
+//!
+//! assert_eq!(world.world_transform(ball)?.translation(), Vec3::new(2.0, 1.0, 0.0));
+//! # Ok::<(), SceneError>(())
+//! ```
+
+mod animation;
+mod bounds;
+mod camera;
+mod color;
+mod environment;
+mod file;
+mod hierarchy;
+mod image;
+mod light;
+mod material;
+mod mesh;
+mod model;
+mod pose;
+mod scene_graph;
+mod shared;
+mod texture;
+mod transform;
+
+pub use {glam, hecs};
+
+pub use self::{
+    animation::{Channel, Clip, Curve, CurveError, Interpolation, Player, Property, Target, animate},
+    bounds::Bounds,
+    camera::{Camera, Exposure, Grading, Projection, Tonemap, ViewMode},
+    color::Color,
+    environment::{Environment, Fog, Sky},
+    hierarchy::{Parent, Visible},
+    image::{Image, ImageData, ImageError, ImageLimits, Picture},
+    light::{Light, LightKind},
+    material::{AlphaMode, Material, MaterialData, Shading},
+    mesh::{Influence, Mesh, MeshData, MeshError, MorphTarget, Topology},
+    model::Model,
+    pose::{MorphWeights, Skin},
+    scene_graph::{Name, SceneError, SceneGraph},
+    shared::Shared,
+    texture::{Encoding, Filter, Map, Sampler, Texture, Wrap},
+    transform::{Transform, WorldTransform},
+};
+
+/// What durer's loaders and renderers share. Programs do not need it, and it may change in any version.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::{
+        color::{decode_srgb, encode_srgb},
+        file::{printable, read_regular_file, write_whole_file},
+        hierarchy::Hierarchy,
+        image::{MipChain, MipRequest, TexelFormat},
+        pose::{Pose, PoseBounds},
+        shared::Watch,
+    };
+}

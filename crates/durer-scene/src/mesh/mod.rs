@@ -1,0 +1,176 @@
+mod shapes;
+mod tangents;
+
+use glam::{Vec2, Vec3, Vec4};
+
+use crate::{Bounds, Color, Shared};
+
+/// A shared, editable [`MeshData`].
+///
+/// ```
+/// # use durer_scene::{glam::Vec3, *};
+/// let ball = Mesh::sphere(0.5);
+/// let triangle = Mesh::new(MeshData::new(vec![Vec3::ZERO, Vec3::X, Vec3::Y], vec![0, 1, 2]));
+/// ```
+pub type Mesh = Shared<MeshData>;
+
+/// What a mesh's indices join.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Topology {
+    /// Each three, counter-clockwise from the front.
+    #[default]
+    Triangles,
+    /// Each two.
+    Lines,
+    /// Each one alone.
+    Points,
+}
+
+impl Topology {
+    /// The number of indices in one triangle, line or point.
+    pub fn corners(self) -> usize {
+        match self {
+            Self::Triangles => 3,
+            Self::Lines => 2,
+            Self::Points => 1,
+        }
+    }
+}
+
+/// Vertices and the indices that join them. Each attribute is empty, or has a value for each position.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct MeshData {
+    /// A label, for people.
+    pub name: String,
+    /// What the indices join.
+    pub topology: Topology,
+    /// Into the attributes. Any left over after the last whole triangle or line are ignored.
+    pub indices: Vec<u32>,
+    /// In metres.
+    pub positions: Vec<Vec3>,
+    /// Without them triangles are shaded flat, and lines and points are unlit.
+    pub normals: Vec<Vec3>,
+    /// For normal maps, with the bitangent's sign in w. Without them the renderer derives a frame
+    /// for each triangle. See [`generate_tangents`](Self::generate_tangents).
+    pub tangents: Vec<Vec4>,
+    /// Two sets of texture coordinates.
+    pub uvs: [Vec<Vec2>; 2],
+    /// Multiply the material's colour.
+    pub colors: Vec<Color>,
+    /// The joints that move each vertex: any number for each, and the same number for all.
+    pub influences: Vec<Influence>,
+    /// Other shapes that the mesh can lean towards.
+    pub morph_targets: Vec<MorphTarget>,
+}
+
+/// The pull of one joint of a [`Skin`](crate::Skin) on one vertex.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Influence {
+    /// An index into the skin's joints.
+    pub joint: u16,
+    /// A vertex's weights add up to 1.
+    pub weight: f32,
+}
+
+/// Offsets that [`MorphWeights`](crate::MorphWeights) add to a mesh. Each is empty or has one for each vertex.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct MorphTarget {
+    /// A label, for people.
+    pub name: String,
+    /// Added to the positions.
+    pub positions: Vec<Vec3>,
+    /// Added to the normals.
+    pub normals: Vec<Vec3>,
+    /// Added to the tangents.
+    pub tangents: Vec<Vec3>,
+}
+
+/// Why a mesh cannot be drawn.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum MeshError {
+    /// An attribute is neither empty nor as long as the positions.
+    #[error("it has {length} {attribute} for {vertices} positions")]
+    #[non_exhaustive]
+    AttributeLength {
+        /// The field's name.
+        attribute: &'static str,
+        /// Its length.
+        length: usize,
+        /// The number of positions.
+        vertices: usize,
+    },
+    /// An index names no vertex.
+    #[error("index {index} is out of range for {vertices} vertices")]
+    #[non_exhaustive]
+    IndexOutOfRange {
+        /// The index.
+        index: u32,
+        /// The number of positions.
+        vertices: usize,
+    },
+}
+
+impl MeshData {
+    /// Triangles with no other attribute.
+    pub fn new(positions: Vec<Vec3>, indices: Vec<u32>) -> Self {
+        Self { positions, indices, ..Self::default() }
+    }
+
+    /// The box around the positions, at rest.
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of_points(self.positions.iter().copied())
+    }
+
+    /// The number of [`influences`](Self::influences) that each vertex has.
+    pub fn influences_per_vertex(&self) -> usize {
+        self.influences.len().checked_div(self.positions.len()).unwrap_or(0)
+    }
+
+    /// The indices of each triangle. None for lines and points.
+    pub fn triangles(&self) -> &[[u32; 3]] {
+        if self.topology == Topology::Triangles { self.indices.as_chunks().0 } else { &[] }
+    }
+
+    /// Checks the lengths and indices. Renderers skip a mesh that fails, with a warning.
+    pub fn validate(&self) -> Result<(), MeshError> {
+        let vertices = self.positions.len();
+        let whole_sets = self.influences.len() == self.influences_per_vertex() * vertices;
+        let lengths = [
+            ("normals", self.normals.len()),
+            ("tangents", self.tangents.len()),
+            ("uvs", self.uvs[0].len()),
+            ("second uvs", self.uvs[1].len()),
+            ("colors", self.colors.len()),
+            ("influences", if whole_sets { 0 } else { self.influences.len() }),
+        ];
+        let offsets = self.morph_targets.iter().flat_map(|to| [&to.positions, &to.normals, &to.tangents]);
+        let mut lengths = lengths.into_iter().chain(offsets.map(|offsets| ("morph offsets", offsets.len())));
+        if let Some((attribute, length)) = lengths.find(|&(_, length)| length != 0 && length != vertices) {
+            return Err(MeshError::AttributeLength { attribute, length, vertices });
+        }
+        match self.indices.iter().copied().max() {
+            Some(index) if index as usize >= vertices => Err(MeshError::IndexOutOfRange { index, vertices }),
+            _ => Ok(()),
+        }
+    }
+
+    /// Appends a copy of a vertex, with all its attributes, and returns the copy's index.
+    fn copy_vertex(&mut self, vertex: usize) -> u32 {
+        fn repeat<T: Copy>(values: &mut Vec<T>, index: usize) {
+            values.extend(values.get(index).copied());
+        }
+        let count = self.influences_per_vertex();
+        self.influences.extend_from_within(vertex * count..(vertex + 1) * count);
+        let offsets = self.morph_targets.iter_mut();
+        let offsets = offsets.flat_map(|to| [&mut to.positions, &mut to.normals, &mut to.tangents]);
+        offsets.chain([&mut self.positions, &mut self.normals]).for_each(|values| repeat(values, vertex));
+        self.uvs.iter_mut().for_each(|uvs| repeat(uvs, vertex));
+        repeat(&mut self.tangents, vertex);
+        repeat(&mut self.colors, vertex);
+        self.positions.len() as u32 - 1
+    }
+}

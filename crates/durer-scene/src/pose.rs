@@ -1,0 +1,164 @@
+//! Skins and morph weights, and what they do to a mesh.
+
+use std::sync::Arc;
+
+use glam::{Affine3A, Vec3};
+use hecs::{Entity, World};
+
+use crate::{Bounds, MeshData, SceneGraph, hierarchy::Hierarchy};
+
+/// Bends the entity's mesh with a skeleton.
+///
+/// The joints alone place a skinned mesh, and the entity's own transform is ignored. Vertices whose
+/// joint is despawned or missing stay at rest in the entity's own space.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Skin {
+    /// The entities that the mesh's [`Influence`](crate::Influence)s count through.
+    pub joints: Arc<[Entity]>,
+    /// Each joint's inverse bind matrix. Missing ones are the identity.
+    pub joint_from_mesh: Arc<[Affine3A]>,
+}
+
+impl Skin {
+    /// A skin from joints and their inverse bind matrices.
+    pub fn new(joints: impl Into<Arc<[Entity]>>, joint_from_mesh: impl Into<Arc<[Affine3A]>>) -> Self {
+        Self { joints: joints.into(), joint_from_mesh: joint_from_mesh.into() }
+    }
+}
+
+/// How much of each [`MorphTarget`](crate::MorphTarget) shows. Missing weights are 0.
+///
+/// An entity without this component uses its parent's, so one set can drive the parts of a face.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct MorphWeights(pub Vec<f32>);
+
+/// An entity's joint matrices and morph weights at one moment. Meshes passed to it must be valid.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Pose {
+    world_from_entity: Affine3A,
+    world_from_mesh_by_joint: Vec<Affine3A>,
+    weights: Vec<f32>,
+}
+
+impl Pose {
+    /// Replaces this pose with that of `entity`.
+    pub fn read(&mut self, world: &World, hierarchy: &Hierarchy, entity: Entity) {
+        self.world_from_entity = hierarchy.world_from_entity(entity).copied().unwrap_or_default();
+        self.world_from_mesh_by_joint.clear();
+        if let Ok(skin) = world.get::<&Skin>(entity) {
+            self.world_from_mesh_by_joint.extend(skin.joints.iter().enumerate().map(|(index, &joint)| {
+                let bind = skin.joint_from_mesh.get(index).copied().unwrap_or_default();
+                hierarchy.world_from_entity(joint).map_or(self.world_from_entity, |joint| *joint * bind)
+            }));
+        }
+        self.weights.clear();
+        let weights_of = |entity| world.get::<&MorphWeights>(entity).ok();
+        if let Some(weights) = weights_of(entity).or_else(|| weights_of(world.parent(entity)?)) {
+            self.weights.extend(&weights.0);
+        }
+    }
+
+    /// Whether joints move `mesh`.
+    pub fn skins(&self, mesh: &MeshData) -> bool {
+        !self.world_from_mesh_by_joint.is_empty() && !mesh.influences.is_empty()
+    }
+
+    /// Whether joints or morph targets move `mesh`.
+    pub fn deforms(&self, mesh: &MeshData) -> bool {
+        self.skins(mesh) || self.morphs(mesh).next().is_some()
+    }
+
+    /// The matrix that takes a vertex at rest to the world, if it follows this joint alone.
+    pub fn joint(&self, joint: usize) -> &Affine3A {
+        self.world_from_mesh_by_joint.get(joint).unwrap_or(&self.world_from_entity)
+    }
+
+    /// The index and weight of each morph target that shows.
+    pub fn morphs(&self, mesh: &MeshData) -> impl Iterator<Item = (usize, f32)> + Clone {
+        let weights = self.weights.iter().copied().take(mesh.morph_targets.len()).enumerate();
+        weights.filter(|(_, weight)| *weight != 0.0 && weight.is_finite())
+    }
+
+    /// The matrix from the space of [`positions`](Self::positions) to the world.
+    pub fn world_from_mesh(&self, mesh: &MeshData) -> Affine3A {
+        if self.skins(mesh) { Affine3A::IDENTITY } else { self.world_from_entity }
+    }
+
+    /// Whether the pose turns the mesh's triangles inside out.
+    pub fn mirrors(&self, mesh: &MeshData) -> bool {
+        let first = mesh.influences.iter().find(|influence| influence.weight > 0.0);
+        let matrix = first.map_or(&self.world_from_entity, |first| self.joint(first.joint as usize));
+        matrix.matrix3.determinant() < 0.0
+    }
+
+    /// The morphed and skinned vertices.
+    pub fn positions(&self, mesh: &MeshData) -> impl Iterator<Item = Vec3> {
+        let (morphs, count) = (self.morphs(mesh), mesh.influences_per_vertex());
+        mesh.positions.iter().enumerate().map(move |(vertex, &rest)| {
+            let offset = |target: usize| mesh.morph_targets[target].positions.get(vertex).copied();
+            let offsets = morphs.clone().filter_map(|(target, weight)| Some(offset(target)? * weight));
+            let morphed = rest + offsets.sum::<Vec3>();
+            if !self.skins(mesh) {
+                return morphed;
+            }
+            let influences = mesh.influences[vertex * count..][..count].iter();
+            influences
+                .map(|pull| self.joint(pull.joint as usize).transform_point3(morphed) * pull.weight)
+                .sum()
+        })
+    }
+}
+
+/// Bounds a mesh in any pose, without visiting its vertices again.
+#[derive(Debug, Default)]
+pub struct PoseBounds {
+    rest: Bounds,
+    by_joint: Vec<Bounds>,
+    offsets_by_target: Vec<Bounds>,
+}
+
+impl PoseBounds {
+    /// Measures what each joint and morph target of a valid mesh can move.
+    pub fn new(mesh: &MeshData) -> Self {
+        let mut by_joint = Vec::new();
+        let influences = mesh.influences.chunks(mesh.influences_per_vertex().max(1));
+        for (&position, influences) in mesh.positions.iter().zip(influences) {
+            for joint in influences.iter().filter(|pull| pull.weight != 0.0).map(|pull| pull.joint as usize) {
+                by_joint.resize(by_joint.len().max(joint + 1), Bounds::EMPTY);
+                by_joint[joint] = by_joint[joint].including(position);
+            }
+        }
+        let offsets = mesh.morph_targets.iter().map(|target| target.positions.iter().copied());
+        let offsets_by_target = offsets.map(|offsets| Bounds::of_points(offsets).including(Vec3::ZERO));
+        Self { rest: mesh.bounds(), by_joint, offsets_by_target: offsets_by_target.collect() }
+    }
+
+    /// The mesh's own box.
+    pub fn at_rest(&self) -> &Bounds {
+        &self.rest
+    }
+
+    /// One more than the highest joint that moves a vertex.
+    pub fn joint_count(&self) -> usize {
+        self.by_joint.len()
+    }
+
+    /// A box in world space that holds the posed mesh.
+    pub fn in_pose(&self, mesh: &MeshData, pose: &Pose) -> Bounds {
+        let (mut low, mut high) = (Vec3::ZERO, Vec3::ZERO);
+        for (target, weight) in pose.morphs(mesh) {
+            let Bounds { min, max } = self.offsets_by_target[target];
+            low += (min * weight).min(max * weight);
+            high += (min * weight).max(max * weight);
+        }
+        let morphed = |rest: &Bounds| Bounds { min: rest.min + low, max: rest.max + high };
+        if !pose.skins(mesh) {
+            return morphed(&self.rest).transformed(&pose.world_from_entity);
+        }
+        let moved = self.by_joint.iter().enumerate();
+        moved
+            .map(|(joint, rest)| morphed(rest).transformed(pose.joint(joint)))
+            .fold(Bounds::EMPTY, Bounds::union)
+    }
+}
