@@ -1,0 +1,163 @@
+//! Animations as clips.
+
+mod curves;
+mod pointer;
+mod weights;
+
+use std::collections::BTreeMap;
+
+use durer_scene::{Channel, Clip, Curve, Property};
+use foldhash::HashMap;
+
+use self::{
+    curves::Curves,
+    pointer::{Aim, Owner},
+};
+use crate::{
+    error::{At, Place, Result},
+    json::{self, Whole},
+    load::Loader,
+    node::Node,
+};
+
+/// What a spawned copy puts in its player's list of targets.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Subject {
+    Node(usize),
+    Material(usize),
+}
+
+/// The clips, and what their channels' indices stand for.
+pub fn load_all(loader: &Loader, nodes: &mut [Node]) -> Result<(Vec<Clip>, Vec<Subject>)> {
+    let mut reader = ClipReader {
+        loader,
+        nodes,
+        curves: Curves::new(loader),
+        users: None,
+        subjects: Vec::new(),
+        target_by_subject: HashMap::default(),
+        channels: Vec::new(),
+        single_weights: BTreeMap::new(),
+    };
+    let clips = loader.root.animations.iter().enumerate();
+    let clips = clips.map(|(index, json)| reader.clip(json, Place::new("animations", index)));
+    Ok((clips.collect::<Result<_>>()?, reader.subjects))
+}
+
+struct ClipReader<'a> {
+    loader: &'a Loader<'a>,
+    nodes: &'a mut [Node],
+    curves: Curves<'a>,
+    /// The nodes that have each mesh, camera and light. Few files need it.
+    users: Option<HashMap<Owner, Vec<Subject>>>,
+    subjects: Vec<Subject>,
+    target_by_subject: HashMap<Subject, usize>,
+    /// Of the clip being read.
+    channels: Vec<Channel>,
+    /// Of the clip being read, by node and then by morph target.
+    single_weights: BTreeMap<usize, BTreeMap<usize, Curve>>,
+}
+
+impl ClipReader<'_> {
+    fn clip(&mut self, json: &json::Animation, place: Place) -> Result<Clip> {
+        for (index, channel) in json.channels.iter().enumerate() {
+            let place = place.then("channels", index);
+            if let Some(cause) = self.channel(channel, &json.samplers).at(place)? {
+                self.loader.warnings.add(place, format_args!("{cause}, so the channel is left out"));
+            }
+        }
+        for (node, parts) in std::mem::take(&mut self.single_weights) {
+            let curve = weights::join(self.weights(node), &parts, self.loader.memory).at(place)?;
+            self.add(Subject::Node(node), Property::MorphWeights, curve);
+        }
+        Ok(Clip::new(json.name.clone().unwrap_or_default(), self.channels.drain(..)))
+    }
+
+    /// Adds a channel, or returns why it cannot be played.
+    fn channel(
+        &mut self,
+        json: &json::Channel,
+        samplers: &[json::AnimationSampler],
+    ) -> Result<Option<String>> {
+        let pointer = json.target.extensions.as_ref().and_then(|all| all.pointer.as_ref());
+        let path = pointer.map_or(json.target.path.as_deref().unwrap_or_default(), |to| &to.pointer);
+        let target = match (pointer, json.target.node) {
+            (Some(_), _) => pointer::parse(path),
+            (None, Some(node)) => pointer::of_node(path).map(|aim| (Owner::Node(node), aim)),
+            // The specification keeps these for extensions, and says to ignore them.
+            (None, None) => return Ok(None),
+        };
+        let Some((owner, aim)) = target else { return Ok(Some(format!("`{path}` cannot be animated"))) };
+        let subjects = self.subjects_of(owner)?;
+        let sampler = json.sampler.pick("samplers", samplers)?;
+        let curve = match self.curves.get(sampler).at(Place::new("samplers", json.sampler.get()))? {
+            Ok(curve) => curve,
+            Err(error) => return Ok(Some(error.to_string())),
+        };
+        let width = curve.width();
+        let needed = if let Aim::Properties(_, needed) = aim { needed.unwrap_or(width) } else { 1 };
+        if width != needed {
+            return Ok(Some(format!("`{path}` takes {needed} numbers for each key and not {width}")));
+        }
+        // A player keeps a value at rest for each channel.
+        self.loader.memory.spend(subjects.len(), 2 * size_of::<Channel>() + 8 * width)?;
+        for subject in subjects {
+            match (&aim, subject) {
+                (Aim::Properties(all, _), _) => {
+                    all.iter().for_each(|&one| self.add(subject, one, curve.clone()))
+                }
+                (&Aim::Weight(weight), Subject::Node(node)) if weight < self.weights(node).len() => {
+                    self.single_weights.entry(node).or_default().insert(weight, curve.clone());
+                }
+                (Aim::Weight(weight), _) => return Ok(Some(format!("there is no morph target {weight}"))),
+            }
+        }
+        Ok(None)
+    }
+
+    fn add(&mut self, subject: Subject, property: Property, curve: Curve) {
+        if let (Subject::Node(node), Property::Visible) = (subject, property) {
+            self.nodes[node].details.get_or_insert_default().visible.get_or_insert(true);
+        }
+        let target = *self.target_by_subject.entry(subject).or_insert_with(|| {
+            self.subjects.push(subject);
+            self.subjects.len() - 1
+        });
+        self.channels.push(Channel::new(target, property, curve));
+    }
+
+    fn weights(&self, node: usize) -> &[f32] {
+        self.nodes[node].details.as_ref().map_or(&[], |details| &details.weights)
+    }
+
+    fn subjects_of(&mut self, owner: Owner) -> Result<Vec<Subject>> {
+        let root = self.loader.root;
+        match owner {
+            Owner::Node(index) => return Ok(vec![Subject::Node(index.within("nodes", self.nodes.len())?)]),
+            Owner::Material(index) => {
+                return Ok(vec![Subject::Material(index.within("materials", root.materials.len())?)]);
+            }
+            Owner::Mesh(index) => index.within("meshes", root.meshes.len())?,
+            Owner::Camera(index) => index.within("cameras", root.cameras.len())?,
+            Owner::Light(index) => index.within("lights", root.lights().len())?,
+        };
+        let users = self.users.get_or_insert_with(|| users(self.nodes)).get(&owner);
+        self.loader.memory.spend(users.map_or(0, Vec::len), size_of::<Subject>())?;
+        Ok(users.cloned().unwrap_or_default())
+    }
+}
+
+fn users(nodes: &[Node]) -> HashMap<Owner, Vec<Subject>> {
+    let mut users = HashMap::<_, Vec<_>>::default();
+    for (index, node) in nodes.iter().enumerate() {
+        let Some(details) = &node.details else { continue };
+        let whole = |index: usize| Whole::from(index as u32);
+        let camera = details.camera.map(whole).map(Owner::Camera);
+        let owners = [node.mesh.map(Owner::Mesh), camera, details.light.map(whole).map(Owner::Light)];
+        owners
+            .into_iter()
+            .flatten()
+            .for_each(|owner| users.entry(owner).or_default().push(Subject::Node(index)));
+    }
+    users
+}

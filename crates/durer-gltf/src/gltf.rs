@@ -1,0 +1,182 @@
+//! A loaded file.
+
+use std::{fmt, path::Path, sync::Arc};
+
+use durer_scene::{Clip, Model, internal::read_regular_file};
+use hecs::{Entity, World};
+
+use crate::{
+    GltfError, GltfErrorKind, GltfInstance, GltfItem, GltfWarning, LoadOptions,
+    load::{Asset, load},
+    spawn::spawn,
+};
+
+/// A loaded glTF file, which can be spawned any number of times. Cheap to clone.
+///
+/// All copies share its meshes and images, and those materials that no clip animates.
+///
+/// ```
+/// # use {durer_gltf::Gltf, durer_scene::{hecs::World, SceneGraph}};
+/// let gltf = Gltf::from_bytes(br#"{"asset": {"version": "2.0"}, "nodes": [{"name": "hinge"}]}"#)?;
+/// let mut world = World::new();
+/// let root = gltf.spawn(&mut world);
+/// assert_eq!(world.find("hinge").and_then(|hinge| world.parent(hinge)), Some(root));
+/// # Ok::<(), durer_gltf::GltfError>(())
+/// ```
+#[derive(Clone)]
+pub struct Gltf(Arc<Asset>);
+
+/// How much a file holds. A mesh counts once, however many nodes have it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct GltfCounts {
+    /// In all scenes, or in none.
+    pub nodes: usize,
+    /// In glTF's sense: groups of primitives.
+    pub meshes: usize,
+    /// Those that have something to draw.
+    pub primitives: usize,
+    /// Of those primitives, as loaded.
+    pub vertices: usize,
+    /// Of those primitives, with strips and fans unrolled.
+    pub triangles: usize,
+    /// Not counting the default one.
+    pub materials: usize,
+    /// Whether or not they could be read.
+    pub images: usize,
+    /// Sets of joints.
+    pub skins: usize,
+    /// Definitions, which nodes may share.
+    pub lights: usize,
+}
+
+impl Gltf {
+    /// Reads a `.gltf` or `.glb` file, and those that it refers to. The content decides the type.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, GltfError> {
+        Self::open_with(path, &LoadOptions::default())
+    }
+
+    /// [`open`](Self::open) with other options.
+    pub fn open_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self, GltfError> {
+        let path = path.as_ref();
+        let bytes = read_regular_file(path, options.limits.file_bytes).map_err(GltfError::reading);
+        let asset = bytes.and_then(|bytes| load(&bytes, Some(path), options));
+        Ok(Self(Arc::new(asset.map_err(|error| error.in_file(Some(path)))?)))
+    }
+
+    /// Loads a file that refers to no others.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, GltfError> {
+        Self::from_bytes_with(bytes, &LoadOptions::default())
+    }
+
+    /// [`from_bytes`](Self::from_bytes) with other options, which can say where further files are.
+    pub fn from_bytes_with(bytes: &[u8], options: &LoadOptions) -> Result<Self, GltfError> {
+        Ok(Self(Arc::new(load(bytes, None, options)?)))
+    }
+
+    /// Adds a copy of the [default scene](Self::default_scene) to the world, and returns its root.
+    ///
+    /// The root has a `Transform`, a [`GltfInstance`] and a `Player` that is not yet playing.
+    pub fn spawn(&self, world: &mut World) -> Entity {
+        spawn(&self.0, self.0.default_scene, world)
+    }
+
+    /// [`spawn`](Self::spawn) for another of the file's scenes.
+    pub fn spawn_scene(&self, world: &mut World, index: usize) -> Result<Entity, GltfError> {
+        match self.0.scenes.len() {
+            count if index < count => Ok(spawn(&self.0, index, world)),
+            count => {
+                Err(self.absent(format_args!("there is no scene {index}: the file has {count}, from 0")))
+            }
+        }
+    }
+
+    /// Dresses the copy at `root` in a material variant, or with `None` in its default materials.
+    pub fn set_variant(&self, world: &mut World, root: Entity, name: Option<&str>) -> Result<(), GltfError> {
+        let variant = name.map(|name| self.find_variant(name)).transpose()?;
+        let instance = world.get::<&mut GltfInstance>(root).ok();
+        let instance = instance.filter(|instance| instance.asset.as_ptr() == Arc::as_ptr(&self.0));
+        let mut instance =
+            instance.ok_or_else(|| self.absent("the entity is not the root of a copy of it"))?;
+        instance.variant = variant;
+        for &(entity, mesh, primitive) in &instance.switchable {
+            if let Ok(mut model) = world.get::<&mut Model>(entity) {
+                let material = self.0.meshes[mesh].primitives[primitive].material_in(variant);
+                model.material = instance.materials[material].clone();
+            }
+        }
+        Ok(())
+    }
+
+    /// What was wrong with the file but did not stop it from loading.
+    pub fn warnings(&self) -> &[GltfWarning] {
+        &self.0.warnings
+    }
+
+    /// Each scene's name, or an empty string. A file that has no scenes gets one, of all its nodes.
+    pub fn scene_names(&self) -> &[String] {
+        &self.0.scene_names
+    }
+
+    /// The scene that the file names as its default, or else 0.
+    pub fn default_scene(&self) -> usize {
+        self.0.default_scene
+    }
+
+    /// Each camera's name, or an empty string.
+    pub fn camera_names(&self) -> &[String] {
+        &self.0.camera_names
+    }
+
+    /// The names of the material variants.
+    pub fn variants(&self) -> &[String] {
+        &self.0.variants
+    }
+
+    /// The extensions that the file says it uses.
+    pub fn extensions(&self) -> &[String] {
+        &self.0.extensions
+    }
+
+    /// The animations, in the order that each copy's `Player` has them.
+    pub fn clips(&self) -> &[Clip] {
+        &self.0.clips
+    }
+
+    /// How much the file holds.
+    pub fn counts(&self) -> GltfCounts {
+        self.0.counts
+    }
+
+    /// An item's `extras`, as JSON text.
+    pub fn extras(&self, item: GltfItem) -> Option<&str> {
+        self.0.metadata.extras.get(&item).map(Arc::as_ref)
+    }
+
+    /// An item's `KHR_xmp_json_ld` packet, as JSON text. The whole file's is on [`GltfItem::Asset`].
+    pub fn xmp(&self, item: GltfItem) -> Option<&str> {
+        self.0.metadata.xmp.get(&item).map(Arc::as_ref)
+    }
+
+    fn find_variant(&self, name: &str) -> Result<usize, GltfError> {
+        let names = self.variants();
+        names.iter().position(|known| known == name).ok_or_else(|| {
+            let listed =
+                if names.is_empty() { "none".into() } else { format!("\"{}\"", names.join("\", \"")) };
+            self.absent(format_args!("there is no variant \"{name}\": the file has {listed}"))
+        })
+    }
+
+    fn absent(&self, cause: impl fmt::Display) -> GltfError {
+        GltfError::new(GltfErrorKind::Absent, cause).in_file(self.0.path.as_deref())
+    }
+}
+
+impl fmt::Debug for Gltf {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Gltf")
+            .field("path", &self.0.path)
+            .field("counts", &self.0.counts)
+            .finish_non_exhaustive()
+    }
+}

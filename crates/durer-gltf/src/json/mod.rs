@@ -1,0 +1,99 @@
+//! The file's JSON as typed values.
+
+mod lenient;
+mod schema;
+
+use serde::Deserialize;
+use serde_json::Value;
+
+pub use self::{lenient::*, schema::*};
+use crate::{
+    GltfError, GltfErrorKind, GltfLimits,
+    error::Result,
+    limits::{Budget, check},
+};
+
+/// What each array or object, and each further element, may come to in memory.
+const BYTES_PER_CONTAINER: usize = 192;
+const BYTES_PER_ELEMENT: usize = 16;
+
+pub fn parse(text: &str, limits: &GltfLimits, memory: &Budget) -> Result<Root> {
+    let shape = Shape::of(text.as_bytes());
+    check(shape.depth, limits.json_depth, "levels of JSON nesting")?;
+    memory.spend(shape.containers, BYTES_PER_CONTAINER)?;
+    memory.spend(shape.commas, BYTES_PER_ELEMENT)?;
+    match serde_json::from_str::<Root>(text) {
+        Ok(root) if root.asset.is_none() && root.nodes.is_empty() && root.meshes.is_empty() => {
+            Err(GltfError::invalid("it is JSON but not glTF: it has no `asset`"))
+        }
+        Ok(root) => check_version(root.asset.as_ref()).map(|()| root),
+        Err(error) => {
+            // Other versions have other schemas, and their number is the more useful cause.
+            #[derive(Deserialize)]
+            struct Header {
+                asset: Option<Asset>,
+            }
+            if let Ok(header) = serde_json::from_str::<Header>(text) {
+                check_version(header.asset.as_ref())?;
+            }
+            let place = format!("line {}, column {}", error.line(), error.column());
+            Err(GltfError::invalid(cause(&error)).at(place))
+        }
+    }
+}
+
+/// The parser's message, without the position that it appends.
+pub fn cause(error: &serde_json::Error) -> String {
+    if error.is_eof() {
+        return "the file is cut short".into();
+    }
+    let message = error.to_string();
+    message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause).to_owned()
+}
+
+fn check_version(asset: Option<&Asset>) -> Result<()> {
+    let Some(asset) = asset else { return Ok(()) };
+    let number = |version: &Value| version.as_str().map_or(version.to_string(), |text| text.trim().into());
+    let refuse = |cause: String| Err(GltfError::new(GltfErrorKind::Unsupported, cause));
+    match (asset.version.as_ref().map(number), asset.min_version.as_ref().map(number)) {
+        (Some(version), _) if version.split('.').next() != Some("2") => {
+            refuse(format!("it is glTF {version}, and only version 2 is supported"))
+        }
+        (_, Some(least)) if least.parse().is_ok_and(|least: f32| least > 2.0) => {
+            refuse(format!("it needs glTF {least}, and only version 2.0 is supported"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// What can be counted in JSON text without allocating.
+#[derive(Default)]
+struct Shape {
+    depth: u64,
+    containers: usize,
+    commas: usize,
+}
+
+impl Shape {
+    fn of(text: &[u8]) -> Self {
+        let (mut shape, mut depth, mut bytes) = (Self::default(), 0, text.iter());
+        while let Some(byte) = bytes.next() {
+            match byte {
+                b'"' => {
+                    while bytes.find(|byte| matches!(byte, b'"' | b'\\')) == Some(&b'\\') {
+                        bytes.next();
+                    }
+                }
+                b'{' | b'[' => {
+                    depth += 1;
+                    shape.depth = shape.depth.max(depth);
+                    shape.containers += 1;
+                }
+                b'}' | b']' => depth = depth.saturating_sub(1),
+                b',' => shape.commas += 1,
+                _ => {}
+            }
+        }
+        shape
+    }
+}

@@ -1,0 +1,110 @@
+//! Meshes: which geometry each primitive has, and which materials it can wear.
+
+#[cfg(feature = "draco")]
+mod draco;
+mod geometry;
+mod topology;
+mod vertices;
+
+use durer_scene::Mesh;
+use foldhash::HashMap;
+
+use self::geometry::Recipe;
+use crate::{
+    error::{At, Place, Result},
+    json,
+    load::{Loader, in_parallel},
+    material::Surface,
+};
+
+/// What glTF calls a mesh.
+pub struct MeshGroup {
+    pub primitives: Vec<Primitive>,
+    /// The default weight of each morph target.
+    pub weights: Vec<f32>,
+    /// The triangles, lines and points of all primitives.
+    pub shapes: usize,
+    /// One more than the highest joint that moves a vertex.
+    pub joints: usize,
+}
+
+pub struct Primitive {
+    pub mesh: Mesh,
+    pub material: usize,
+    /// Each variant that changes the material, with that material.
+    pub variants: Vec<(usize, usize)>,
+}
+
+impl Primitive {
+    pub fn material_in(&self, variant: Option<usize>) -> usize {
+        let mapping = self.variants.iter().find(|(mapped, _)| Some(*mapped) == variant);
+        mapping.map_or(self.material, |&(_, material)| material)
+    }
+}
+
+/// A primitive whose geometry has yet to be decoded.
+struct Planned {
+    group: usize,
+    job: usize,
+    material: usize,
+    variants: Vec<(usize, usize)>,
+}
+
+pub fn load_all(loader: &Loader, surfaces: &[Surface]) -> Result<Vec<MeshGroup>> {
+    // Primitives that differ only in their material share one mesh, which is decoded once.
+    let (mut jobs, mut job_by_recipe, mut plan) = (Vec::new(), HashMap::default(), Vec::new());
+    let labels: Vec<_> = loader.root.meshes.iter().map(geometry::Labels::of).collect();
+    for (group, mesh) in loader.root.meshes.iter().enumerate() {
+        for (index, json) in mesh.primitives.iter().enumerate() {
+            let place = Place::new("meshes", group).then("primitives", index);
+            if json.attributes.get("POSITION").is_none() {
+                loader.warnings.add(place, "it has no POSITION, so it is left out");
+                continue;
+            }
+            let (material, variants) = materials(loader, json).at(place)?;
+            let worn = variants.iter().map(|&(_, material)| material);
+            let worn = std::iter::once(material).chain(worn).map(|index| &surfaces[index]);
+            let recipe = Recipe::new(loader, json, worn, place);
+            let job = *job_by_recipe.entry(recipe).or_insert_with(|| {
+                jobs.push((recipe, &labels[group], place));
+                jobs.len() - 1
+            });
+            plan.push(Planned { group, job, material, variants });
+        }
+    }
+    let decoded = in_parallel(&jobs, |_, &(recipe, labels, place)| {
+        let data = recipe.decode(loader, labels, place).at(place)?;
+        let joints = data.influences.iter().map(|pull| usize::from(pull.joint) + 1).max().unwrap_or(0);
+        Ok((Mesh::new(data), joints))
+    })?;
+
+    let mut groups: Vec<_> = loader.root.meshes.iter().map(empty_group).collect();
+    for Planned { group, job, material, variants } in plan {
+        let (group, (mesh, joints)) = (&mut groups[group], &decoded[job]);
+        let data = mesh.get();
+        if !data.indices.is_empty() {
+            group.shapes += data.indices.len() / data.topology.corners();
+            group.joints = group.joints.max(*joints);
+            group.primitives.push(Primitive { mesh: mesh.clone(), material, variants });
+        }
+    }
+    Ok(groups)
+}
+
+fn empty_group(json: &json::Mesh) -> MeshGroup {
+    let mut weights = json.weights.to_vec();
+    weights.resize(json.primitives.iter().map(|primitive| primitive.targets.len()).max().unwrap_or(0), 0.0);
+    MeshGroup { primitives: Vec::new(), weights, shapes: 0, joints: 0 }
+}
+
+fn materials(loader: &Loader, json: &json::Primitive) -> Result<(usize, Vec<(usize, usize)>)> {
+    let count = loader.root.materials.len();
+    let mut variants = Vec::new();
+    for mapping in json.mappings() {
+        let material = mapping.material.within("materials", count)?;
+        for variant in mapping.variants.iter() {
+            variants.push((variant.within("variants", loader.root.variants().len())?, material));
+        }
+    }
+    Ok((json.material.map_or(Ok(count), |index| index.within("materials", count))?, variants))
+}

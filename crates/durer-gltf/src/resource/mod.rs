@@ -1,0 +1,150 @@
+//! The bytes that a URI stands for.
+
+mod folder;
+
+use std::{borrow::Cow, io::ErrorKind, path::Path};
+
+use base64::{
+    Engine,
+    alphabet::STANDARD,
+    engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig},
+};
+use durer_scene::internal::read_regular_file;
+use percent_encoding::percent_decode_str;
+
+use self::folder::Folder;
+use crate::{
+    GltfError, LoadOptions, ResourceReader,
+    error::{At, Result},
+    limits::{Budget, check},
+    warning::Warnings,
+};
+
+pub struct Resources<'a> {
+    options: &'a LoadOptions,
+    folder: Option<Folder>,
+    memory: &'a Budget,
+    warnings: &'a Warnings,
+}
+
+impl<'a> Resources<'a> {
+    pub fn new(
+        model: Option<&Path>,
+        options: &'a LoadOptions,
+        memory: &'a Budget,
+        warnings: &'a Warnings,
+    ) -> Self {
+        let folder = options.folder.as_deref().or(model.and_then(Path::parent));
+        Self { options, folder: folder.map(|path| Folder::new(path, options.confine)), memory, warnings }
+    }
+
+    pub fn read(&self, uri: &str) -> Result<Vec<u8>> {
+        match after_scheme(uri, "data:") {
+            Some(content) => self.memory.spend(content.len(), 1).and_then(|()| decode_data(content)),
+            None => self.read_file(uri).at(uri),
+        }
+    }
+
+    fn read_file(&self, uri: &str) -> Result<Vec<u8>> {
+        let spellings = spellings(uri, self.options.confine)?;
+        let max_bytes = self.options.limits.file_bytes;
+        if let Some(reader) = &self.options.reader {
+            let bytes = ask(reader.as_ref(), &spellings, max_bytes.min(self.memory.left()))?;
+            check(bytes.len() as u64, max_bytes, "bytes in a file")?;
+            return self.memory.spend(bytes.len(), 1).map(|()| bytes);
+        }
+        let Some(folder) = &self.folder else {
+            return Err(GltfError::unreadable("a model loaded from bytes needs a `folder` or a `reader`"));
+        };
+        let path = folder.find(&spellings, self.warnings)?;
+        let length = path.metadata().map_err(GltfError::reading)?.len();
+        check(length, max_bytes, "bytes in a file")?;
+        self.memory.spend(length.try_into().unwrap_or(usize::MAX), 1)?;
+        read_regular_file(&path, length).map_err(GltfError::reading)
+    }
+}
+
+pub fn is_data(uri: &str) -> bool {
+    after_scheme(uri, "data:").is_some()
+}
+
+fn after_scheme<'a>(uri: &'a str, scheme: &str) -> Option<&'a str> {
+    let (start, rest) = uri.trim_start().split_at_checked(scheme.len())?;
+    start.eq_ignore_ascii_case(scheme).then_some(rest)
+}
+
+fn decode_data(uri: &str) -> Result<Vec<u8>> {
+    const BASE64: GeneralPurpose = GeneralPurpose::new(
+        &STANDARD,
+        GeneralPurposeConfig::new()
+            .with_decode_padding_mode(DecodePaddingMode::Indifferent)
+            .with_decode_allow_trailing_bits(true),
+    );
+    let (header, content) =
+        uri.split_once(',').ok_or_else(|| GltfError::invalid("the data URI has no comma"))?;
+    if !header.to_ascii_lowercase().contains("base64") {
+        return Ok(percent_decode_str(content).collect());
+    }
+    let tidied = || -> Vec<u8> {
+        let symbols = percent_decode_str(content).filter(|symbol| !symbol.is_ascii_whitespace());
+        let standard = symbols.map(|symbol| match symbol {
+            b'-' => b'+',
+            b'_' => b'/',
+            other => other,
+        });
+        standard.collect()
+    };
+    let bytes = BASE64.decode(content).or_else(|_| BASE64.decode(tidied()));
+    bytes.map_err(|error| GltfError::invalid(format_args!("the data URI is not base64: {error}")))
+}
+
+/// The paths that a URI may mean, the most likely first. Each is joined by `/`, with `..` only at its start.
+fn spellings(uri: &str, confine: bool) -> Result<Vec<String>> {
+    const LONGEST_PATH: u64 = 4096;
+    check(uri.len() as u64, LONGEST_PATH, "bytes in a path")
+        .map_err(|error| GltfError::unreadable(error.cause()))?;
+    let uri = after_scheme(uri, "file://").filter(|path| path.starts_with('/')).unwrap_or(uri);
+    let bytes: Cow<[u8]> = percent_decode_str(uri).into();
+    let decoded = String::from_utf8(bytes.to_vec());
+    let decoded = decoded.unwrap_or_else(|_| bytes.iter().copied().map(char::from).collect());
+    let mut paths = Vec::new();
+    for text in [decoded.as_str(), uri] {
+        let text = text.replace('\\', "/");
+        let has_drive = matches!(text.as_bytes(), [letter, b':', ..] if letter.is_ascii_alphabetic());
+        if text.starts_with("//") || !has_drive && text.contains("://") {
+            return Err(GltfError::unreadable("it is on a network, and only local files are read"));
+        }
+        let path = without_dots(&text);
+        let is_absolute = has_drive || text.starts_with('/');
+        if confine && path.split('/').next() == Some("..") {
+            return Err(folder::outside());
+        }
+        if !(confine && is_absolute) {
+            paths.push(path.clone());
+        }
+        if is_absolute {
+            // A path on the author's machine: the file has usually travelled beside the model.
+            paths.extend(path.rsplit('/').next().filter(|name| *name != "..").map(str::to_owned));
+        }
+    }
+    let first_times = paths.iter().enumerate().filter(|(index, path)| !paths[..*index].contains(path));
+    Ok(first_times.map(|(_, path)| path.clone()).collect())
+}
+
+fn without_dots(path: &str) -> String {
+    let mut names = Vec::new();
+    for name in path.split('/').filter(|name| !matches!(*name, "" | ".")) {
+        if name == ".." && names.last().is_some_and(|last| *last != "..") {
+            names.pop();
+        } else {
+            names.push(name);
+        }
+    }
+    format!("{}{}", if path.starts_with('/') { "/" } else { "" }, names.join("/"))
+}
+
+fn ask(reader: &dyn ResourceReader, spellings: &[String], max_bytes: u64) -> Result<Vec<u8>> {
+    let mut answers = spellings.iter().map(|path| reader.read(path, max_bytes));
+    let answer = answers.find(|answer| !answer.as_ref().is_err_and(|e| e.kind() == ErrorKind::NotFound));
+    answer.unwrap_or_else(|| Err(ErrorKind::NotFound.into())).map_err(GltfError::reading)
+}

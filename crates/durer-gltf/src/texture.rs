@@ -1,0 +1,125 @@
+//! Textures, samplers and images. An image is read once, when a material first uses it.
+
+use std::sync::{Arc, OnceLock};
+
+use durer_scene::{Filter, Image, ImageData, Sampler, Texture, Wrap};
+use glam::Vec2;
+
+use crate::{
+    GltfError, GltfErrorKind,
+    error::{At, Place, Result},
+    json::{self, Whole, or_zero},
+    limits::Budget,
+    load::Loader,
+    resource::is_data,
+};
+
+pub struct Textures<'a> {
+    loader: &'a Loader<'a>,
+    images: Vec<OnceLock<Result<Option<Image>>>>,
+    pixels: Budget,
+}
+
+impl<'a> Textures<'a> {
+    pub fn new(loader: &'a Loader<'a>) -> Self {
+        let pixels = Budget::new(loader.options.limits.total_pixels, "pixels in all images");
+        Self { loader, images: vec![OnceLock::new(); loader.root.images.len()], pixels }
+    }
+
+    /// The texture, unless its image cannot be had. Its UV set is the file's, which may be above 1.
+    pub fn get(&self, info: &json::TextureInfo) -> Result<Option<Texture>> {
+        let Some(index) = info.index else { return Ok(None) };
+        let json = index.pick("textures", &self.loader.root.textures)?;
+        let place = Place::new("textures", index.get());
+        let Some(image) = self.best_image(json, place).at(place)? else { return Ok(None) };
+        let mut texture = Texture::new(image);
+        if let Some(index) = json.sampler {
+            texture.sampler = sampler(index.pick("samplers", &self.loader.root.samplers).at(place)?);
+        }
+        texture.uv_set = or_zero(info.tex_coord);
+        if let Some(transform) = info.extensions.as_ref().and_then(|all| all.transform.as_ref()) {
+            texture.offset = transform.offset.map_or(Vec2::ZERO, Vec2::from);
+            texture.rotation = transform.rotation.unwrap_or(0.0);
+            texture.scale = transform.scale.map_or(Vec2::ONE, Vec2::from);
+            texture.uv_set = transform.tex_coord.map_or(texture.uv_set, Whole::get);
+        }
+        if !texture.image_from_uv().is_finite() {
+            return Err(GltfError::invalid("its transform has a number that is too large"));
+        }
+        Ok(Some(texture))
+    }
+
+    fn best_image(&self, texture: &json::Texture, place: Place) -> Result<Option<Image>> {
+        let extensions = texture.extensions.as_ref();
+        let basisu = extensions.and_then(|all| all.basisu.as_ref()?.source);
+        let webp = extensions.and_then(|all| all.webp.as_ref()?.source);
+        // An image whose feature is off is tried only as a last resort, for the warning that names it.
+        let mut sources =
+            [(!cfg!(feature = "basisu"), basisu), (!cfg!(feature = "webp"), webp), (false, texture.source)];
+        sources.sort_by_key(|&(is_off, _)| is_off);
+        if sources.iter().all(|(_, source)| source.is_none()) {
+            self.loader.warnings.add(place, "it has no image, so it is left out");
+        }
+        let mut images = sources.into_iter().filter_map(|(_, source)| self.image(source?).transpose());
+        images.next().transpose()
+    }
+
+    fn image(&self, index: Whole) -> Result<Option<Image>> {
+        let place = Place::new("images", index.get());
+        let settle = || match self.read(&self.loader.root.images[index.get()], place) {
+            Ok(image) => Ok(Some(Image::new(image))),
+            Err(error) if error.kind() == GltfErrorKind::Limit => Err(error.at(place)),
+            Err(error) => {
+                self.loader.warnings.add(place, format_args!("{error}; the texture is left out"));
+                Ok(None)
+            }
+        };
+        index.pick("images", &self.images)?.get_or_init(settle).clone()
+    }
+
+    fn read(&self, json: &json::Image, place: Place) -> Result<ImageData> {
+        let loader = self.loader;
+        let uri = json.uri.as_deref().filter(|uri| !uri.is_empty() && json.buffer_view.is_none());
+        let bytes: Arc<[u8]> = match (json.buffer_view, uri) {
+            (Some(view), _) => {
+                let (bytes, _) = loader.view(view)?;
+                loader.memory.spend(bytes.len(), 1)?;
+                bytes.into()
+            }
+            (None, Some(uri)) => loader.resources.read(uri)?.into(),
+            (None, None) => return Err(GltfError::invalid("it has neither a uri nor a bufferView")),
+        };
+        let file = uri.filter(|uri| !is_data(uri));
+        let failed = |error| file.into_iter().fold(GltfError::invalid(error), GltfError::at);
+        let mut image = ImageData::from_file_bytes(bytes, loader.options.limits.image).map_err(failed)?;
+        let [width, height] = image.size();
+        self.pixels.spend(width as usize, height as usize)?;
+        if loader.options.check_images {
+            image.picture().map_err(failed)?;
+        }
+        image.name = file.map_or_else(|| place.to_string(), crate::error::one_line);
+        Ok(image)
+    }
+}
+
+/// The numbers are OpenGL's. Unknown ones take the default.
+fn sampler(json: &json::Sampler) -> Sampler {
+    let mut sampler = Sampler::default();
+    sampler.wrap = [json.wrap_s, json.wrap_t].map(|code| match or_zero(code) {
+        33071 => Wrap::Clamp,
+        33648 => Wrap::Mirror,
+        _ => Wrap::Repeat,
+    });
+    if or_zero(json.mag_filter) == 9728 {
+        sampler.magnify = Filter::Nearest;
+    }
+    (sampler.minify, sampler.mipmap) = match or_zero(json.min_filter) {
+        9728 => (Filter::Nearest, None),
+        9729 => (Filter::Linear, None),
+        9984 => (Filter::Nearest, Some(Filter::Nearest)),
+        9985 => (Filter::Linear, Some(Filter::Nearest)),
+        9986 => (Filter::Nearest, Some(Filter::Linear)),
+        _ => (Filter::Linear, Some(Filter::Linear)),
+    };
+    sampler
+}

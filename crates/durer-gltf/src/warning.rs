@@ -1,0 +1,51 @@
+//! What is wrong with a file that opens all the same.
+
+use std::{
+    collections::BTreeSet,
+    fmt::{self, Display},
+    sync::{Mutex, PoisonError},
+};
+
+use crate::error::{Place, one_line};
+
+const MOST_KEPT: usize = 1000;
+
+/// Something that the file's author should know. It prints as one line: `place: cause`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct GltfWarning {
+    place: Option<Place>,
+    cause: String,
+}
+
+impl Display for GltfWarning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.place {
+            Some(place) => write!(f, "{place}: {}", self.cause),
+            None => f.write_str(&self.cause),
+        }
+    }
+}
+
+/// Gathers warnings from all threads. They are sorted, so the list is the same on every run.
+#[derive(Default)]
+pub(crate) struct Warnings(Mutex<BTreeSet<GltfWarning>>);
+
+impl Warnings {
+    pub fn add(&self, place: impl Into<Option<Place>>, cause: impl Display) {
+        let warning = GltfWarning { place: place.into(), cause: one_line(cause) };
+        let mut kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        kept.insert(warning);
+        if kept.len() > MOST_KEPT + 1 {
+            kept.pop_last();
+        }
+    }
+
+    pub fn take(&self) -> Vec<GltfWarning> {
+        let mut kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut list = Vec::from_iter(std::mem::take(&mut *kept));
+        if let Some(last) = list.get_mut(MOST_KEPT) {
+            *last = GltfWarning { place: None, cause: "further warnings are not listed".into() };
+        }
+        list
+    }
+}
