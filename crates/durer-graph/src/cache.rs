@@ -1,0 +1,172 @@
+//! What the graph keeps from one frame to the next.
+
+use foldhash::HashMap;
+use wgpu::{Device, ShaderModule};
+
+use crate::{
+    PassLayout, Sampling,
+    resource::{Backing, Name, Shape},
+};
+
+/// The textures, buffers and pipelines that frames reuse. Keep one for each device and kind of frame.
+///
+/// A texture or buffer that a frame does not use is freed.
+#[derive(Default)]
+pub struct Cache {
+    /// Free now, with whether this frame has used each.
+    spare: Vec<(PoolKey, Backing, bool)>,
+    uniforms: HashMap<UniformKey, Uniform>,
+    samplers: HashMap<Sampling, wgpu::Sampler>,
+    layouts: HashMap<Vec<wgpu::BindGroupLayoutEntry>, wgpu::BindGroupLayout>,
+    fullscreen: HashMap<(ShaderModule, PassLayout, Option<wgpu::BlendState>), wgpu::RenderPipeline>,
+    compute: HashMap<(ShaderModule, PassLayout), wgpu::ComputePipeline>,
+}
+
+pub(crate) type PoolKey = (Shape, wgpu::TextureUsages);
+
+/// A pass's name, a size in bytes, and how many with both the same came before in the frame.
+type UniformKey = (Name, usize, u32);
+
+struct Uniform {
+    buffer: wgpu::Buffer,
+    contents: Vec<u8>,
+    used: bool,
+}
+
+impl Cache {
+    /// The number of pooled textures and buffers.
+    pub fn pooled(&self) -> usize {
+        self.spare.len()
+    }
+
+    /// The number of pipelines built for full-screen and compute passes.
+    pub fn pipelines(&self) -> usize {
+        self.fullscreen.len() + self.compute.len()
+    }
+
+    pub(crate) fn acquire(&mut self, device: &Device, name: &str, key: PoolKey) -> Backing {
+        if let Some(index) = self.spare.iter().position(|spare| spare.0 == key) {
+            return self.spare.swap_remove(index).1;
+        }
+        match key {
+            (Shape::Texture(desc), usage) => Backing::Texture(desc.create(device, name, usage)),
+            (Shape::Buffer(size), _) => {
+                Backing::Buffer(buffer(device, name, size, wgpu::BufferUsages::STORAGE))
+            }
+        }
+    }
+
+    pub(crate) fn release(&mut self, key: PoolKey, backing: Backing) {
+        self.spare.push((key, backing, true));
+    }
+
+    pub(crate) fn end_frame(&mut self) {
+        self.spare.retain_mut(|(_, _, used)| std::mem::take(used));
+        self.uniforms.retain(|_, uniform| std::mem::take(&mut uniform.used));
+    }
+
+    /// A buffer that holds `bytes`, and whether they had to be uploaded.
+    pub(crate) fn uniform(
+        &mut self,
+        device: &Device,
+        queue: &wgpu::Queue,
+        pass: &Name,
+        bytes: &[u8],
+    ) -> (wgpu::Buffer, bool) {
+        let mut key = (pass.clone(), bytes.len(), 0);
+        while self.uniforms.get(&key).is_some_and(|uniform| uniform.used) {
+            key.2 += 1;
+        }
+        let size = bytes.len().max(1).next_multiple_of(16);
+        let uniform = self.uniforms.entry(key).or_insert_with(|| {
+            let buffer = buffer(device, pass, size as u64, wgpu::BufferUsages::UNIFORM);
+            Uniform { buffer, contents: vec![0; size], used: false }
+        });
+        uniform.used = true;
+        let changed = !uniform.contents.starts_with(bytes);
+        if changed {
+            uniform.contents[..bytes.len()].copy_from_slice(bytes);
+            queue.write_buffer(&uniform.buffer, 0, &uniform.contents);
+        }
+        (uniform.buffer.clone(), changed)
+    }
+
+    pub(crate) fn sampler(&mut self, device: &Device, sampling: Sampling) -> wgpu::Sampler {
+        self.samplers.entry(sampling).or_insert_with(|| device.create_sampler(&sampling.descriptor())).clone()
+    }
+
+    pub(crate) fn layout(
+        &mut self,
+        device: &Device,
+        entries: Vec<wgpu::BindGroupLayoutEntry>,
+    ) -> wgpu::BindGroupLayout {
+        let create = |entries: &Vec<_>| {
+            device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries })
+        };
+        self.layouts.entry(entries).or_insert_with_key(create).clone()
+    }
+
+    pub(crate) fn fullscreen(
+        &mut self,
+        device: &Device,
+        name: &str,
+        key: (ShaderModule, PassLayout, Option<wgpu::BlendState>),
+    ) -> &wgpu::RenderPipeline {
+        self.fullscreen.entry(key).or_insert_with_key(|(module, pass, blend)| {
+            let target = |&format| {
+                Some(wgpu::ColorTargetState { format, blend: *blend, write_mask: Default::default() })
+            };
+            let targets: Vec<_> = pass.colors.iter().map(target).collect();
+            let compilation_options = wgpu::PipelineCompilationOptions::default;
+            device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+                label: Some(name),
+                layout: Some(&pass.pipeline_layout(device, None)),
+                vertex: wgpu::VertexState {
+                    module,
+                    entry_point: None,
+                    compilation_options: compilation_options(),
+                    buffers: &[],
+                },
+                primitive: Default::default(),
+                depth_stencil: pass.depth_state(),
+                multisample: wgpu::MultisampleState { count: pass.samples, ..Default::default() },
+                fragment: Some(wgpu::FragmentState {
+                    module,
+                    entry_point: None,
+                    compilation_options: compilation_options(),
+                    targets: &targets,
+                }),
+                multiview_mask: None,
+                cache: None,
+            })
+        })
+    }
+
+    pub(crate) fn compute(
+        &mut self,
+        device: &Device,
+        name: &str,
+        key: (ShaderModule, PassLayout),
+    ) -> &wgpu::ComputePipeline {
+        self.compute.entry(key).or_insert_with_key(|(module, pass)| {
+            device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: Some(name),
+                layout: Some(&pass.pipeline_layout(device, None)),
+                module,
+                entry_point: None,
+                compilation_options: Default::default(),
+                cache: None,
+            })
+        })
+    }
+}
+
+fn buffer(device: &Device, name: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+    let usage = usage | wgpu::BufferUsages::COPY_DST;
+    device.create_buffer(&wgpu::BufferDescriptor {
+        label: Some(name),
+        size,
+        usage,
+        mapped_at_creation: false,
+    })
+}

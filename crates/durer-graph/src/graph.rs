@@ -1,0 +1,80 @@
+use std::borrow::Cow;
+
+use crate::{
+    BufferHandle, ComputePassBuilder, RenderPassBuilder, TextureDesc, TextureHandle,
+    pass::Pass,
+    resource::{Backing, Name, Part, Resource, Shape},
+};
+
+/// One frame's passes and resources. `'a` is what the passes' closures borrow.
+#[derive(Default)]
+pub struct Graph<'a> {
+    pub(crate) resources: Vec<Resource>,
+    pub(crate) passes: Vec<Pass<'a>>,
+}
+
+impl<'a> Graph<'a> {
+    /// An empty frame.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A texture that lives from its first write until its last read, and then serves other passes.
+    pub fn create_texture(&mut self, name: impl Into<Cow<'static, str>>, desc: TextureDesc) -> TextureHandle {
+        TextureHandle { index: self.add(name.into(), Shape::Texture(desc), None), part: Part::default() }
+    }
+
+    /// A storage buffer that lives for this frame, and starts as zeros.
+    pub fn create_buffer(&mut self, name: impl Into<Cow<'static, str>>, bytes: u64) -> BufferHandle {
+        BufferHandle(self.add(name.into(), Shape::Buffer(bytes), None))
+    }
+
+    /// A texture of the caller's. It can be read at once, and passes that write to it are kept.
+    pub fn import_texture(
+        &mut self,
+        name: impl Into<Cow<'static, str>>,
+        texture: &wgpu::Texture,
+    ) -> TextureHandle {
+        let (shape, backing) = (Shape::Texture(TextureDesc::of(texture)), Backing::Texture(texture.clone()));
+        TextureHandle { index: self.add(name.into(), shape, Some(backing)), part: Part::default() }
+    }
+
+    /// A buffer of the caller's. It can be read at once, and passes that write to it are kept.
+    pub fn import_buffer(
+        &mut self,
+        name: impl Into<Cow<'static, str>>,
+        buffer: &wgpu::Buffer,
+    ) -> BufferHandle {
+        BufferHandle(self.add(
+            name.into(),
+            Shape::Buffer(buffer.size()),
+            Some(Backing::Buffer(buffer.clone())),
+        ))
+    }
+
+    /// The shape of the whole texture.
+    ///
+    /// # Panics
+    /// May panic if the handle is from another graph.
+    pub fn desc(&self, texture: TextureHandle) -> TextureDesc {
+        match self.resources[texture.index].shape {
+            Shape::Texture(desc) => desc,
+            Shape::Buffer(_) => panic!("the handle is from another graph"),
+        }
+    }
+
+    /// Starts to declare a render pass.
+    pub fn render(&mut self, name: impl Into<Cow<'static, str>>) -> RenderPassBuilder<'_, 'a> {
+        RenderPassBuilder::new(self, name.into())
+    }
+
+    /// Starts to declare a compute pass.
+    pub fn compute(&mut self, name: impl Into<Cow<'static, str>>) -> ComputePassBuilder<'_, 'a> {
+        ComputePassBuilder::new(self, name.into())
+    }
+
+    fn add(&mut self, name: Name, shape: Shape, imported: Option<Backing>) -> usize {
+        self.resources.push(Resource { name, shape, kept: imported.is_some(), imported });
+        self.resources.len() - 1
+    }
+}

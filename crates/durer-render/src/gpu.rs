@@ -1,0 +1,188 @@
+use wgpu::{Backends, DeviceType, Features};
+
+use crate::RenderError;
+
+/// Which adapter to use. What is left open comes from wgpu's `WGPU_*` environment variables, and
+/// then the fastest kind of adapter wins.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct GpuOptions {
+    /// The graphics APIs to try.
+    pub backends: Option<Backends>,
+    /// Part of the adapter's name, in any letter case.
+    pub adapter_name: Option<String>,
+}
+
+impl GpuOptions {
+    /// What to make a [`wgpu::Instance`] from, for [`Gpu::request`].
+    pub fn instance_descriptor(&self) -> wgpu::InstanceDescriptor {
+        let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
+        // There are no indirect draws, and checking them would compile shaders at every start.
+        descriptor.flags -= wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL;
+        let descriptor = descriptor.with_env();
+        wgpu::InstanceDescriptor { backends: self.backends.unwrap_or(descriptor.backends), ..descriptor }
+    }
+}
+
+/// A wgpu device with its adapter and queue. Clones share them.
+#[derive(Clone, Debug)]
+pub struct Gpu {
+    adapter: wgpu::Adapter,
+    device: wgpu::Device,
+    queue: wgpu::Queue,
+}
+
+impl Gpu {
+    /// Uses a device that the program already has. wgpu's default limits are enough.
+    pub fn new(adapter: wgpu::Adapter, device: wgpu::Device, queue: wgpu::Queue) -> Self {
+        Self { adapter, device, queue }
+    }
+
+    /// Opens the best adapter that fits the options, and that can show `surface` if there is one.
+    pub async fn request(
+        instance: &wgpu::Instance,
+        options: &GpuOptions,
+        surface: Option<&wgpu::Surface<'_>>,
+    ) -> Result<Self, RenderError> {
+        let adapter = choose(instance.enumerate_adapters(Backends::all()).await, options, surface)?;
+        let offered = adapter.limits();
+        let limits = wgpu::Limits {
+            max_buffer_size: offered.max_buffer_size,
+            max_storage_buffer_binding_size: offered.max_storage_buffer_binding_size,
+            ..wgpu::Limits::default().or_worse_values_from(&offered).using_resolution(offered.clone())
+        };
+        let compression = Features::TEXTURE_COMPRESSION_BC
+            | Features::TEXTURE_COMPRESSION_ASTC
+            | Features::TEXTURE_COMPRESSION_ETC2;
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("durer"),
+            required_features: adapter.features() & compression,
+            required_limits: limits,
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        let (device, queue) = adapter.request_device(&descriptor).await.map_err(RenderError::device)?;
+        Ok(Self { adapter, device, queue })
+    }
+
+    /// [`request`](Self::request) with no window, blocking until it is done.
+    pub fn headless(options: &GpuOptions) -> Result<Self, RenderError> {
+        let request = |backends| {
+            let instance =
+                wgpu::Instance::new(wgpu::InstanceDescriptor { backends, ..options.instance_descriptor() });
+            pollster::block_on(Self::request(&instance, options, None))
+        };
+        // Starting GL loads a second driver, so it waits until the others have failed.
+        let allowed = options.instance_descriptor().backends;
+        match request(allowed - Backends::GL) {
+            Err(RenderError::NoAdapter { .. }) if allowed.contains(Backends::GL) => request(allowed),
+            other => other,
+        }
+    }
+
+    /// Describes each adapter of the allowed back ends.
+    pub fn adapters(options: &GpuOptions) -> Vec<wgpu::AdapterInfo> {
+        let instance = wgpu::Instance::new(options.instance_descriptor());
+        pollster::block_on(instance.enumerate_adapters(Backends::all()))
+            .iter()
+            .map(wgpu::Adapter::get_info)
+            .collect()
+    }
+
+    /// The adapter.
+    pub fn adapter(&self) -> &wgpu::Adapter {
+        &self.adapter
+    }
+
+    /// The device.
+    pub fn device(&self) -> &wgpu::Device {
+        &self.device
+    }
+
+    /// The device's queue.
+    pub fn queue(&self) -> &wgpu::Queue {
+        &self.queue
+    }
+
+    pub(crate) fn is_software(&self) -> bool {
+        self.adapter.get_info().device_type == DeviceType::Cpu
+    }
+
+    /// Whether shaders can read and mask single samples. wgpu's GL back end can do neither.
+    pub(crate) fn addresses_samples(&self) -> bool {
+        self.adapter.get_info().backend != wgpu::Backend::Gl
+    }
+
+    /// The most bytes that one storage buffer can hold, with the name of the limit that says so.
+    pub(crate) fn buffer_limit(&self) -> (u64, &'static str) {
+        let limits = self.device.limits();
+        let binding = (limits.max_storage_buffer_binding_size, "max_storage_buffer_binding_size");
+        binding.min((limits.max_buffer_size, "max_buffer_size"))
+    }
+
+    pub(crate) fn check_buffer(&self, what: &str, needed: u64) -> Result<(), RenderError> {
+        let (limit, name) = self.buffer_limit();
+        if needed <= limit {
+            Ok(())
+        } else {
+            Err(RenderError::Limit { what: what.to_owned(), needed, name, limit })
+        }
+    }
+
+    pub(crate) fn create_buffer(&self, name: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        let usage = usage | wgpu::BufferUsages::COPY_DST;
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some(name),
+            size,
+            usage,
+            mapped_at_creation: false,
+        })
+    }
+
+    pub(crate) fn wait(&self) -> Result<(), RenderError> {
+        self.device.poll(wgpu::PollType::wait_indefinitely()).map(drop).map_err(RenderError::device)
+    }
+
+    /// Runs `work`, and returns as an error what wgpu would otherwise panic with.
+    pub(crate) fn guarded<T>(&self, work: impl FnOnce() -> Result<T, RenderError>) -> Result<T, RenderError> {
+        use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
+        let scopes = [Validation, Internal, OutOfMemory].map(|filter| self.device.push_error_scope(filter));
+        let result = work();
+        let errors: Vec<_> =
+            scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
+        errors.first().map_or(result, |error| Err(RenderError::device(error)))
+    }
+}
+
+fn choose(
+    adapters: Vec<wgpu::Adapter>,
+    options: &GpuOptions,
+    surface: Option<&wgpu::Surface>,
+) -> Result<wgpu::Adapter, RenderError> {
+    let name =
+        options.adapter_name.clone().or_else(|| std::env::var("WGPU_ADAPTER_NAME").ok()).unwrap_or_default();
+    let saves_power = wgpu::PowerPreference::from_env() == Some(wgpu::PowerPreference::LowPower);
+    let fits = |adapter: &&wgpu::Adapter| {
+        adapter.get_info().name.to_lowercase().contains(&name.to_lowercase())
+            && surface.is_none_or(|surface| adapter.is_surface_supported(surface))
+    };
+    let rank = |adapter: &&wgpu::Adapter| {
+        let info = adapter.get_info();
+        let kind = match info.device_type {
+            DeviceType::DiscreteGpu => u8::from(saves_power),
+            DeviceType::IntegratedGpu => u8::from(!saves_power),
+            DeviceType::VirtualGpu | DeviceType::Other => 2,
+            DeviceType::Cpu => 3,
+        };
+        (kind, info.backend == wgpu::Backend::Gl)
+    };
+    adapters.iter().filter(fits).min_by_key(rank).cloned().ok_or_else(|| {
+        let found: Vec<_> = adapters.iter().map(|adapter| adapter.get_info().name).collect();
+        let detail = match (found.is_empty(), name.is_empty()) {
+            (true, _) => "no driver answered".to_owned(),
+            (false, true) => format!("none of {found:?} can draw to the window"),
+            (false, false) => format!("no usable one among {found:?} is named {name:?}"),
+        };
+        RenderError::NoAdapter { detail }
+    })
+}

@@ -1,0 +1,42 @@
+//! Draws a durer scene with wgpu.
+//!
+//! 1. The first frame is complete: whatever it needs is uploaded and compiled before it is drawn.
+//! 2. The world is the only truth. The renderer finds edits by itself, and uploads only those.
+//! 3. A feature that a frame does not use costs it nothing.
+//!
+//! ```no_run
+//! use durer_render::Renderer;
+//! use durer_scene::{hecs::World, *};
+//!
+//! let mut world = World::new();
+//! world.spawn((Model::new(Mesh::sphere(1.0), Material::blinn_phong(Color::RED)),));
+//! world.spawn((Light::sun(3.0),));
+//! Renderer::headless()?.capture(&mut world, [640, 480])?.save("ball.png")?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! To read the code, start at `frame.rs`, which lists the whole frame.
+
+mod draw;
+mod error;
+mod frame;
+mod frustum;
+mod gpu;
+mod lighting;
+mod mirror;
+mod output;
+mod passes;
+mod readback;
+mod renderer;
+mod scene;
+mod settings;
+mod shaders;
+mod view;
+
+pub use self::{
+    error::RenderError,
+    gpu::{Gpu, GpuOptions},
+    output::{ColorSpace, Output},
+    renderer::{Renderer, Stats},
+    settings::{Settings, ShadowSettings},
+};

@@ -1,0 +1,145 @@
+//! Shadow maps, as the pages of one array texture. A page is drawn again only when it would differ.
+
+use durer_graph::TextureDesc;
+use durer_scene::{Color, ViewMode};
+use glam::Mat4;
+use wgpu::{TextureFormat, TextureUsages};
+
+use super::{
+    cascades::Cascades,
+    lamp_shadow,
+    uniform::{LampShadow, SunShadow},
+};
+use crate::{
+    Gpu, RenderError, ShadowSettings,
+    draw::{DrawList, Purpose, casts_shadows},
+    frustum::Frustum,
+    scene::GpuScene,
+    view::View,
+};
+
+const SHADOW_FORMAT: TextureFormat = TextureFormat::Depth32Float;
+
+#[derive(Default)]
+pub struct Shadows {
+    /// For the first of the scene's suns.
+    pub suns: Vec<SunShadow>,
+    /// With each lamp's index in the scene.
+    pub lamps: Vec<(usize, LampShadow)>,
+    pub texture: Option<wgpu::Texture>,
+    pages: Vec<Page>,
+}
+
+pub struct ShadowView {
+    pub clip_from_world: Mat4,
+    /// x, y, width and height in texels.
+    pub viewport: [f32; 4],
+    pub casters: Frustum,
+    pub is_directional: bool,
+}
+
+#[derive(Default)]
+pub struct Page {
+    pub views: Vec<ShadowView>,
+    /// One for each view.
+    pub lists: Vec<DrawList>,
+    is_stale: bool,
+}
+
+impl Shadows {
+    /// `lamps` are those that may light something visible, and `depths` the range of the `visible` objects.
+    #[expect(clippy::too_many_arguments)]
+    pub fn prepare(
+        &mut self,
+        gpu: &Gpu,
+        scene: &GpuScene,
+        view: &View,
+        visible: &[u32],
+        depths: [f32; 2],
+        lamps: &[usize],
+        settings: &ShadowSettings,
+    ) -> Result<(), RenderError> {
+        let is_shown = settings.enabled && matches!(view.camera.view, ViewMode::Lit | ViewMode::Shadows);
+        let budget = if is_shown && !visible.is_empty() { settings.budget } else { 0 };
+        let (casters, mut pages) = (&scene.objects.whole, Vec::new());
+
+        self.suns.clear();
+        let mut cascades = None;
+        for sun in scene.lights.suns.iter().filter(|sun| sun.casts_shadows).take(budget) {
+            let cascades =
+                cascades.get_or_insert_with(|| Cascades::new(scene, view, visible, depths, settings));
+            let (shadow, views) = cascades.fit(sun.towards, casters, pages.len(), settings);
+            self.suns.push(shadow);
+            pages.extend(views.into_iter().map(|view| vec![view]));
+        }
+        self.lamps.clear();
+        for index in most_important(scene, view, lamps, budget - self.suns.len()) {
+            let (shadow, views) =
+                lamp_shadow::fit(&scene.lights.lamps[index], casters, pages.len(), settings);
+            self.lamps.push((index, shadow));
+            pages.push(views);
+        }
+
+        self.allocate(gpu, pages.len() as u32, settings.resolution);
+        self.pages.resize_with(pages.len(), Page::default);
+        self.pages.iter_mut().zip(pages).try_for_each(|(page, views)| page.update(gpu, scene, views))
+    }
+
+    fn allocate(&mut self, gpu: &Gpu, pages: u32, side: u32) {
+        let suits = |texture: &wgpu::Texture| {
+            texture.width() == side && (pages..=2 * pages + 2).contains(&texture.depth_or_array_layers())
+        };
+        if self.suns.is_empty() && self.lamps.is_empty() {
+            self.texture = None;
+        } else if !self.texture.as_ref().is_some_and(suits) {
+            // GL takes one layer for a plain texture, and a multiple of six for a cube.
+            let layers = pages.max(2) + u32::from(pages.max(2).is_multiple_of(6));
+            let desc = TextureDesc::new([side; 2], SHADOW_FORMAT).with_layers(layers);
+            let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
+            self.texture = Some(desc.create(gpu.device(), "shadows", usage));
+            self.pages.clear();
+        }
+    }
+
+    /// The pages that this frame must draw, with their layers.
+    pub fn stale_pages(&self) -> impl Iterator<Item = (&Page, u32)> {
+        self.pages.iter().zip(0..).filter(|(page, _)| page.is_stale)
+    }
+}
+
+impl Page {
+    fn update(&mut self, gpu: &Gpu, scene: &GpuScene, views: Vec<ShadowView>) -> Result<(), RenderError> {
+        let placement = |view: &ShadowView| (view.clip_from_world, view.viewport);
+        self.is_stale =
+            scene.outlines_changed || !views.iter().map(placement).eq(self.views.iter().map(placement));
+        self.views = views;
+        self.lists.resize_with(self.views.len(), DrawList::default);
+        let mut inside = Vec::new();
+        for (view, list) in self.views.iter().zip(&mut self.lists) {
+            scene.objects.cull(&view.casters, &mut inside);
+            inside.retain(|&slot| casts_shadows(scene, slot));
+            self.is_stale |= list.build(
+                scene,
+                inside.iter().copied(),
+                Purpose::Shadow { is_directional: view.is_directional },
+            );
+            self.is_stale |= inside.iter().any(|&slot| scene.objects.has_changed(slot));
+            list.upload(gpu, &scene.uploads)?;
+        }
+        Ok(())
+    }
+}
+
+/// The `count` lamps that cast shadows and are brightest at the camera, in the scene's order.
+fn most_important(scene: &GpuScene, view: &View, lamps: &[usize], count: usize) -> Vec<usize> {
+    let lux = |&index: &usize| {
+        let lamp = &scene.lights.lamps[index];
+        Color::from(lamp.intensity).luminance() / lamp.position().distance_squared(view.position()).max(1e-12)
+    };
+    let mut casting: Vec<_> =
+        lamps.iter().copied().filter(|&index| count > 0 && scene.lights.lamps[index].casts_shadows).collect();
+    casting.sort_by(|a, b| lux(b).total_cmp(&lux(a)));
+    casting.truncate(count);
+    casting.sort_unstable();
+    casting
+}

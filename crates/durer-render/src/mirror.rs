@@ -1,0 +1,117 @@
+//! Getting bytes to the GPU, and no more of them than changed.
+
+use std::{cell::Cell, ops::Range};
+
+use bytemuck::Pod;
+
+use crate::{Gpu, RenderError};
+
+/// Writes to buffers and textures, and counts the bytes of one frame.
+#[derive(Default)]
+pub struct Uploads {
+    bytes: Cell<usize>,
+    flushed: Cell<usize>,
+}
+
+impl Uploads {
+    pub fn write<T: Pod>(&self, gpu: &Gpu, buffer: &wgpu::Buffer, byte_offset: u64, values: &[T]) {
+        if !values.is_empty() {
+            gpu.queue().write_buffer(buffer, byte_offset, bytemuck::cast_slice(values));
+            self.count(size_of_val(values));
+        }
+    }
+
+    pub fn count(&self, bytes: usize) {
+        self.bytes.set(self.bytes.get() + bytes);
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes.get()
+    }
+
+    /// wgpu holds a copy of each upload until it has run. This keeps a large scene from being in memory twice.
+    pub fn flush_if_large(&self, gpu: &Gpu) -> Result<(), RenderError> {
+        if self.bytes() - self.flushed.get() < 8 << 20 {
+            return Ok(());
+        }
+        self.flushed.set(self.bytes());
+        gpu.queue().submit([]);
+        gpu.wait()
+    }
+}
+
+/// An array with a copy in a GPU buffer.
+pub struct Mirror<T> {
+    values: Vec<T>,
+    /// For each block of values, whether the buffer lacks it.
+    stale: Vec<bool>,
+    buffer: Option<wgpu::Buffer>,
+}
+
+/// Changes are tracked in blocks of this many values, as each write has a cost of its own.
+const BLOCK: usize = 256;
+
+impl<T> Default for Mirror<T> {
+    fn default() -> Self {
+        Self { values: Vec::new(), stale: Vec::new(), buffer: None }
+    }
+}
+
+impl<T: Pod> Mirror<T> {
+    /// Sets one value, growing the array if needed.
+    #[inline]
+    pub fn set(&mut self, index: usize, value: T) {
+        if index >= self.values.len() {
+            self.values.resize(index + 1, T::zeroed());
+            self.stale.resize(index / BLOCK + 1, true);
+        }
+        self.values[index] = value;
+        self.stale[index / BLOCK] = true;
+    }
+
+    /// Takes all new values, and returns whether they differ from the old.
+    pub fn replace(&mut self, values: &[T]) -> bool {
+        let mut old = self.values.chunks(BLOCK).map(bytemuck::cast_slice::<T, u8>);
+        let mut differs = values.len() != self.values.len();
+        self.stale.resize(values.len().div_ceil(BLOCK), true);
+        for (stale, new) in self.stale.iter_mut().zip(values.chunks(BLOCK)) {
+            let changed = old.next().is_none_or(|old| !old.starts_with(bytemuck::cast_slice(new)));
+            *stale |= changed;
+            differs |= changed;
+        }
+        values.clone_into(&mut self.values);
+        differs
+    }
+
+    /// Brings the buffer up to date. `name` says what it holds, for the error if it is too large.
+    pub fn upload(&mut self, gpu: &Gpu, uploads: &Uploads, name: &str) -> Result<(), RenderError> {
+        let needed = (self.values.len().max(1) * size_of::<T>()) as u64;
+        if self.buffer.as_ref().is_none_or(|buffer| buffer.size() < needed) {
+            gpu.check_buffer(name, needed)?;
+            let size = (needed + needed / 4).min(gpu.buffer_limit().0) / size_of::<T>() as u64
+                * size_of::<T>() as u64;
+            self.buffer =
+                Some(gpu.create_buffer(name, size, wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::VERTEX));
+            self.stale.fill(true);
+        }
+        for blocks in runs(&self.stale) {
+            let range = blocks.start * BLOCK..self.values.len().min(blocks.end * BLOCK);
+            uploads.write(gpu, self.buffer(), (range.start * size_of::<T>()) as u64, &self.values[range]);
+        }
+        self.stale.fill(false);
+        Ok(())
+    }
+
+    pub fn buffer(&self) -> &wgpu::Buffer {
+        self.buffer.as_ref().expect("a mirror is uploaded before it is bound")
+    }
+}
+
+/// The ranges in which `flags` are true.
+fn runs(flags: &[bool]) -> impl Iterator<Item = Range<usize>> {
+    let mut end = 0;
+    flags.chunk_by(|a, b| a == b).filter_map(move |run| {
+        end += run.len();
+        run[0].then(|| end - run.len()..end)
+    })
+}

@@ -1,0 +1,47 @@
+/// What the values in an [`Output`] mean to the display.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ColorSpace {
+    /// The ordinary display.
+    #[default]
+    Srgb,
+    /// P3 primaries with sRGB's curve.
+    DisplayP3,
+    /// Linear with sRGB's primaries, for a float texture. White is 1, and highlights reach 4.9.
+    ScRgb,
+    /// HDR10, for a 10-bit or float texture. White is 203 cd/m², and highlights reach 1000.
+    Rec2020Pq,
+}
+
+/// A texture to draw into. Any colour format that can be rendered to will do, sRGB or not.
+#[derive(Clone, Copy, Debug)]
+pub struct Output<'a> {
+    pub(crate) texture: &'a wgpu::Texture,
+    /// `None` is exposed scene light, not tone mapped.
+    pub(crate) color_space: Option<ColorSpace>,
+    pub(crate) elapsed: Option<f32>,
+}
+
+impl<'a> Output<'a> {
+    /// An sRGB picture that does not depend on earlier frames.
+    pub fn new(texture: &'a wgpu::Texture) -> Self {
+        Self { texture, color_space: Some(ColorSpace::Srgb), elapsed: None }
+    }
+
+    /// This output, encoded for another kind of display.
+    #[must_use]
+    pub fn with_color_space(self, color_space: ColorSpace) -> Self {
+        Self { color_space: Some(color_space), ..self }
+    }
+
+    /// This output as a frame `seconds` after the last, so that automatic exposure adapts like an
+    /// eye, within about two seconds, and not at once.
+    #[must_use]
+    pub fn with_elapsed(self, seconds: f32) -> Self {
+        Self { elapsed: Some(seconds), ..self }
+    }
+
+    pub(crate) fn size(&self) -> [u32; 2] {
+        [self.texture.width(), self.texture.height()]
+    }
+}

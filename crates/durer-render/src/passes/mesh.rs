@@ -1,0 +1,158 @@
+//! The passes that shade meshes.
+
+use durer_graph::{Binding, Graph, RenderPassBuilder, Sampling, TextureDesc, TextureHandle};
+use durer_scene::ViewMode;
+use durer_shaders::Variant;
+
+use super::{HDR_FORMAT, resolve::averaged, sky::clear_color};
+use crate::{
+    draw::{Blend, DrawList, PassStyle},
+    frame::Frame,
+};
+
+/// The bindings of `frame.wgsl` that this frame uses, and the flags that say so.
+pub struct Lighting {
+    bindings: Vec<(u32, Binding)>,
+    flags: Vec<&'static str>,
+}
+
+/// What the scene is drawn into.
+#[derive(Clone, Copy)]
+pub struct Targets {
+    pub color: TextureHandle,
+    pub depth: TextureHandle,
+}
+
+impl Lighting {
+    pub fn new(
+        graph: &mut Graph,
+        frame: &Frame,
+        shadows: Option<TextureHandle>,
+        environment: Option<TextureHandle>,
+        occlusion: Option<TextureHandle>,
+    ) -> Self {
+        let (lights, state, settings) = (&frame.scene().lights, frame.state, frame.settings);
+        let is_soft = shadows.is_some() && settings.shadows.softness > 0.0;
+        let mut bindings = vec![(2, frame.uniform.clone()), (8, Sampling::Linear.into())];
+        if !lights.lamps.is_empty() {
+            bindings.push((3, graph.import_buffer("lamps", state.clusters.lamps.buffer()).into()));
+            bindings.push((4, graph.import_buffer("clusters", state.clusters.lists.buffer()).into()));
+        }
+        bindings.extend(
+            shadows
+                .into_iter()
+                .flat_map(|pages| [(5, Binding::compared(pages)), (6, Sampling::GreaterEqual.into())]),
+        );
+        let textures = [(7, shadows.filter(|_| is_soft)), (9, environment), (10, occlusion)];
+        bindings.extend(textures.into_iter().filter_map(|(index, texture)| Some((index, texture?.into()))));
+
+        let effects = [
+            ("LAMPS", !lights.lamps.is_empty()),
+            ("SPOTS", lights.lamps.iter().any(|lamp| lamp.cone.is_some())),
+            ("LAMPS_CAST", !state.shadows.lamps.is_empty()),
+            ("SOFT_SHADOWS", is_soft),
+            ("ENVIRONMENT", environment.is_some()),
+            ("SSAO", occlusion.is_some()),
+            ("FOG", lights.fog.is_some() && frame.view.camera.view == ViewMode::Lit),
+            ("SPECULAR_ANTIALIASING", settings.specular_antialiasing),
+        ];
+        let mut flags = ["SUN_0", "SUN_1", "SUN_2", "SUN_3"][..lights.suns.len()].to_vec();
+        flags.extend(
+            &["SUN_0_CASTS", "SUN_1_CASTS", "SUN_2_CASTS", "SUN_3_CASTS"][..state.shadows.suns.len()],
+        );
+        flags.extend(effects.into_iter().filter(|(_, on)| *on).map(|(flag, _)| flag));
+        Self { bindings, flags }
+    }
+
+    pub fn set_backdrop(&mut self, backdrop: Option<TextureHandle>) {
+        self.bindings.extend(backdrop.map(|backdrop| (11, backdrop.into())));
+    }
+
+    /// Declares a pass that shades `list`, into the targets that `attach` adds.
+    fn shade<'a>(
+        &self,
+        graph: &mut Graph<'a>,
+        frame: &Frame<'a>,
+        (name, list, blend): (&'static str, &'a DrawList, Blend),
+        attach: impl for<'g> FnOnce(RenderPassBuilder<'g, 'a>) -> RenderPassBuilder<'g, 'a>,
+    ) {
+        let (meshes, camera) = (frame.meshes, &frame.view.camera);
+        let alpha_to_coverage = frame.uses_coverage(frame.settings.msaa);
+        let style = PassStyle::Shaded {
+            view: camera.view,
+            shading: camera.shading,
+            blend,
+            alpha_to_coverage,
+            lighting: self.flags.clone(),
+        };
+        let pass =
+            frame.mesh_pass(graph, name, &frame.view.clip_from_world).bind_all(self.bindings.iter().cloned());
+        attach(pass).draw(move |pass, layout| meshes.record(pass, layout, style, list));
+    }
+}
+
+pub fn opaque<'a>(
+    graph: &mut Graph<'a>,
+    frame: &Frame<'a>,
+    lighting: &Lighting,
+    prepass: Option<TextureHandle>,
+) -> Targets {
+    let color = graph.create_texture(
+        "scene",
+        TextureDesc::new(frame.view.size, HDR_FORMAT).with_samples(frame.settings.msaa),
+    );
+    let depth =
+        prepass.unwrap_or_else(|| graph.create_texture("depth", frame.depth_desc(frame.settings.msaa)));
+    let [r, g, b, a] = clear_color(frame).to_array().map(f64::from);
+    let counts = frame.view.camera.view == ViewMode::Overdraw;
+    let blend = if counts { Blend::Add } else { Blend::Replace };
+    lighting.shade(graph, frame, ("opaque", &frame.state.lists.opaque, blend), |pass| {
+        let pass = pass.color_cleared(color, wgpu::Color { r, g, b, a });
+        match prepass {
+            _ if counts => pass,
+            Some(_) => pass.depth_tested(depth),
+            None => pass.depth(depth),
+        }
+    });
+    Targets { color, depth }
+}
+
+/// Surfaces that show the backdrop through them. They hide what is drawn later behind them.
+pub fn transmissive<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>, lighting: &Lighting, scene: Targets) {
+    let list = &frame.state.lists.transmissive;
+    if !list.is_empty() {
+        lighting.shade(graph, frame, ("transmissive", list, Blend::Replace), |pass| {
+            pass.color(scene.color).depth(scene.depth)
+        });
+    }
+}
+
+pub fn order_independent<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>, lighting: &Lighting, scene: Targets) {
+    let list = &frame.state.lists.unordered;
+    if list.is_empty() {
+        return;
+    }
+    let mut desc = graph.desc(scene.color);
+    let weighted = graph.create_texture("weighted colours", desc);
+    desc.format = wgpu::TextureFormat::R16Float;
+    let density = graph.create_texture("density", desc);
+    lighting.shade(graph, frame, ("order-independent", list, Blend::OrderIndependent), |pass| {
+        pass.color(weighted).color(density).depth_tested(scene.depth)
+    });
+    let [weighted, density] = [weighted, density].map(|sums| averaged(graph, sums));
+    let pass =
+        graph.render("order-independent composite").bind(0, weighted).bind(1, density).color(scene.color);
+    pass.fullscreen_blended(
+        &frame.shader(Variant::new("oit")),
+        wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING,
+    );
+}
+
+pub fn blended<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>, lighting: &Lighting, scene: Targets) {
+    let list = &frame.state.lists.blended;
+    if !list.is_empty() {
+        lighting.shade(graph, frame, ("blended", list, Blend::Over), |pass| {
+            pass.color(scene.color).depth_tested(scene.depth)
+        });
+    }
+}

@@ -1,0 +1,96 @@
+//! What lies behind the scene.
+
+use bytemuck::{Pod, Zeroable};
+use durer_graph::{Binding, Graph, Sampling, TextureHandle};
+use durer_scene::{Camera, Color, Exposure, ViewMode};
+use durer_shaders::Variant;
+use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
+
+use super::mesh::Targets;
+use crate::frame::Frame;
+
+/// The twin of `Background` in `sky.wgsl`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Background {
+    direction_from_ndc: Mat4,
+    color: Vec4,
+    level: f32,
+    radians_per_pixel: f32,
+    eye_height: f32,
+    unused: f32,
+}
+
+fn shows_environment(frame: &Frame) -> bool {
+    frame.view.camera.background.is_none() && frame.state.environment.texture.is_some()
+}
+
+/// The default grey, where it is added after automatic exposure so that it stays grey in any light.
+pub fn backing(frame: &Frame) -> Option<Color> {
+    let camera = &frame.view.camera;
+    let is_metered = frame.view.shows_light() && matches!(camera.exposure, Exposure::Auto(_));
+    (is_metered && camera.background.is_none() && !shows_environment(frame))
+        .then_some(Camera::DEFAULT_BACKGROUND)
+}
+
+/// The plain background, multiplied by its alpha.
+fn plain_background(frame: &Frame) -> Vec4 {
+    let color = match frame.view.camera.background {
+        _ if frame.view.camera.view == ViewMode::Overdraw => Color::BLACK,
+        Some(color) => color,
+        None if backing(frame).is_some() => Color::TRANSPARENT,
+        None if frame.view.shows_light() => Camera::DEFAULT_BACKGROUND,
+        None => Color::BLACK,
+    };
+    (color.rgb() * color.a).extend(color.a).max(Vec4::ZERO)
+}
+
+/// The plain background as the scene's target holds it.
+pub fn clear_color(frame: &Frame) -> Vec4 {
+    let exposure = Vec3::splat(frame.state.exposure.applied.exp2()).extend(1.0);
+    (plain_background(frame) * exposure).min(Vec4::splat(half::f16::MAX.to_f32()))
+}
+
+/// Draws the environment or fog wherever nothing opaque was drawn.
+pub fn sky(graph: &mut Graph, frame: &Frame, scene: Targets, environment: Option<TextureHandle>) {
+    let (view, lights) = (frame.view, &frame.scene().lights);
+    let is_foggy = lights.fog.is_some() && view.camera.view == ViewMode::Lit && !is_transparent(frame);
+    let environment = environment.filter(|_| shows_environment(frame));
+    if environment.is_none() && !is_foggy {
+        return;
+    }
+    // A parallel view would see one point of the sky, so it borrows an ordinary lens.
+    let borrowed = Vec2::new(view.size[0] as f32 / view.size[1] as f32, 1.0) * 0.4;
+    let ray =
+        |ndc: Vec2| if view.is_parallel() { (ndc * borrowed).extend(-1.0) } else { view.point_at(ndc, 1.0) };
+    let rays =
+        Mat3::from_cols(ray(Vec2::X) - ray(Vec2::ZERO), ray(Vec2::Y) - ray(Vec2::ZERO), ray(Vec2::ZERO));
+    let blur = lights.environment.as_ref().map_or(0.0, |environment| environment.blur.clamp(0.0, 1.0));
+    let background = Background {
+        direction_from_ndc: Mat4::from_mat3(Mat3::from(view.world_from_view.matrix3) * rays),
+        color: plain_background(frame),
+        level: 5.0 * blur * (2.0 - blur),
+        radians_per_pixel: 2.0 * rays.y_axis.y / view.size[1] as f32,
+        eye_height: view.position().y,
+        unused: 0.0,
+    };
+    let (source, bindings) = match environment {
+        Some(filtered) if blur > 0.0 => {
+            (Some("BLURRED"), vec![(8, Sampling::Linear.into()), (9, filtered.into())])
+        }
+        Some(_) => frame.state.environment.source(graph, 0),
+        None => (None, Vec::new()),
+    };
+    let pass = graph
+        .render("sky")
+        .bind(0, Binding::uniform(&background))
+        .bind(2, frame.uniform.clone())
+        .bind_all(bindings);
+    pass.color(scene.color)
+        .depth_tested(scene.depth)
+        .fullscreen(&frame.shader(Variant::new("sky").flags(source).flag("FOG", is_foggy)));
+}
+
+pub fn is_transparent(frame: &Frame) -> bool {
+    frame.view.camera.background.is_some_and(|color| color.a < 1.0)
+}

@@ -1,0 +1,163 @@
+//! Images as textures, and their samplers.
+
+use durer_graph::TextureDesc;
+use durer_scene::{
+    Encoding, Filter, Image, ImageData, Sampler, Wrap,
+    internal::{MipChain, MipRequest, TexelFormat},
+};
+use foldhash::HashMap;
+use half::f16;
+use rayon::prelude::*;
+use wgpu::{Features, TextureFormat, TextureUsages};
+
+use super::{Warnings, store::Store};
+use crate::{Gpu, RenderError, mirror::Uploads};
+
+#[derive(Default)]
+pub struct Images {
+    store: Store<ImageData, wgpu::TextureView, Encoding>,
+    samplers: HashMap<(Sampler, u16), wgpu::Sampler>,
+}
+
+/// Images are decoded side by side until their pixels add up to this, or each thread has one.
+const BATCH_PIXELS: u64 = 1 << 21;
+
+impl Images {
+    pub fn slot(&mut self, image: &Image, encoding: Encoding) -> u32 {
+        self.store.slot(image, encoding)
+    }
+
+    /// `None` for an image that does not decode.
+    pub fn get(&self, slot: u32) -> Option<&wgpu::TextureView> {
+        self.store.get(slot)
+    }
+
+    pub fn find(&self, image: &Image, encoding: Encoding) -> Option<&wgpu::TextureView> {
+        self.get(self.store.find(image, encoding)?)
+    }
+
+    pub fn len(&self) -> usize {
+        self.store.len()
+    }
+
+    /// Frees dropped images, uploads new and edited ones, and returns their slots in order.
+    pub fn sync(
+        &mut self,
+        gpu: &Gpu,
+        uploads: &Uploads,
+        warnings: &mut Warnings,
+    ) -> Result<Vec<u32>, RenderError> {
+        self.store.sweep();
+        let edited = self.store.edited();
+        let mut waiting = edited.as_slice();
+        while !waiting.is_empty() {
+            let mut pixels = 0;
+            let fitting = waiting.iter().take_while(|(_, _, image)| {
+                pixels += image.size().map(u64::from).iter().product::<u64>();
+                pixels <= BATCH_PIXELS
+            });
+            let batch;
+            (batch, waiting) =
+                waiting.split_at(fitting.count().max(rayon::current_num_threads()).min(waiting.len()));
+            let decode = |(_, encoding, image): &(_, _, std::sync::Arc<ImageData>)| {
+                image.mip_chain(&request(gpu, *encoding))
+            };
+            for ((slot, encoding, image), chain) in
+                batch.iter().zip(batch.par_iter().map(decode).collect::<Vec<_>>())
+            {
+                let chain = chain.inspect_err(|error| {
+                    warnings.add("image", &image.name, format_args!("left out: {error}"))
+                });
+                if let Some([width, height]) =
+                    chain.as_ref().ok().map(|chain| chain.size).filter(|&size| size != image.size())
+                {
+                    warnings.add(
+                        "image",
+                        &image.name,
+                        format_args!("scaled down to {width} × {height} to fit the device"),
+                    );
+                }
+                self.store.replace(*slot, chain.ok().map(|chain| upload(gpu, uploads, &chain, *encoding)));
+            }
+            uploads.flush_if_large(gpu)?;
+        }
+        Ok(edited.into_iter().map(|(slot, ..)| slot).collect())
+    }
+
+    pub fn sampler(&mut self, gpu: &Gpu, sampler: Sampler, anisotropy: u16) -> wgpu::Sampler {
+        let create = || gpu.device().create_sampler(&describe(sampler, anisotropy));
+        self.samplers.entry((sampler, anisotropy)).or_insert_with(create).clone()
+    }
+}
+
+fn request(gpu: &Gpu, encoding: Encoding) -> MipRequest {
+    let formats = [
+        (Features::TEXTURE_COMPRESSION_BC, TexelFormat::Bc7),
+        (Features::TEXTURE_COMPRESSION_ASTC, TexelFormat::Astc),
+        (Features::TEXTURE_COMPRESSION_ETC2, TexelFormat::Etc2),
+    ];
+    let offered = formats.into_iter().filter(|(feature, _)| gpu.device().features().contains(*feature));
+    let max_side = gpu.device().limits().max_texture_dimension_2d;
+    MipRequest { encoding, max_side, compressed: offered.map(|(_, format)| format).collect() }
+}
+
+fn upload(gpu: &Gpu, uploads: &Uploads, chain: &MipChain, encoding: Encoding) -> wgpu::TextureView {
+    let linear = match chain.format {
+        TexelFormat::Rgba8 => TextureFormat::Rgba8Unorm,
+        TexelFormat::Rgba32Float => TextureFormat::Rgba16Float,
+        TexelFormat::Bc7 => TextureFormat::Bc7RgbaUnorm,
+        TexelFormat::Astc => {
+            TextureFormat::Astc { block: wgpu::AstcBlock::B4x4, channel: wgpu::AstcChannel::Unorm }
+        }
+        TexelFormat::Etc2 => TextureFormat::Etc2Rgba8Unorm,
+    };
+    let format = if encoding == Encoding::Srgb { linear.add_srgb_suffix() } else { linear };
+    let desc = TextureDesc::new(chain.size, format).with_mips(chain.levels.len() as u32);
+    let texture =
+        desc.create(gpu.device(), "image", TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST);
+    for (level, mip_level) in chain.levels.iter().zip(0..) {
+        let halve = |float: &[u8; 4]| f16::from_f32(f32::from_ne_bytes(*float)).to_ne_bytes();
+        let halves = (format == TextureFormat::Rgba16Float)
+            .then(|| level.as_chunks().0.iter().flat_map(halve).collect());
+        let bytes: &Vec<u8> = halves.as_ref().unwrap_or(level);
+        let size = texture.size().mip_level_size(mip_level, wgpu::TextureDimension::D2).physical_size(format);
+        let bytes_per_row =
+            format.block_copy_size(None).map(|block| size.width / format.block_dimensions().0 * block);
+        let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row, rows_per_image: None };
+        gpu.queue().write_texture(
+            wgpu::TexelCopyTextureInfo { mip_level, ..texture.as_image_copy() },
+            bytes,
+            layout,
+            size,
+        );
+        uploads.count(bytes.len());
+    }
+    texture.create_view(&Default::default())
+}
+
+fn describe(sampler: Sampler, anisotropy: u16) -> wgpu::SamplerDescriptor<'static> {
+    let [address_mode_u, address_mode_v] = sampler.wrap.map(|wrap| match wrap {
+        Wrap::Clamp => wgpu::AddressMode::ClampToEdge,
+        Wrap::Mirror => wgpu::AddressMode::MirrorRepeat,
+        _ => wgpu::AddressMode::Repeat,
+    });
+    let filter =
+        |filter| if filter == Filter::Nearest { wgpu::FilterMode::Nearest } else { wgpu::FilterMode::Linear };
+    let blends_mips = sampler.mipmap == Some(Filter::Linear);
+    let is_smooth = blends_mips && [sampler.magnify, sampler.minify] == [Filter::Linear; 2];
+    wgpu::SamplerDescriptor {
+        address_mode_u,
+        address_mode_v,
+        mag_filter: filter(sampler.magnify),
+        min_filter: filter(sampler.minify),
+        mipmap_filter: if blends_mips {
+            wgpu::MipmapFilterMode::Linear
+        } else {
+            wgpu::MipmapFilterMode::Nearest
+        },
+        // Just above 0, so that the minifying filter is still chosen, and rounds to the first level.
+        lod_max_clamp: if sampler.mipmap.is_some() { 32.0 } else { 0.25 },
+        anisotropy_clamp: if is_smooth { anisotropy.clamp(1, 16) } else { 1 },
+        ..Default::default()
+    }
+}

@@ -1,0 +1,222 @@
+//! Meshes in shared vertex and index buffers.
+
+use std::{hash::BuildHasher, sync::Arc};
+
+use durer_scene::{Mesh, MeshData, Topology, internal::PoseBounds};
+use wgpu::{BufferUsages, IndexFormat};
+
+use super::{
+    VertexLayout, Warnings,
+    arena::{Allocation, Arena},
+    store::Store,
+};
+use crate::{Gpu, RenderError, mirror::Uploads};
+
+#[derive(Default)]
+pub struct Meshes {
+    store: Store<MeshData, GpuMesh>,
+    /// Each page holds all its positions, and then all its other attributes.
+    pub vertices: Arena,
+    /// In units of four bytes.
+    pub indices: Arena,
+}
+
+pub struct GpuMesh {
+    pub data: Arc<MeshData>,
+    pub layout: VertexLayout,
+    pub vertices: Allocation,
+    pub indices: Indices,
+    /// The triangles' edges as lines, once a wireframe has needed them.
+    pub edges: Option<Indices>,
+    pub bounds: PoseBounds,
+    /// Whether its front faces hide its back faces from any point outside.
+    pub is_solid: bool,
+    /// What posing starts from, once a pose has needed it.
+    pub rest: Option<super::poses::Rest>,
+}
+
+pub struct Indices {
+    allocation: Allocation,
+    pub format: IndexFormat,
+    count: u32,
+}
+
+impl Indices {
+    pub fn page(&self) -> u32 {
+        self.allocation.page
+    }
+
+    pub fn range(&self) -> std::ops::Range<u32> {
+        let first = self.allocation.range.start * (4 / self.format.byte_size() as u32);
+        first..first + self.count
+    }
+}
+
+impl Meshes {
+    pub fn slot(&mut self, mesh: &Mesh) -> u32 {
+        self.store.slot(mesh, ())
+    }
+
+    #[inline]
+    pub fn holds(&self, slot: u32, mesh: &Mesh) -> bool {
+        self.store.holds(slot, mesh)
+    }
+
+    /// `None` for a mesh that is empty or invalid.
+    #[inline]
+    pub fn get(&self, slot: u32) -> Option<&GpuMesh> {
+        self.store.get(slot)
+    }
+
+    pub fn get_mut(&mut self, slot: u32) -> Option<&mut GpuMesh> {
+        self.store.get_mut(slot)
+    }
+
+    pub fn len(&self) -> usize {
+        self.store.len()
+    }
+
+    /// Frees dropped meshes, uploads new and edited ones, and returns their slots in order.
+    pub fn sync(
+        &mut self,
+        gpu: &Gpu,
+        uploads: &Uploads,
+        warnings: &mut Warnings,
+    ) -> Result<Vec<u32>, RenderError> {
+        let edited = self.store.edited();
+        let mut outdated = self.store.sweep();
+        outdated.extend(edited.iter().filter_map(|(slot, ..)| self.store.replace(*slot, None)));
+        for mesh in outdated {
+            self.vertices.free(mesh.vertices);
+            [Some(mesh.indices), mesh.edges]
+                .into_iter()
+                .flatten()
+                .for_each(|old| self.indices.free(old.allocation));
+        }
+        for (slot, (), data) in &edited {
+            let indices = &data.indices[..data.indices.len() - data.indices.len() % data.topology.corners()];
+            if let Err(error) = data.validate() {
+                warnings.add("mesh", &data.name, format_args!("not drawn, because {error}"));
+            } else if !indices.is_empty() {
+                let mesh = GpuMesh {
+                    layout: VertexLayout::of(data),
+                    vertices: self.upload_vertices(gpu, uploads, data)?,
+                    indices: self.upload_indices(gpu, uploads, data, indices)?,
+                    edges: None,
+                    bounds: PoseBounds::new(data),
+                    is_solid: is_solid(data),
+                    rest: None,
+                    data: data.clone(),
+                };
+                self.store.replace(*slot, Some(mesh));
+                uploads.flush_if_large(gpu)?;
+            }
+        }
+        Ok(edited.into_iter().map(|(slot, ..)| slot).collect())
+    }
+
+    pub fn upload_vertices(
+        &mut self,
+        gpu: &Gpu,
+        uploads: &Uploads,
+        mesh: &MeshData,
+    ) -> Result<Allocation, RenderError> {
+        let layout = VertexLayout::of(mesh);
+        let (bytes, usage) =
+            (VertexLayout::POSITION_BYTES + layout.stride(), BufferUsages::VERTEX | BufferUsages::STORAGE);
+        let allocation = self.vertices.allocate(gpu, &describe(mesh), mesh.positions.len(), bytes, usage)?;
+        let (buffer, first) =
+            (&self.vertices.page(allocation.page).buffer, u64::from(allocation.range.start));
+        uploads.write(gpu, buffer, first * u64::from(VertexLayout::POSITION_BYTES), &mesh.positions);
+        let offset = self.attributes_offset(allocation.page) + first * u64::from(layout.stride());
+        uploads.write(gpu, buffer, offset, &layout.interleave(mesh));
+        Ok(allocation)
+    }
+
+    /// The byte at which a vertex page's positions end.
+    pub fn attributes_offset(&self, page: u32) -> u64 {
+        u64::from(self.vertices.page(page).capacity) * u64::from(VertexLayout::POSITION_BYTES)
+    }
+
+    fn upload_indices(
+        &mut self,
+        gpu: &Gpu,
+        uploads: &Uploads,
+        mesh: &MeshData,
+        indices: &[u32],
+    ) -> Result<Indices, RenderError> {
+        // The highest 16-bit index restarts a primitive on some back ends.
+        let is_small = mesh.positions.len() <= usize::from(u16::MAX);
+        let pair = |pair: &[u32]| pair[0] | pair.get(1).unwrap_or(&0) << 16;
+        let packed: Vec<_> = if is_small { indices.chunks(2).map(pair).collect() } else { Vec::new() };
+        let (words, format) =
+            if is_small { (&packed[..], IndexFormat::Uint16) } else { (indices, IndexFormat::Uint32) };
+        let allocation = self.indices.allocate(gpu, &describe(mesh), words.len(), 4, BufferUsages::INDEX)?;
+        uploads.write(
+            gpu,
+            &self.indices.page(allocation.page).buffer,
+            u64::from(allocation.range.start) * 4,
+            words,
+        );
+        Ok(Indices { allocation, format, count: indices.len() as u32 })
+    }
+
+    pub fn upload_edges(&mut self, gpu: &Gpu, uploads: &Uploads, slot: u32) -> Result<(), RenderError> {
+        let lacking =
+            self.get(slot).filter(|mesh| mesh.edges.is_none() && mesh.data.topology == Topology::Triangles);
+        let Some(data) = lacking.map(|mesh| mesh.data.clone()) else { return Ok(()) };
+        let lines: Vec<_> = data.triangles().iter().flat_map(|&[a, b, c]| [a, b, b, c, c, a]).collect();
+        let edges = self.upload_indices(gpu, uploads, &data, &lines)?;
+        if let Some(mesh) = self.get_mut(slot) {
+            mesh.edges = Some(edges);
+        }
+        Ok(())
+    }
+}
+
+pub fn describe(mesh: &MeshData) -> String {
+    format!("mesh {:?}", mesh.name)
+}
+
+/// Whether the triangles enclose a volume and face out of it.
+///
+/// In a closed mesh each edge is walked once in each direction, so a sum that changes sign with the
+/// direction comes to zero. Vertices count as one where they are a millionth of the mesh apart.
+fn is_solid(mesh: &MeshData) -> bool {
+    let bounds = mesh.bounds();
+    let (center, cells) = (bounds.center(), 1e6 / bounds.size().max_element());
+    let hasher = foldhash::quality::FixedState::default();
+    let hashes: Vec<_> =
+        mesh.positions.iter().map(|&p| hasher.hash_one(((p - center) * cells + 2e6).as_uvec3())).collect();
+    let (mut unmatched, mut volume) = (0u64, 0.0);
+    for triangle in mesh.triangles() {
+        let [a, b, c] = triangle.map(|vertex| hashes[vertex as usize]);
+        for (from, to) in [(a, b), (b, c), (c, a)] {
+            let (there, back) =
+                (from.wrapping_mul(to.rotate_left(29)), to.wrapping_mul(from.rotate_left(29)));
+            unmatched = unmatched.wrapping_add(there).wrapping_sub(back);
+        }
+        let [a, b, c] = triangle.map(|vertex| mesh.positions[vertex as usize] - center);
+        volume += a.dot(b.cross(c));
+    }
+    unmatched == 0 && volume > 0.0
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::{Vec2, Vec3};
+
+    use super::*;
+
+    #[test]
+    fn only_closed_meshes_that_face_outwards_are_solid() {
+        for shape in
+            [Mesh::cuboid(Vec3::ONE), Mesh::sphere(0.01), Mesh::torus(30.0, 2.0), Mesh::cone(1.0, 2.0)]
+        {
+            assert!(is_solid(&shape.get()));
+            assert!(!is_solid(&shape.duplicate().with(|mesh| mesh.indices.reverse()).get()));
+            assert!(!is_solid(&shape.with(|mesh| drop(mesh.indices.drain(..3))).get()));
+        }
+        assert!(!is_solid(&Mesh::plane(Vec2::ONE).get()));
+    }
+}

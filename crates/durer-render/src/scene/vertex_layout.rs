@@ -1,0 +1,95 @@
+use durer_scene::MeshData;
+use wgpu::VertexFormat::{self, Float32x2, Float32x3, Float32x4};
+
+/// What a vertex can have beside its position, in the order stored.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Attribute {
+    Normal,
+    Tangent,
+    Uv0,
+    Uv1,
+    Color,
+}
+
+impl Attribute {
+    const ALL: [Self; 5] = [Self::Normal, Self::Tangent, Self::Uv0, Self::Uv1, Self::Color];
+
+    fn format(self) -> VertexFormat {
+        [Float32x3, Float32x4, Float32x2, Float32x2, Float32x4][self as usize]
+    }
+
+    pub fn flag(self) -> &'static str {
+        ["NORMALS", "TANGENTS", "UV_0", "UV_1", "COLORS"][self as usize]
+    }
+
+    fn floats(self, mesh: &MeshData) -> &[f32] {
+        match self {
+            Self::Normal => bytemuck::cast_slice(&mesh.normals),
+            // glTF has them ignored without normals.
+            Self::Tangent if mesh.normals.is_empty() => &[],
+            Self::Tangent => bytemuck::cast_slice(&mesh.tangents),
+            Self::Uv0 => bytemuck::cast_slice(&mesh.uvs[0]),
+            Self::Uv1 => bytemuck::cast_slice(&mesh.uvs[1]),
+            Self::Color => bytemuck::cast_slice(&mesh.colors),
+        }
+    }
+}
+
+/// A set of attributes. They are interleaved apart from the positions, which depth passes read alone.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct VertexLayout(u8);
+
+impl VertexLayout {
+    pub const POSITION_BYTES: u32 = 12;
+
+    pub fn of(mesh: &MeshData) -> Self {
+        Self::matching(|attribute| !attribute.floats(mesh).is_empty())
+    }
+
+    pub fn matching(has: impl Fn(Attribute) -> bool) -> Self {
+        Self(Attribute::ALL.into_iter().filter(|&attribute| has(attribute)).map(|a| 1 << a as u8).sum())
+    }
+
+    pub fn has(self, attribute: Attribute) -> bool {
+        self.0 & 1 << attribute as u8 != 0
+    }
+
+    pub fn attributes(self) -> impl Iterator<Item = Attribute> {
+        Attribute::ALL.into_iter().filter(move |&attribute| self.has(attribute))
+    }
+
+    /// In bytes, without the position.
+    pub fn stride(self) -> u32 {
+        self.attributes().map(|attribute| attribute.format().size() as u32).sum()
+    }
+
+    /// Where those of the attributes lie that a shader `reads`.
+    pub fn describe(self, reads: Self) -> Vec<wgpu::VertexAttribute> {
+        let mut end = 0;
+        let all = self.attributes().map(|attribute| {
+            let format = attribute.format();
+            end += format.size();
+            (
+                attribute,
+                wgpu::VertexAttribute {
+                    format,
+                    offset: end - format.size(),
+                    shader_location: 2 + attribute as u32,
+                },
+            )
+        });
+        all.filter(|(attribute, _)| reads.has(*attribute)).map(|(_, described)| described).collect()
+    }
+
+    pub fn interleave(self, mesh: &MeshData) -> Vec<f32> {
+        let stride = self.stride() as usize / 4;
+        let mut floats = vec![0.0; mesh.positions.len() * stride];
+        for (attribute, described) in self.attributes().zip(self.describe(self)) {
+            let values = attribute.floats(mesh).chunks_exact(described.format.size() as usize / 4);
+            for (vertex, value) in floats.chunks_exact_mut(stride).zip(values) {
+                vertex[described.offset as usize / 4..][..value.len()].copy_from_slice(value);
+            }
+        }
+        floats
+    }
+}

@@ -1,0 +1,89 @@
+use crate::{RenderError, lighting::MAX_SHADOWED_LAMPS};
+
+/// How the renderer trades time for quality. They can change between any two frames.
+///
+/// The look of the picture, such as exposure and bloom, belongs to the [`Camera`](durer_scene::Camera).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Samples for each pixel: 1, or the default of 4.
+    pub msaa: u32,
+    /// The most taps of anisotropic filtering, up to 16. `None` is 8, or 1 on a software adapter.
+    pub anisotropy: Option<u16>,
+    /// Draws depth first, so that each pixel is shaded once. On by default.
+    pub prepass: bool,
+    /// Hides the steps of an 8- or 10-bit output with fine noise. On by default.
+    pub dither: bool,
+    /// Widens highlights on tightly curved surfaces, so that they do not sparkle. On by default.
+    pub specular_antialiasing: bool,
+    /// Darkens indirect light in corners, judged from depth.
+    pub ssao: bool,
+    /// Smooths edges in the finished picture.
+    pub fxaa: bool,
+    /// Averages blended surfaces by opacity and depth instead of sorting them, for ones that cross.
+    pub order_independent: bool,
+    /// Shadow maps.
+    pub shadows: ShadowSettings,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            msaa: 4,
+            anisotropy: None,
+            prepass: true,
+            dither: true,
+            specular_antialiasing: true,
+            ssao: false,
+            fxaa: false,
+            order_independent: false,
+            shadows: ShadowSettings::default(),
+        }
+    }
+}
+
+/// How shadows are drawn. There is no bias to tune: it follows from the size of a texel.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ShadowSettings {
+    /// Whether any light casts shadows. On by default.
+    pub enabled: bool,
+    /// How far from the camera, in metres, directional lights' shadows reach. `None` is as far as the scene.
+    pub distance: Option<f32>,
+    /// The lights' angular radius in radians, for shadows that widen with distance from the caster.
+    /// The default of 0 gives evenly sharp ones, and is much cheaper.
+    pub softness: f32,
+    /// The side of each cascade, spot light's map or point light's six faces together. 2048 by default.
+    pub resolution: u32,
+    /// How many lights cast at once, up to 16. The rest still shine. 8 by default.
+    ///
+    /// Directional lights come first, at most four of them, and then the lights that are brightest
+    /// at the camera.
+    pub budget: usize,
+}
+
+impl Default for ShadowSettings {
+    fn default() -> Self {
+        Self { enabled: true, distance: None, softness: 0.0, resolution: 2048, budget: 8 }
+    }
+}
+
+impl Settings {
+    pub(crate) fn check(&self, max_side: u32) -> Result<(), RenderError> {
+        let ShadowSettings { distance, softness, resolution, budget, .. } = self.shadows;
+        let fault = if ![1, 4].contains(&self.msaa) {
+            format!("msaa is {}, but must be 1 or 4", self.msaa)
+        } else if !(512..=max_side).contains(&resolution) {
+            format!("the shadow resolution is {resolution}, but must be from 512 to {max_side}")
+        } else if budget > MAX_SHADOWED_LAMPS {
+            format!("the shadow budget is {budget}, but must be at most {MAX_SHADOWED_LAMPS}")
+        } else if !(0.0..1.0).contains(&softness) {
+            format!("the shadow softness is {softness}, but must be at least 0 and below 1")
+        } else if let Some(distance) = distance.filter(|distance| distance.is_nan() || *distance <= 0.0) {
+            format!("the shadow distance is {distance}, but must be above 0")
+        } else {
+            return Ok(());
+        };
+        Err(RenderError::Invalid(fault))
+    }
+}

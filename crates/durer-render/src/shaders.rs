@@ -1,0 +1,40 @@
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use durer_shaders::Variant;
+use foldhash::HashMap;
+
+/// Compiles each shader variant once.
+pub struct Shaders {
+    device: wgpu::Device,
+    modules: Mutex<HashMap<Variant, wgpu::ShaderModule>>,
+}
+
+impl Shaders {
+    pub fn new(device: &wgpu::Device) -> Self {
+        Self { device: device.clone(), modules: Mutex::default() }
+    }
+
+    pub fn get(&self, variant: Variant) -> wgpu::ShaderModule {
+        if let Some(module) = self.modules().get(&variant) {
+            return module.clone();
+        }
+        // With the lock released, so that threads compile side by side.
+        let source = wgpu::ShaderSource::Wgsl(source(&variant).into());
+        let module = self
+            .device
+            .create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(variant.name), source });
+        self.modules().entry(variant).or_insert(module).clone()
+    }
+
+    pub fn sources(&self) -> Vec<(&'static str, String)> {
+        self.modules().keys().map(|variant| (variant.name, source(variant))).collect()
+    }
+
+    fn modules(&self) -> MutexGuard<'_, HashMap<Variant, wgpu::ShaderModule>> {
+        self.modules.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn source(variant: &Variant) -> String {
+    variant.compose().expect("the built-in shaders' directives are well formed")
+}

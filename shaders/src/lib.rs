@@ -1,0 +1,73 @@
+//! All of durer's WGSL, and the small preprocessor that specialises it.
+//!
+//! `wgsl/passes` has one shader for each pass, and `wgsl/lib` what they include. Lines that start
+//! with `#` are directives:
+//!
+//! | Directive | Meaning |
+//! |---|---|
+//! | `#include name` | That shader's text, the first time it is named. `generated` is [`Variant::generated`] |
+//! | `#if A && !B \|\| C` | Keeps the lines up to `#else` or `#endif` if the flags agree |
+//!
+//! ```
+//! use durer_shaders::Variant;
+//!
+//! let wgsl = Variant::new("tonemap").flag("TONEMAP_REINHARD", true).compose()?;
+//! assert!(wgsl.contains("@fragment") && !wgsl.contains("#if"));
+//! # Ok::<(), durer_shaders::ComposeError>(())
+//! ```
+
+mod compose;
+
+use std::collections::BTreeSet;
+
+pub use self::compose::ComposeError;
+
+macro_rules! sources {
+    ($($folder:literal: $($name:literal)*;)*) => {
+        [$($(($name, include_str!(concat!("../wgsl/", $folder, "/", $name, ".wgsl"))),)*)*]
+    };
+}
+
+const SOURCES: &[(&str, &str)] = &sources! {
+    "lib": "blinn_phong" "brdf" "color" "cube" "display" "fog" "frame" "fullscreen" "iridescence" "lighting"
+        "material" "metallic_roughness" "shadow" "skies" "surface" "tone_curves" "transmission" "vertex";
+    "passes": "downsample" "environment_cube" "environment_filter" "exposure_adapt" "exposure_meter" "fxaa"
+        "mesh" "mesh_depth" "oit" "pose" "resolve" "sky" "ssao" "ssao_blur" "tonemap" "upsample";
+};
+
+/// The names of all shaders, passes and includes alike.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    SOURCES.iter().map(|(name, _)| *name)
+}
+
+/// A shader and the choices that specialise it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Variant {
+    /// The file's name, without folder or suffix.
+    pub name: &'static str,
+    /// What `#if` finds true.
+    pub flags: BTreeSet<&'static str>,
+    /// WGSL made at run time.
+    pub generated: String,
+}
+
+impl Variant {
+    /// A shader with no flag set.
+    pub fn new(name: &'static str) -> Self {
+        Self { name, ..Self::default() }
+    }
+
+    /// This variant with a flag added, if `set` is true.
+    #[must_use]
+    pub fn flag(self, flag: &'static str, set: bool) -> Self {
+        self.flags(set.then_some(flag))
+    }
+
+    /// This variant with several flags added.
+    #[must_use]
+    pub fn flags(mut self, flags: impl IntoIterator<Item = &'static str>) -> Self {
+        self.flags.extend(flags);
+        self
+    }
+}

@@ -1,0 +1,82 @@
+// What shading knows of the camera and the lights. Bindings 0 and 1 are in `vertex`.
+
+// A directional light.
+struct Sun {
+    towards: vec4f,
+    illuminance: vec4f,
+    // The rows of the matrix from the world to metres right, metres down and shadow depth.
+    right: vec4f,
+    down: vec4f,
+    depth: vec4f,
+    // The distances from the camera at which the cascades end.
+    ends: array<vec4f, 2>,
+    // For each: where the light's origin lies in its page, pages per metre, and the page.
+    cascades: array<vec4f, 6>,
+    // Where shadows end, and 1 over the length over which they fade out.
+    reach: vec4f,
+}
+
+// How a point or spot light looks at its shadow page.
+struct LampShadow {
+    right: vec3f,
+    focal_length: f32,
+    up: vec3f,
+    near: f32,
+    page: f32,
+    // 1 where the page holds the six faces of a cube, in three columns.
+    is_cube: f32,
+    unused: vec2f,
+}
+
+struct Frame {
+    // The camera as a point (w = 1), or as a direction (w = 0) for a parallel projection.
+    eye: vec4f,
+    // The plane whose distance is depth along the line of sight.
+    depth_from_world: vec4f,
+    ambient: vec3f,
+    exposure: f32,
+    fog_color: vec3f,
+    fog_density: f32,
+    fog_falloff: f32,
+    fog_height: f32,
+    // The cosine and sine of the environment's rotation.
+    environment_turn: vec2f,
+    environment_intensity: f32,
+    // The side of a shadow texel, in pages.
+    shadow_texel: f32,
+    // The tangent of a light's angular radius.
+    shadow_softness: f32,
+    // How many lamps, from the first, reach every cluster.
+    global_lamps: u32,
+    clusters_per_pixel: vec2f,
+    // The depth of the nearest model, and 1 over the distance from there to the farthest.
+    depth_range: vec2f,
+    // A depth's slice is log2(depth · x + y) · z.
+    cluster_slicing: vec4f,
+    cluster_counts: vec4u,
+    suns: array<Sun, 4>,
+    lamp_shadows: array<LampShadow, 16>,
+}
+
+// A point or spot light.
+struct Lamp {
+    position: vec3f,
+    inverse_range_squared: f32,
+    intensity: vec3f,
+    // An index into `lamp_shadows`, or −1.
+    shadow: i32,
+    // The cone's falloff is saturate(dot(towards the lamp, xyz) + w)².
+    cone: vec4f,
+}
+
+@group(0) @binding(2) var<uniform> frame: Frame;
+@group(0) @binding(3) var<storage> lamps: array<Lamp>;
+// For each cluster, where in this array its lamps' indices start. They end where the next cluster's start.
+@group(0) @binding(4) var<storage> clusters: array<u32>;
+@group(0) @binding(5) var shadow_pages: texture_depth_2d_array;
+@group(0) @binding(6) var shadow_sampler: sampler_comparison;
+@group(0) @binding(7) var shadow_depths: texture_2d_array<f32>;
+@group(0) @binding(8) var smooth_sampler: sampler;
+@group(0) @binding(9) var environment: texture_cube<f32>;
+@group(0) @binding(10) var ambient_occlusion: texture_2d<f32>;
+@group(0) @binding(11) var backdrop: texture_2d<f32>;

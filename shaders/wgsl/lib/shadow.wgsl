@@ -1,0 +1,143 @@
+// How much of a light reaches a point. Depth is reversed: nearer the light is greater.
+
+#include frame
+
+// The filter reaches this many texels, so a point lifted by as many, times the sine of the light's
+// angle, is never shadowed by its own plane.
+const NORMAL_OFFSET = 1.8;
+// Texels towards the light, for rounding where the light falls head on.
+const LIGHT_OFFSET = 0.5;
+// The widest penumbra, in texels. Pages are drawn with this margin.
+const MAX_PENUMBRA = 48.0;
+
+// A receiver as its shadow page sees it.
+struct Receiver {
+    uv: vec2f,
+    page: i32,
+    depth: f32,
+    // The change in the depth of its plane, for each unit of uv.
+    slope: vec2f,
+    // The penumbra's radius in uv, for each unit of depth between it and the caster.
+    spread: f32,
+    // The lowest and highest uv that belong to this view.
+    tile: vec4f,
+}
+
+fn lifted(position: vec3f, normal: vec3f, light: vec3f, texel_metres: f32) -> vec3f {
+    let cosine = dot(normal, light);
+    var lift = NORMAL_OFFSET * sqrt(saturate(1.0 - cosine * cosine));
+#if DIFFUSE_TRANSMISSION || TRANSMISSION
+    lift *= sign(cosine);
+#endif
+    return position + (normal * lift + light * LIGHT_OFFSET) * texel_metres;
+}
+
+fn sun_shadow(sun: u32, position: vec3f, normal: vec3f, depth: f32) -> f32 {
+    let passed = step(frame.suns[sun].ends[0], vec4f(depth)) + step(frame.suns[sun].ends[1], vec4f(depth));
+    let cascade = frame.suns[sun].cascades[u32(dot(passed, vec4f(1.0)))];
+    let towards = frame.suns[sun].towards.xyz;
+    let axes = mat3x4f(frame.suns[sun].right, frame.suns[sun].down, frame.suns[sun].depth);
+    let seen = vec4f(lifted(position, normal, towards, frame.shadow_texel / cascade.z), 1.0) * axes;
+
+    let metres_per_depth = 1.0 / length(axes[2].xyz);
+    let tilt = (vec4f(normal, 0.0) * axes).xy / away_from_zero(dot(normal, towards));
+    let slope = -tilt / (cascade.z * metres_per_depth);
+    let spread = frame.shadow_softness * metres_per_depth * cascade.z;
+    let uv = cascade.xy + seen.xy * cascade.z;
+    let lit = filtered(Receiver(uv, i32(cascade.w), seen.z, slope, spread, vec4f(0.0, 0.0, 1.0, 1.0)));
+    let reach = frame.suns[sun].reach;
+    return mix(1.0, lit, saturate((reach.x - depth) * reach.y));
+}
+
+// `offset` runs from the lamp to the point.
+fn lamp_shadow(index: i32, offset: vec3f, normal: vec3f) -> f32 {
+    let shadow = frame.lamp_shadows[index];
+    let is_cube = shadow.is_cube > 0.0;
+    let side = select(1.0, floor(1.0 / (3.0 * frame.shadow_texel)) * frame.shadow_texel, is_cube);
+    let axes = mat3x3f(shadow.right, shadow.up, cross(shadow.up, shadow.right));
+    let texel_metres = 2.0 * length(offset) * frame.shadow_texel / (side * shadow.focal_length);
+    var seen = lifted(offset, normal, -normalize(offset), texel_metres) * axes;
+    var plane = normal * axes;
+
+    // A cube's face looks along x, y or z, with the other two axes in cyclic order.
+    var cell = vec2f(0.0);
+    if is_cube {
+        let size = abs(seen);
+        if size.x >= size.y && size.x >= size.z {
+            seen = seen.yzx;
+            plane = plane.yzx;
+        } else if size.y >= size.z {
+            seen = seen.zxy;
+            plane = plane.zxy;
+            cell.x = 1.0;
+        } else {
+            cell.x = 2.0;
+        }
+        cell.y = select(0.0, 1.0, seen.z < 0.0);
+    }
+
+    let distance = max(abs(seen.z), shadow.near);
+    let uv_per_tangent = vec2f(0.5, -0.5) * shadow.focal_length * side;
+    let uv = (cell + 0.5) * side + seen.xy / distance * uv_per_tangent;
+    let depth = shadow.near / distance;
+    let slope = depth * plane.xy / (uv_per_tangent * away_from_zero(dot(plane, seen) / distance));
+    let spread = frame.shadow_softness * uv_per_tangent.x / depth;
+    let tile = vec4f(cell * side + frame.shadow_texel, (cell + 1.0) * side - frame.shadow_texel);
+    return filtered(Receiver(uv, i32(shadow.page), depth, slope, spread, tile));
+}
+
+// Bounds the slope of a plane that the light grazes.
+fn away_from_zero(cosine: f32) -> f32 {
+    return select(max(cosine, 0.05), min(cosine, -0.05), cosine < 0.0);
+}
+
+fn compare(at: Receiver, offset: vec2f) -> f32 {
+    return textureSampleCompareLevel(shadow_pages, shadow_sampler, at.uv + offset, at.page, at.depth);
+}
+
+// Four bilinear comparisons make a tent three texels wide.
+fn tent(at: Receiver) -> f32 {
+    let half = frame.shadow_texel * 0.5;
+    let upper = compare(at, vec2f(-half, -half)) + compare(at, vec2f(half, -half));
+    return 0.25 * (upper + compare(at, vec2f(-half, half)) + compare(at, vec2f(half, half)));
+}
+
+#if SOFT_SHADOWS
+// The offset of one of `count` points that fill a disc evenly (Vogel 1979), kept within the tile.
+fn on_disc(at: Receiver, index: i32, count: i32, radius: f32) -> vec2f {
+    let angle = 2.39996323 * f32(index);
+    let offset = vec2f(cos(angle), sin(angle)) * sqrt((f32(index) + 0.5) / f32(count)) * radius;
+    return clamp(at.uv + offset, at.tile.xy, at.tile.zw) - at.uv;
+}
+
+// Percentage-closer soft shadows (Fernando 2005): find how far away the casters are, then blur by as much.
+fn filtered(at: Receiver) -> f32 {
+    let widest = min(MAX_PENUMBRA * frame.shadow_texel, at.spread * (1.0 - at.depth));
+    var gaps = 0.0;
+    var casters = 0.0;
+    for (var i = 0; i < 24; i++) {
+        // Closer together near the middle, where thin casters would otherwise be missed.
+        let offset = on_disc(at, i, 24, widest * sqrt(f32(i) / 23.0));
+        let stored = textureLoad(shadow_depths, vec2i((at.uv + offset) / frame.shadow_texel), at.page, 0).r;
+        let gap = stored - at.depth - max(dot(at.slope, offset), 0.0);
+        gaps += max(gap, 0.0);
+        casters += select(0.0, 1.0, gap > 0.0);
+    }
+    let radius = min(at.spread * gaps / max(casters, 1.0), widest);
+    if radius <= frame.shadow_texel {
+        return tent(at);
+    }
+    var lit = 0.0;
+    for (var i = 0; i < 48; i++) {
+        let offset = on_disc(at, i, 48, radius);
+        var on_plane = at;
+        on_plane.depth += max(dot(at.slope, offset), 0.0);
+        lit += compare(on_plane, offset);
+    }
+    return lit / 48.0;
+}
+#else
+fn filtered(at: Receiver) -> f32 {
+    return tent(at);
+}
+#endif

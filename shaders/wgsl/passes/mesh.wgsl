@@ -1,0 +1,111 @@
+// Shades a mesh. The result is exposed radiance, multiplied by its alpha.
+
+#include color
+#include surface
+#if BLINN_PHONG
+#include blinn_phong
+#endif
+#if METALLIC_ROUGHNESS
+#include metallic_roughness
+#endif
+#if BLINN_PHONG || METALLIC_ROUGHNESS
+#include lighting
+#endif
+#if FOG
+#include fog
+#endif
+
+struct Shaded {
+    @location(0) color: vec4f,
+#if ORDER_INDEPENDENT
+    // −ln(1 − alpha), which adds up where alphas multiply.
+    @location(1) density: vec4f,
+#endif
+#if ALPHA_TO_COVERAGE
+    @builtin(sample_mask) samples: u32,
+#endif
+}
+
+// Alpha is the share of what lies behind that the surface hides where it is solid.
+fn lit_radiance(surface: Surface) -> vec4f {
+#if BLINN_PHONG || METALLIC_ROUGHNESS
+    let response = response_of(surface);
+    var radiance = unlit_radiance(surface, response) + vec4f(gather_lights(surface, response).radiance, 0.0);
+#else
+    var radiance = vec4f(surface.color.rgb, 1.0);
+#endif
+#if FOG
+    let distance = mix(surface.depth, length(frame.eye.xyz - surface.position), frame.eye.w);
+    let clear = fog_transmittance(surface.position.y + surface.view.y * distance, -surface.view.y, distance);
+    var haze = frame.fog_color;
+#if PREMULTIPLIED
+    haze *= surface.color.a;
+#endif
+#if ADDITIVE
+    haze = vec3f(0.0);
+#endif
+    radiance = mix(vec4f(haze, 1.0), radiance, clear);
+#endif
+    return radiance;
+}
+
+fn depth_share(surface: Surface) -> f32 {
+    return saturate((surface.depth - frame.depth_range.x) * frame.depth_range.y);
+}
+
+fn shown(surface: Surface) -> vec4f {
+#if VIEW_NORMALS
+    return vec4f(surface.normal * 0.5 + 0.5, 1.0);
+#endif
+#if VIEW_DEPTH
+    return vec4f(vec3f(1.0 - depth_share(surface)), 1.0);
+#endif
+#if VIEW_UV
+    return vec4f(fract(surface.uvs.xy), 0.0, 1.0);
+#endif
+#if VIEW_WIREFRAME
+    return vec4f(1.0);
+#endif
+#if VIEW_OVERDRAW
+    return vec4f(vec3f(1.0 / 16.0), 1.0);
+#endif
+#if VIEW_SHADOWS
+    let light = gather_lights(surface, response_of(surface));
+    return vec4f(vec3f(light.arrived / max(light.sent, 1e-20)), 1.0);
+#endif
+#if VIEW_LIT
+    return lit_radiance(surface);
+#endif
+}
+
+@fragment
+fn shade(in: Fragment, @builtin(front_facing) is_front: bool) -> Shaded {
+    let surface = surface_at(in, is_front);
+    let radiance = shown(surface);
+    let alpha = saturate(surface.color.a);
+    var out: Shaded;
+    out.color = vec4f(storable(radiance.rgb * frame.exposure), radiance.a);
+#if BLENDED && !PREMULTIPLIED
+    out.color *= alpha;
+#endif
+#if PREMULTIPLIED
+    out.color.a *= alpha;
+#endif
+#if ADDITIVE
+    out.color.a = 0.0;
+#endif
+#if ORDER_INDEPENDENT
+    // Weighted blending (McGuire and Bavoil 2013). Weights stay below 1, so that sums fit half floats.
+    out.density = vec4f(-log(max(1.0 - out.color.a, 1e-4)));
+    out.color *= exp2(-1.0 - 6.0 * depth_share(surface));
+#endif
+#if ALPHA_TO_COVERAGE
+    out.samples = coverage(surface.color.a);
+#endif
+#if MASKED && !ALPHA_TO_COVERAGE
+    if coverage(surface.color.a) == 0u {
+        discard;
+    }
+#endif
+    return out;
+}

@@ -1,0 +1,107 @@
+// Morphs and skins one mesh for several entities, once for all the passes that draw them.
+// x counts vertices and y entities.
+
+// Offsets and strides are in elements of the array that they index.
+struct Job {
+    vertex_count: u32,
+    influences_per_vertex: u32,
+    // In `rest`, after the positions.
+    normals: u32,
+    tangents: u32,
+    influences: u32,
+    targets: u32,
+    // In `poses`.
+    first_pose: u32,
+    pose_stride: u32,
+    joint_count: u32,
+    // In `vertices`.
+    attributes: u32,
+    attribute_stride: u32,
+    // How many of positions, normals and tangents each morph target has offsets for.
+    target_streams: u32,
+}
+
+@group(0) @binding(0) var<uniform> job: Job;
+@group(0) @binding(1) var<storage> rest: array<u32>;
+// For each entity: (first vertex, morph count), three rows for each joint, and (target, weight) for each morph.
+@group(0) @binding(2) var<storage> poses: array<vec4u>;
+@group(0) @binding(3) var<storage, read_write> vertices: array<f32>;
+
+fn rest_vector(at: u32) -> vec3f {
+    return bitcast<vec3f>(vec3u(rest[at], rest[at + 1u], rest[at + 2u]));
+}
+
+fn store(at: u32, v: vec3f) {
+    vertices[at] = v.x;
+    vertices[at + 1u] = v.y;
+    vertices[at + 2u] = v.z;
+}
+
+@compute @workgroup_size(64)
+fn pose(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) lane: u32) {
+    // z carries on where a large mesh needs more workgroups than one dimension allows.
+    let vertex = (group.z * groups.x + group.x) * 64u + lane;
+    if vertex >= job.vertex_count {
+        return;
+    }
+    let pose = job.first_pose + group.y * job.pose_stride;
+    var position = rest_vector(3u * vertex);
+    var normal = vec3f(0.0);
+    var tangent = vec3f(0.0);
+    var handedness = 1.0;
+#if NORMALS
+    normal = rest_vector(job.normals + 3u * vertex);
+#endif
+#if TANGENTS
+    tangent = rest_vector(job.tangents + 4u * vertex);
+    handedness = bitcast<f32>(rest[job.tangents + 4u * vertex + 3u]);
+#endif
+
+#if MORPHED
+    let stream = 3u * job.vertex_count;
+    for (var i = 0u; i < poses[pose].y; i++) {
+        let morph = poses[pose + 1u + 3u * job.joint_count + i].xy;
+        let weight = bitcast<f32>(morph.y);
+        let at = job.targets + morph.x * job.target_streams * stream + 3u * vertex;
+        position += weight * rest_vector(at);
+        if job.target_streams > 1u {
+            normal += weight * rest_vector(at + stream);
+        }
+        if job.target_streams > 2u {
+            tangent += weight * rest_vector(at + 2u * stream);
+        }
+    }
+#endif
+
+#if SKINNED
+    var x = vec4f(0.0);
+    var y = vec4f(0.0);
+    var z = vec4f(0.0);
+    for (var i = 0u; i < job.influences_per_vertex; i++) {
+        // The joint is in the high half, and the weight in the low. The weights add up to exactly 65535.
+        let influence = rest[job.influences + vertex * job.influences_per_vertex + i];
+        let joint = pose + 1u + 3u * (influence >> 16u);
+        let weight = f32(influence & 0xffffu) / 65535.0;
+        x += weight * bitcast<vec4f>(poses[joint]);
+        y += weight * bitcast<vec4f>(poses[joint + 1u]);
+        z += weight * bitcast<vec4f>(poses[joint + 2u]);
+    }
+    let cofactors = mat3x3f(cross(y.xyz, z.xyz), cross(z.xyz, x.xyz), cross(x.xyz, y.xyz));
+    let mirror = select(1.0, -1.0, dot(x.xyz, cofactors[0]) < 0.0);
+    position = vec4f(position, 1.0) * mat3x4f(x, y, z);
+    normal = normal * cofactors * mirror;
+    tangent = tangent * mat3x3f(x.xyz, y.xyz, z.xyz);
+    handedness *= mirror;
+#endif
+
+    let posed = poses[pose].x + vertex;
+    let attributes = job.attributes + posed * job.attribute_stride;
+    store(3u * posed, position);
+#if NORMALS
+    store(attributes, normal);
+#endif
+#if TANGENTS
+    store(attributes + 3u, tangent);
+    vertices[attributes + 6u] = handedness;
+#endif
+}

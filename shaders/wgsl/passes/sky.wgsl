@@ -1,0 +1,50 @@
+// What lies behind the scene: the environment or a colour, seen through the fog.
+
+#include color
+#include fog
+#include frame
+#include fullscreen
+#if PANORAMA || STUDIO || DAYLIGHT
+#include skies
+#endif
+
+struct Background {
+    // From (x, y, 1) in normalised device coordinates.
+    direction_from_ndc: mat4x4f,
+    // Multiplied by its alpha.
+    color: vec4f,
+    // A mip level of the filtered environment.
+    level: f32,
+    radians_per_pixel: f32,
+    eye_height: f32,
+    unused: f32,
+}
+
+@group(0) @binding(0) var<uniform> background: Background;
+
+@fragment
+fn paint(in: Pixel) -> @location(0) vec4f {
+    let d = normalize((background.direction_from_ndc * vec4f(ndc_from_uv(in.uv), 1.0, 0.0)).xyz);
+    let turn = frame.environment_turn;
+    let turned = vec3f(turn.x * d.x - turn.y * d.z, d.y, turn.y * d.x + turn.x * d.z);
+    var color = background.color;
+#if PANORAMA || STUDIO || DAYLIGHT
+    color = vec4f(sky_radiance(turned, background.radians_per_pixel) * frame.environment_intensity, 1.0);
+#endif
+#if BLURRED
+    // Neighbours a texel apart hide the creases between the few texels of a blurred level.
+    let reach = exp2(background.level) / 256.0;
+    let right = normalize(cross(turned, vec3f(1e-4, 1.0, 0.0))) * reach;
+    let up = cross(right, turned);
+    var sum = vec3f(0.0);
+    for (var tap = 0; tap < 4; tap++) {
+        let offset = right * (f32(tap & 1) - 0.5) + up * (f32(tap >> 1u) - 0.5);
+        sum += textureSampleLevel(environment, smooth_sampler, turned + offset, background.level).rgb;
+    }
+    color = vec4f(0.25 * sum * frame.environment_intensity, 1.0);
+#endif
+#if FOG
+    color = mix(vec4f(frame.fog_color, 1.0), color, fog_transmittance(background.eye_height, d.y, 1e9));
+#endif
+    return vec4f(storable(color.rgb * frame.exposure), color.a);
+}

@@ -1,0 +1,67 @@
+// From the scene's radiance to the output: bloom, exposure, grading, the tone curve and encoding.
+
+#include display
+#include fullscreen
+#include tone_curves
+
+struct Finish {
+    // Multiplies each channel, for white balance.
+    balance: vec3f,
+    bloom: f32,
+    // Laid behind the scene after exposure, multiplied by its alpha.
+    backing: vec4f,
+    contrast: f32,
+    saturation: f32,
+    unused: vec2f,
+}
+
+@group(0) @binding(0) var scene: texture_2d<f32>;
+@group(0) @binding(1) var<uniform> settings: Finish;
+@group(0) @binding(2) var<storage> metered: vec2f;
+@group(0) @binding(3) var glow: texture_2d<f32>;
+@group(0) @binding(4) var glow_sampler: sampler;
+
+fn graded(light: vec3f) -> vec3f {
+    let balanced = light * settings.balance;
+    let level = max(luminance(balanced), 1e-9);
+    let vivid = max(mix(vec3f(level), balanced, settings.saturation), vec3f(0.0));
+    return min(vivid * pow(level / 0.18, settings.contrast - 1.0), vec3f(MAX_RADIANCE));
+}
+
+@fragment
+fn develop(in: Pixel) -> @location(0) vec4f {
+    let texel = textureLoad(scene, vec2i(in.position.xy), 0);
+    // Blending can add up to more than a half float holds.
+    var light = min(texel.rgb, vec3f(MAX_RADIANCE));
+    var alpha = 1.0;
+#if BLOOM
+    light = mix(light, storable(textureSampleLevel(glow, glow_sampler, in.uv, 0.0).rgb), settings.bloom);
+#endif
+#if AUTO_EXPOSURE
+    light *= metered.x;
+#endif
+#if BACKED
+    light += settings.backing.rgb * (1.0 - saturate(texel.a));
+#endif
+#if TRANSPARENT
+    // Light that covers nothing, such as a glow, needs some alpha to show in a straight-alpha picture.
+    alpha = saturate(texel.a);
+#if !OUTPUT_LINEAR
+    alpha = max(alpha, saturate(peak(light)));
+#endif
+    light /= max(alpha, 1e-6);
+#endif
+#if GRADED
+    light = graded(light);
+#endif
+#if OUTPUT_SRGB || OUTPUT_DISPLAY_P3
+    light = tone_curve(light);
+#endif
+#if OUTPUT_SCRGB || OUTPUT_REC2020_PQ
+    light = tone_curve_with_headroom(light, HEADROOM);
+#endif
+#if HEAT_MAP
+    light = saturate(3.0 * sqrt(light.r) - vec3f(0.0, 1.0, 2.0));
+#endif
+    return finish(vec4f(encode(min(light, vec3f(MAX_RADIANCE))), alpha), in.position.xy);
+}
