@@ -13,7 +13,31 @@ fn failed(error: basisu::Error) -> ImageError {
 }
 
 pub fn size(bytes: &[u8]) -> Result<[u32; 2], ImageError> {
+    check_levels(bytes)?;
     Ok(Transcoder::new(bytes).map_err(failed)?.base_dimensions().into())
+}
+
+/// The transcoder trusts the level index, and allocates whatever length that states.
+fn check_levels(bytes: &[u8]) -> Result<(), ImageError> {
+    let cut_short = || failed(basisu::Error::Truncated);
+    let (header, index) = bytes.split_first_chunk::<80>().ok_or_else(cut_short)?;
+    let word = |at: usize| u64::from(u32::from_le_bytes(header.as_chunks().0[at / 4]));
+    let (width, height, layers, faces, levels) = (word(20), word(24), word(32), word(36), word(40));
+    if layers > 1 || faces > 1 {
+        return Err(ImageError::new("the KTX2 file is an array or a cube map, not one picture"));
+    }
+    // No format takes more than 16 bytes for 4 × 4 pixels.
+    let most_inflated = (width.div_ceil(4) * height.div_ceil(4)).saturating_mul(16);
+    for level in index.as_chunks().0.as_chunks::<3>().0.iter().take(levels as usize) {
+        let [offset, length, inflated] = level.map(u64::from_le_bytes);
+        if offset.saturating_add(length) > bytes.len() as u64 {
+            return Err(cut_short());
+        }
+        if inflated > most_inflated {
+            return Err(failed(basisu::Error::InvalidData));
+        }
+    }
+    Ok(())
 }
 
 pub fn picture(bytes: &[u8]) -> Result<Picture, ImageError> {

@@ -128,7 +128,7 @@ impl ImageData {
             [0xab, b'K', b'T', b'X', ..] => return Err(needs_feature("basisu")),
             _ => {
                 let format = recognise(&bytes)?;
-                let size = reader(&bytes, format).into_dimensions().map_err(ImageError::decoding)?;
+                let size = reader(&bytes, format, [0, 0]).into_dimensions().map_err(ImageError::decoding)?;
                 (size.into(), Source::File(bytes, format))
             }
         };
@@ -152,7 +152,7 @@ impl ImageData {
         match &self.source {
             Source::Pixels(picture) => Ok(Cow::Borrowed(picture)),
             Source::File(bytes, format) => {
-                let decoded = reader(bytes, *format).decode().map_err(ImageError::decoding)?;
+                let decoded = reader(bytes, *format, self.size).decode().map_err(ImageError::decoding)?;
                 Picture::from_decoded(decoded).map(Cow::Owned)
             }
             #[cfg(feature = "basisu")]
@@ -194,13 +194,15 @@ fn recognise(bytes: &[u8]) -> Result<ImageFormat, ImageError> {
     }
 }
 
-fn reader(bytes: &[u8], format: ImageFormat) -> ImageReader<Cursor<Cow<'_, [u8]>>> {
+/// A decoder that may allocate the pixels of an image of `size`, and little more.
+fn reader(bytes: &[u8], format: ImageFormat, size: [u32; 2]) -> ImageReader<Cursor<Cow<'_, [u8]>>> {
     // Some tools sign Radiance files in a way that the decoder does not know.
     let renamed = bytes.strip_prefix(b"#?RGBE").map(|rest| [b"#?RADIANCE", rest].concat());
     let mut reader = ImageReader::with_format(Cursor::new(renamed.map_or(bytes.into(), Cow::Owned)), format);
-    // The size in the header is held to our own limits. This bounds what else a decoder allocates.
+    // A small file can hold a colour profile or a comment that inflates to gigabytes.
     let mut limits = image::Limits::default();
-    limits.max_alloc = Some(4 << 30);
+    limits.max_alloc =
+        Some((u64::from(size[0]) * u64::from(size[1])).saturating_mul(16).saturating_add(64 << 20));
     reader.limits(limits);
     reader
 }
