@@ -123,8 +123,8 @@ impl<'a> Accessor<'a> {
     ) -> Result<Self> {
         let shape = Self::zeros(loader, index)?;
         let stride = shape.width * 4;
-        let floats = loader.memory.lend(count, 2 * stride, || decode(shape.width))?;
-        let bytes = floats.into_iter().flat_map(f32::to_le_bytes).collect();
+        loader.memory.afford(count, 2 * stride)?;
+        let bytes = decode(shape.width).into_iter().flat_map(f32::to_le_bytes).collect();
         let unit = if are_integers { shape.unit } else { 1.0 };
         Ok(Self { bytes, stride, component: Component::F32, unit, count, ..shape })
     }

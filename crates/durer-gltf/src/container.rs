@@ -1,11 +1,13 @@
 //! From a file's bytes to its JSON text and binary chunk. The content decides the type.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, str::Utf8Error};
 
 use crate::{GltfError, GltfErrorKind, error::Result, warning::Warnings};
 
 pub struct Container<'a> {
-    pub text: Cow<'a, str>,
+    text: Cow<'a, str>,
+    /// Whether the text is in an unknown code page.
+    is_guessed: bool,
     pub binary: Option<&'a [u8]>,
 }
 
@@ -16,13 +18,26 @@ impl<'a> Container<'a> {
         if let Some(error) = other_format(json) {
             return Err(error);
         }
-        let container = Self { text: decode_text(json, warnings), binary };
+        let unicode = decode_unicode(json);
+        let is_guessed = unicode.is_err();
+        let text = unicode.unwrap_or_else(|error| guess_text(json, error, warnings).into());
+        let container = Self { text, is_guessed, binary };
         match container.json().trim_start().as_bytes() {
             [b'{', ..] => Ok(container),
             [] => Err(GltfError::invalid("the file is empty")),
             text => Err(other_format(text).unwrap_or_else(|| {
                 GltfError::invalid("it is not glTF: it starts with neither `glTF` nor a JSON object")
             })),
+        }
+    }
+
+    /// Adds the likely reason to a failure to parse. Some code pages have a backslash inside their letters.
+    pub fn explain(&self, error: GltfError) -> GltfError {
+        match error.place().filter(|_| self.is_guessed) {
+            Some(place) => {
+                GltfError::invalid(format_args!("{}; the file is not UTF-8", error.cause())).at(place)
+            }
+            None => error,
         }
     }
 
@@ -97,7 +112,7 @@ fn chunks<'a>(bytes: &'a [u8], warnings: &Warnings) -> Result<(&'a [u8], Option<
     Ok((json, binary))
 }
 
-fn decode_text<'a>(bytes: &'a [u8], warnings: &Warnings) -> Cow<'a, str> {
+fn decode_unicode(bytes: &[u8]) -> Result<Cow<'_, str>, Utf8Error> {
     let utf16 = |unit: fn([u8; 2]) -> u16| -> String {
         let units = bytes.as_chunks().0.iter().copied().map(unit);
         char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
@@ -107,24 +122,25 @@ fn decode_text<'a>(bytes: &'a [u8], warnings: &Warnings) -> Cow<'a, str> {
         units.map(|unit| char::from_u32(unit).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
     };
     // JSON starts with an ASCII character, so without a byte-order mark its zeros tell the encoding.
-    Cow::Owned(match bytes {
+    Ok(Cow::Owned(match bytes {
         [0xff, 0xfe, 0, 0, ..] | [1..=0x7f, 0, 0, 0, ..] => utf32(u32::from_le_bytes),
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0x7f, ..] => utf32(u32::from_be_bytes),
         [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(u16::from_le_bytes),
         [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(u16::from_be_bytes),
-        _ => match std::str::from_utf8(bytes) {
-            Ok(text) => return Cow::Borrowed(text),
-            Err(error) => {
-                let line = bytes[..error.valid_up_to()].split(|&byte| byte == b'\n').count();
-                let cause = "is not UTF-8, so it is read as Latin-1 and names may be garbled";
-                warnings.add(None, format_args!("line {line} {cause}"));
-                let mut text = String::with_capacity(bytes.len());
-                for chunk in bytes.utf8_chunks() {
-                    text.push_str(chunk.valid());
-                    text.extend(chunk.invalid().iter().copied().map(char::from));
-                }
-                text
-            }
-        },
-    })
+        _ => return str::from_utf8(bytes).map(Cow::Borrowed),
+    }))
+}
+
+fn guess_text(bytes: &[u8], error: Utf8Error, warnings: &Warnings) -> String {
+    let line = 1 + bytes[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
+    warnings.add(
+        None,
+        format_args!("line {line} is not UTF-8, so it is read as Latin-1 and names may be garbled"),
+    );
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().copied().map(char::from));
+    }
+    text
 }

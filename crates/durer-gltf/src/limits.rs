@@ -78,10 +78,10 @@ impl Budget {
         check(add(before), self.limit, self.unit)
     }
 
-    /// Runs `work`, which needs `count` times `each` only while it runs.
-    pub fn lend<T>(&self, count: usize, each: usize, work: impl FnOnce() -> T) -> Result<T> {
+    /// Checks that there is room for `count` times `each`, which will be given back.
+    pub fn afford(&self, count: usize, each: usize) -> Result<()> {
         let amount = (count as u64).saturating_mul(each as u64);
-        check(self.spent.load(Relaxed).saturating_add(amount), self.limit, self.unit).map(|()| work())
+        check(self.spent.load(Relaxed).saturating_add(amount), self.limit, self.unit)
     }
 
     pub fn left(&self) -> u64 {

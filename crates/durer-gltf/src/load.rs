@@ -64,7 +64,7 @@ pub fn load(bytes: &[u8], path: Option<&Path>, options: &LoadOptions) -> Result<
     let memory = &Budget::new(limits.decoded_bytes, "decoded bytes");
     check(bytes.len() as u64, limits.file_bytes, "bytes in a file")?;
     let container = Container::split(bytes, warnings)?;
-    let mut root = json::parse(container.json(), limits, memory)?;
+    let mut root = json::parse(container.json(), limits, memory).map_err(|error| container.explain(error))?;
     let extensions = extension::check(&root, warnings)?;
     check(root.nodes.len() as u64, limits.nodes, "nodes")?;
     let (nodes, root) = (root.nodes.take(), &root);

@@ -37,7 +37,8 @@ pub fn parse(text: &str, limits: &GltfLimits, memory: &Budget) -> Result<Root> {
                 check_version(header.asset.as_ref())?;
             }
             let place = format!("line {}, column {}", error.line(), error.column());
-            Err(GltfError::invalid(cause(&error)).at(place))
+            let near = excerpt(text, &error).map_or(String::new(), |near| format!(", near `{near}`"));
+            Err(GltfError::invalid(cause(&error) + &near).at(place))
         }
     }
 }
@@ -49,6 +50,14 @@ pub fn cause(error: &serde_json::Error) -> String {
     }
     let message = error.to_string();
     message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause).to_owned()
+}
+
+/// The text around an error, since a column is of little help in a file that is one long line.
+fn excerpt<'a>(text: &'a str, error: &serde_json::Error) -> Option<&'a str> {
+    let line = text.split('\n').nth(error.line().checked_sub(1)?).filter(|_| !error.is_eof())?;
+    let ends = [error.column().saturating_sub(24), error.column() + 12];
+    let [start, end] = ends.map(|end| line.floor_char_boundary(end));
+    Some(line[start..end].trim())
 }
 
 fn check_version(asset: Option<&Asset>) -> Result<()> {

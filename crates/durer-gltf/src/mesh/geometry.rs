@@ -2,16 +2,13 @@
 
 use durer_scene::{Influence, MeshData, MorphTarget};
 
-use super::{topology, vertices::Vertices};
+use super::{tangents, topology, vertices::Vertices};
 use crate::{
     error::{At, Place, Result},
     json::{self, Attributes, Whole},
     load::Loader,
     material::Surface,
 };
-
-/// What MikkTSpace holds for each corner of a triangle while it works.
-const TANGENT_BYTES_PER_CORNER: usize = 96;
 
 /// The names that a mesh gives its primitives.
 pub struct Labels<'a> {
@@ -99,7 +96,7 @@ impl<'a> Recipe<'a> {
             }
         }
         if let Some(uv_set) = self.tangent_uv_set.filter(|_| mesh.tangents.is_empty()) {
-            add_tangents(loader, &mut mesh, uv_set)?;
+            tangents::add(loader, &mut mesh, uv_set, place)?;
         }
         Ok(mesh)
     }
@@ -148,16 +145,4 @@ fn normalize(vertex: &mut [Influence]) {
             pull.joint = 0;
         }
     }
-}
-
-fn add_tangents(loader: &Loader, mesh: &mut MeshData, uv_set: usize) -> Result<()> {
-    // At worst every corner becomes a vertex of its own, with all the influences and morph targets.
-    let vertex_bytes = 72 + 8 * mesh.influences_per_vertex() + 24 * mesh.morph_targets.len();
-    let (corners, before) = (mesh.indices.len(), mesh.positions.len());
-    loader.memory.spend(corners, size_of::<u32>())?;
-    loader
-        .memory
-        .lend(corners, TANGENT_BYTES_PER_CORNER + vertex_bytes, || mesh.generate_tangents(uv_set))?;
-    loader.memory.spend(mesh.positions.len() - before, vertex_bytes)?;
-    loader.memory.spend(mesh.tangents.len(), 16)
 }

@@ -3,6 +3,7 @@
 #[cfg(feature = "draco")]
 mod draco;
 mod geometry;
+mod tangents;
 mod topology;
 mod vertices;
 
@@ -31,14 +32,14 @@ pub struct MeshGroup {
 pub struct Primitive {
     pub mesh: Mesh,
     pub material: usize,
-    /// Each variant that changes the material, with that material.
+    /// Each variant that changes the material, with that material. Sorted.
     pub variants: Vec<(usize, usize)>,
 }
 
 impl Primitive {
     pub fn material_in(&self, variant: Option<usize>) -> usize {
-        let mapping = self.variants.iter().find(|(mapped, _)| Some(*mapped) == variant);
-        mapping.map_or(self.material, |&(_, material)| material)
+        let search = |variant| self.variants.binary_search_by_key(&variant, |&(mapped, _)| mapped).ok();
+        variant.and_then(search).map_or(self.material, |found| self.variants[found].1)
     }
 }
 
@@ -106,5 +107,6 @@ fn materials(loader: &Loader, json: &json::Primitive) -> Result<(usize, Vec<(usi
             variants.push((variant.within("variants", loader.root.variants().len())?, material));
         }
     }
+    variants.sort_unstable();
     Ok((json.material.map_or(Ok(count), |index| index.within("materials", count))?, variants))
 }

@@ -2,7 +2,6 @@
 
 use std::{
     ffi::OsString,
-    io::ErrorKind,
     path::{Path, PathBuf},
     sync::{Mutex, PoisonError},
 };
@@ -32,7 +31,7 @@ impl Folder {
     }
 
     /// The file that the first of these spellings to exist leads to.
-    pub fn find(&self, spellings: &[String], warnings: &Warnings) -> Result<PathBuf> {
+    pub fn find(&self, spellings: &[String], warnings: &Warnings) -> Result<Option<PathBuf>> {
         for (index, spelling) in spellings.iter().enumerate() {
             let Some(found) = self.follow(spelling)? else { continue };
             for other in &spellings[index + 1..] {
@@ -40,9 +39,9 @@ impl Folder {
                     warnings.add(None, format_args!("both {spelling} and {other} exist: the first is used"));
                 }
             }
-            return Ok(found);
+            return Ok(Some(found));
         }
-        Err(GltfError::reading(ErrorKind::NotFound.into()))
+        Ok(None)
     }
 
     /// Resolves links at each step, so that a confined search never looks inside another folder.

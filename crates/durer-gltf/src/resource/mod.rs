@@ -2,7 +2,7 @@
 
 mod folder;
 
-use std::{borrow::Cow, io::ErrorKind, path::Path};
+use std::{io::ErrorKind, path::Path};
 
 use base64::{
     Engine,
@@ -57,6 +57,10 @@ impl<'a> Resources<'a> {
             return Err(GltfError::unreadable("a model loaded from bytes needs a `folder` or a `reader`"));
         };
         let path = folder.find(&spellings, self.warnings)?;
+        let path = path.ok_or_else(|| match self.options.confine && is_absolute(uri) {
+            true => folder::outside(),
+            false => GltfError::reading(ErrorKind::NotFound.into()),
+        })?;
         let length = path.metadata().map_err(GltfError::reading)?.len();
         check(length, max_bytes, "bytes in a file")?;
         self.memory.spend(length.try_into().unwrap_or(usize::MAX), 1)?;
@@ -100,35 +104,37 @@ fn decode_data(uri: &str) -> Result<Vec<u8>> {
 
 /// The paths that a URI may mean, the most likely first. Each is joined by `/`, with `..` only at its start.
 fn spellings(uri: &str, confine: bool) -> Result<Vec<String>> {
-    const LONGEST_PATH: u64 = 4096;
-    check(uri.len() as u64, LONGEST_PATH, "bytes in a path")
-        .map_err(|error| GltfError::unreadable(error.cause()))?;
+    if uri.len() > 4096 {
+        return Err(GltfError::unreadable("it is too long to be a path"));
+    }
     let uri = after_scheme(uri, "file://").filter(|path| path.starts_with('/')).unwrap_or(uri);
-    let bytes: Cow<[u8]> = percent_decode_str(uri).into();
-    let decoded = String::from_utf8(bytes.to_vec());
-    let decoded = decoded.unwrap_or_else(|_| bytes.iter().copied().map(char::from).collect());
+    let as_latin_1 = |_| percent_decode_str(uri).map(char::from).collect();
+    let decoded = percent_decode_str(uri).decode_utf8().unwrap_or_else(as_latin_1);
     let mut paths = Vec::new();
-    for text in [decoded.as_str(), uri] {
+    for text in [&*decoded, uri] {
         let text = text.replace('\\', "/");
-        let has_drive = matches!(text.as_bytes(), [letter, b':', ..] if letter.is_ascii_alphabetic());
-        if text.starts_with("//") || !has_drive && text.contains("://") {
+        if text.starts_with("//") || !is_absolute(&text) && text.contains("://") {
             return Err(GltfError::unreadable("it is on a network, and only local files are read"));
         }
         let path = without_dots(&text);
-        let is_absolute = has_drive || text.starts_with('/');
         if confine && path.split('/').next() == Some("..") {
             return Err(folder::outside());
         }
-        if !(confine && is_absolute) {
+        if !(confine && is_absolute(&path)) {
             paths.push(path.clone());
         }
-        if is_absolute {
+        if is_absolute(&path) {
             // A path on the author's machine: the file has usually travelled beside the model.
             paths.extend(path.rsplit('/').next().filter(|name| *name != "..").map(str::to_owned));
         }
     }
     let first_times = paths.iter().enumerate().filter(|(index, path)| !paths[..*index].contains(path));
     Ok(first_times.map(|(_, path)| path.clone()).collect())
+}
+
+/// On any system.
+fn is_absolute(path: &str) -> bool {
+    matches!(path.as_bytes(), [b'/' | b'\\', ..] | [b'a'..=b'z' | b'A'..=b'Z', b':', ..])
 }
 
 fn without_dots(path: &str) -> String {

@@ -1,0 +1,13 @@
+//! The loader's tests, on files that they build themselves.
+
+mod animation;
+mod broken;
+mod compression;
+mod draft;
+mod forms;
+mod limits;
+mod materials;
+mod meshes;
+mod mutation;
+mod resources;
+mod scenes;
