@@ -1,0 +1,195 @@
+use std::f32::consts::{FRAC_PI_2, PI};
+
+use durer_scene::{Camera, Projection, Transform};
+use glam::{Quat, Vec2, Vec3};
+use hecs::World;
+use winit::{event::MouseButton, keyboard::KeyCode};
+
+use crate::Input;
+
+/// Just short of the poles, over which the picture would turn upside down.
+const STEEPEST: f32 = FRAC_PI_2 - 0.01;
+const ZOOM_PER_NOTCH: f32 = 0.87;
+
+/// Lets the mouse move the entity's camera about a point.
+///
+/// Dragging with the left button turns. Dragging with the right or middle one, or with Shift held,
+/// pans. The wheel zooms. Each step is in proportion to the view, so it suits a scene of any size.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Orbit {
+    /// The centre of the motion, in the space of the camera's parent.
+    pub target: Vec3,
+}
+
+/// Applies a frame's input to the active cameras of a picture that is `height` pixels tall.
+pub(crate) fn steer(world: &mut World, input: &Input, height: f32) {
+    let (turn, pan) = drags(input);
+    let cameras = world.query_mut::<(&mut Orbit, &mut Transform, &mut Camera)>();
+    for (orbit, transform, camera) in cameras.into_iter().filter(|(.., camera)| camera.active) {
+        if turn != Vec2::ZERO {
+            orbit.turn(transform, Vec2::new(-turn.x, turn.y) * PI / height);
+        }
+        if pan != Vec2::ZERO {
+            orbit.pan(transform, &camera.projection, Vec2::new(-pan.x, pan.y) / height);
+        }
+        if input.wheel() != 0.0 {
+            orbit.zoom(transform, &mut camera.projection, ZOOM_PER_NOTCH.powf(input.wheel()));
+        }
+    }
+}
+
+/// The cursor's motion that turns, and that which pans.
+fn drags(input: &Input) -> (Vec2, Vec2) {
+    let left = input.drag(MouseButton::Left);
+    let others = input.drag(MouseButton::Right) + input.drag(MouseButton::Middle);
+    let shifted = input.drag(KeyCode::ShiftLeft) + input.drag(KeyCode::ShiftRight) != Vec2::ZERO;
+    if shifted { (Vec2::ZERO, left + others) } else { (left, others) }
+}
+
+impl Orbit {
+    /// An orbit about `target`, which the camera should face.
+    pub fn around(target: Vec3) -> Self {
+        Self { target }
+    }
+
+    /// Whether `input` would move a camera in this frame.
+    pub fn responds_to(input: &Input) -> bool {
+        drags(input) != (Vec2::ZERO, Vec2::ZERO) || input.wheel() != 0.0
+    }
+
+    /// Carries a camera to its right and upwards about the target, by two angles in radians.
+    pub fn turn(&self, camera: &mut Transform, angles: Vec2) {
+        let offset = camera.translation - self.target;
+        let back = offset.normalize_or(-camera.forward());
+        let level = Vec3::Y.cross(back);
+        let right = if level.length() > 1e-3 { level.normalize() } else { camera.right() };
+        let elevation = back.y.atan2(level.length());
+        let steepest = STEEPEST.max(elevation.abs());
+        let rise = (elevation + angles.y).clamp(-steepest, steepest) - elevation;
+        let rotation = Quat::from_rotation_y(angles.x) * Quat::from_axis_angle(right, -rise);
+        camera.translation = self.target + rotation * offset;
+        camera.rotate(rotation);
+    }
+
+    /// Moves a camera and the target to the right and upwards, by shares of the picture's height.
+    pub fn pan(&mut self, camera: &mut Transform, projection: &Projection, shares: Vec2) {
+        let clip_from_view = projection.clip_from_view(1.0);
+        let target = Vec3::NEG_Z * camera.translation.distance(self.target);
+        let height = 2.0 * (clip_from_view * target.extend(1.0)).w / clip_from_view.y_axis.y;
+        let step = camera.rotation * shares.extend(0.0) * height;
+        camera.translation += step;
+        self.target += step;
+    }
+
+    /// Makes the view at the target `factor` times as tall. A perspective camera moves, and its
+    /// near and far planes keep suiting the distance.
+    pub fn zoom(&self, camera: &mut Transform, projection: &mut Projection, factor: f32) {
+        // Any nearer, and floats could not tell the camera from the target to zoom out again.
+        let least = (self.target.abs().max_element() * 1e-4).clamp(1e-12, 1e12);
+        let scaled = |length: f32| (length * factor).clamp(least.min(length), length.max(1e12));
+        match projection {
+            Projection::Orthographic { half_height, .. } if half_height.is_finite() => {
+                *half_height = scaled(half_height.abs()).copysign(*half_height);
+            }
+            Projection::Perspective { near, far, .. } => {
+                let offset = camera.translation - self.target;
+                if let Some(back) = offset.try_normalize() {
+                    let (from, to) = (offset.length(), scaled(offset.length()));
+                    camera.translation = self.target + back * to;
+                    *near *= to / from;
+                    *far = (*far + to - from).max(*near * 2.0);
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use winit::event::ElementState;
+
+    use super::*;
+
+    /// Views of every scale, through both lenses.
+    fn views() -> impl Iterator<Item = (Orbit, Transform, Projection)> {
+        [1e-4, 1.0, 1e5].into_iter().flat_map(|scale| {
+            let target = Vec3::new(1.0, 2.0, 3.0) * scale;
+            let eye =
+                Transform::from_translation(target + Vec3::new(3.0, 1.0, 4.0) * scale).looking_at(target);
+            let lenses = [
+                Projection::Perspective { fov_y: 0.8, near: scale / 20.0, far: 9.0 * scale },
+                Projection::Orthographic { half_height: 2.0 * scale, near: 0.0, far: 9.0 * scale },
+            ];
+            lenses.map(|lens| (Orbit::around(target), eye, lens))
+        })
+    }
+
+    fn seen(point: Vec3, camera: &Transform, lens: &Projection) -> Vec3 {
+        lens.clip_from_view(1.0).project_point3(camera.rotation.inverse() * (point - camera.translation))
+    }
+
+    #[test]
+    fn turning_keeps_the_target_in_the_middle_and_the_horizon_level() {
+        for (orbit, mut camera, lens) in views() {
+            let before = seen(orbit.target, &camera, &lens);
+            for angles in [Vec2::new(1.0, 0.3), Vec2::new(-4.0, 9.0), Vec2::new(0.2, -20.0)] {
+                orbit.turn(&mut camera, angles);
+                assert!(seen(orbit.target, &camera, &lens).abs_diff_eq(before, 1e-3));
+                assert!(camera.right().y.abs() < 1e-3 && camera.up().y > 0.0, "{camera:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_camera_that_looks_straight_down_can_turn_away() {
+        let mut camera = Transform::from_xyz(0.0, 5.0, 0.0).looking_at(Vec3::ZERO);
+        Orbit::around(Vec3::ZERO).turn(&mut camera, Vec2::new(0.0, -FRAC_PI_2));
+        assert!(
+            camera.translation.abs_diff_eq(Vec3::Z * 5.0, 1e-4) && camera.up().abs_diff_eq(Vec3::Y, 1e-4)
+        );
+    }
+
+    #[test]
+    fn the_target_follows_the_cursor_in_a_pan() {
+        let mut input = Input::default();
+        input.move_cursor(Vec2::ZERO);
+        input.set(MouseButton::Right.into(), ElementState::Pressed);
+        input.move_cursor(Vec2::new(100.0, 50.0));
+        for (orbit, camera, lens) in views() {
+            let mut world = World::new();
+            let entity = world.spawn((orbit, camera, Camera::new(lens)));
+            steer(&mut world, &input, 400.0);
+            let moved = seen(orbit.target, &world.get::<&Transform>(entity).unwrap(), &lens);
+            assert!(moved.truncate().abs_diff_eq(Vec2::new(0.5, -0.25), 1e-4), "{moved}");
+        }
+    }
+
+    #[test]
+    fn zooming_scales_the_picture_and_never_clips_the_target() {
+        for (orbit, mut camera, mut lens) in views() {
+            let beside = orbit.target + camera.right() * orbit.target.x;
+            let before = seen(beside, &camera, &lens).x;
+            let mut total = 1.0;
+            for factor in [0.01, 5000.0] {
+                orbit.zoom(&mut camera, &mut lens, factor);
+                total *= factor;
+                let after = seen(beside, &camera, &lens);
+                assert!((after.x * total / before - 1.0).abs() < 1e-2 && (0.0..1.0).contains(&after.z));
+            }
+        }
+    }
+
+    #[test]
+    fn endless_zooming_can_be_undone() {
+        for (orbit, mut camera, mut lens) in views() {
+            (0..500).for_each(|_| orbit.zoom(&mut camera, &mut lens, 0.5));
+            let closest = (camera, lens);
+            orbit.zoom(&mut camera, &mut lens, 2.0);
+            assert_ne!((camera, lens), closest);
+            (0..500).for_each(|_| orbit.zoom(&mut camera, &mut lens, 2.0));
+            assert!(seen(orbit.target, &camera, &lens).is_finite());
+        }
+    }
+}

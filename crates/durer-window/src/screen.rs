@@ -1,0 +1,199 @@
+//! An open window, its surface, and the renderer that draws to it.
+
+use std::sync::Arc;
+
+use durer_render::{ColorSpace, Gpu, Output, Renderer};
+use hecs::World;
+use wgpu::{CurrentSurfaceTexture, SurfaceColorSpace, TextureFormat};
+use winit::{dpi::LogicalSize, event_loop::ActiveEventLoop, window::Window};
+
+use crate::{WindowError, window::WindowOptions};
+
+/// A surface fails now and then while its window changes, but not this many times in a row.
+const MOST_FAILURES: u32 = 50;
+/// The window systems hold sizes in 16 bits, and winit panics beyond them.
+const LONGEST_SIDE: u32 = 16_384;
+
+pub(crate) struct Screen {
+    /// `None` once it is lost. A window can have only one, so the old one goes first.
+    surface: Option<wgpu::Surface<'static>>,
+    pub renderer: Renderer,
+    instance: wgpu::Instance,
+    window: Arc<Window>,
+    /// From events, because asking a window that another program has destroyed makes winit panic.
+    size: [u32; 2],
+    color_space: ColorSpace,
+    configured: bool,
+    failures: u32,
+}
+
+impl Screen {
+    pub fn open(event_loop: &ActiveEventLoop, options: &WindowOptions) -> Result<Self, WindowError> {
+        let size = LogicalSize::<u32>::from(options.size.map(|side| side.clamp(1, LONGEST_SIDE)));
+        let title = options.title.replace('\0', " ");
+        let window =
+            event_loop.create_window(Window::default_attributes().with_title(title).with_inner_size(size));
+        let window = Arc::new(window.map_err(|error| WindowError::refused("open a window", error))?);
+        let size = window.inner_size().into();
+
+        let display = Box::new(event_loop.owned_display_handle());
+        let instance = wgpu::Instance::new(options.gpu.instance_descriptor().with_display_handle(display));
+        let surface = create_surface(&instance, &window);
+        // With no driver there is no surface either, and the adapter's error says what to install.
+        let gpu = pollster::block_on(Gpu::request(&instance, &options.gpu, surface.as_ref().ok()))?;
+        let mut renderer = Renderer::new(gpu);
+        renderer.settings = options.settings.clone();
+        let (surface, color_space) = (Some(surface?), options.color_space);
+        Ok(Self { surface, renderer, instance, window, size, color_space, configured: false, failures: 0 })
+    }
+
+    pub fn window(&self) -> &Window {
+        &self.window
+    }
+
+    /// In physical pixels.
+    pub fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    pub fn resize(&mut self, size: [u32; 2]) {
+        self.configured &= size == self.size;
+        self.size = size;
+    }
+
+    /// The texture for the next frame, if the surface has one now.
+    pub fn next_texture(&mut self) -> Result<Option<wgpu::SurfaceTexture>, WindowError> {
+        if self.size.contains(&0) {
+            return Ok(None);
+        }
+        let texture = self.acquire();
+        self.failures = if texture.is_ok() { 0 } else { self.failures + 1 };
+        if self.failures < MOST_FAILURES { Ok(texture.unwrap_or(None)) } else { texture }
+    }
+
+    pub fn show(
+        &mut self,
+        world: &mut World,
+        texture: wgpu::SurfaceTexture,
+        delta_seconds: f32,
+    ) -> Result<(), WindowError> {
+        let output = Output::new(&texture.texture).with_color_space(self.color_space);
+        self.renderer.render(world, output.with_elapsed(delta_seconds))?;
+        self.window.pre_present_notify();
+        self.renderer.gpu().queue().present(texture);
+        Ok(())
+    }
+
+    fn acquire(&mut self) -> Result<Option<wgpu::SurfaceTexture>, WindowError> {
+        let surface = self.surface.take().map_or_else(|| create_surface(&self.instance, &self.window), Ok)?;
+        if !self.configured {
+            self.configure(&surface)?;
+        }
+        let current = catching_errors(self.renderer.gpu(), || surface.get_current_texture());
+        self.configured = false;
+        let texture = match current? {
+            CurrentSurfaceTexture::Lost | CurrentSurfaceTexture::Validation => {
+                return Err(WindowError::refused(DRAW, "its surface is lost"));
+            }
+            CurrentSurfaceTexture::Outdated => None,
+            CurrentSurfaceTexture::Suboptimal(texture) => Some(texture),
+            CurrentSurfaceTexture::Timeout | CurrentSurfaceTexture::Occluded => {
+                self.configured = true;
+                None
+            }
+            CurrentSurfaceTexture::Success(texture) => {
+                self.configured = true;
+                Some(texture)
+            }
+        };
+        self.surface = Some(surface);
+        Ok(texture)
+    }
+
+    fn configure(&mut self, surface: &wgpu::Surface) -> Result<(), WindowError> {
+        let gpu = self.renderer.gpu();
+        let offered = surface.get_capabilities(gpu.adapter());
+        let (format, color_space) = choose_format(&offered, self.color_space)
+            .or_else(|| {
+                let srgb = choose_format(&offered, ColorSpace::Srgb)?;
+                log::warn!("the display does not offer {:?}, so the window shows sRGB", self.color_space);
+                self.color_space = ColorSpace::Srgb;
+                Some(srgb)
+            })
+            .ok_or_else(|| WindowError::refused(DRAW, "its surface offers the adapter no format"))?;
+        let [width, height] = self.size.map(|side| side.min(gpu.device().limits().max_texture_dimension_2d));
+        let configuration = wgpu::SurfaceConfiguration {
+            usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
+            format,
+            color_space,
+            width,
+            height,
+            present_mode: wgpu::PresentMode::AutoVsync,
+            desired_maximum_frame_latency: 2,
+            alpha_mode: wgpu::CompositeAlphaMode::Auto,
+            view_formats: Vec::new(),
+        };
+        catching_errors(gpu, || surface.configure(gpu.device(), &configuration))
+    }
+}
+
+const DRAW: &str = "draw to the window";
+
+fn create_surface(
+    instance: &wgpu::Instance,
+    window: &Arc<Window>,
+) -> Result<wgpu::Surface<'static>, WindowError> {
+    instance.create_surface(window.clone()).map_err(|error| WindowError::refused(DRAW, error))
+}
+
+/// wgpu reports a surface's faults to the device, where they would count as the renderer's.
+fn catching_errors<T>(gpu: &Gpu, call: impl FnOnce() -> T) -> Result<T, WindowError> {
+    let scope = gpu.device().push_error_scope(wgpu::ErrorFilter::Validation);
+    let value = call();
+    pollster::block_on(scope.pop()).map_or(Ok(value), |error| Err(WindowError::refused(DRAW, error)))
+}
+
+/// The best of the formats that a surface offers in a colour space.
+fn choose_format(
+    offered: &wgpu::SurfaceCapabilities,
+    color_space: ColorSpace,
+) -> Option<(TextureFormat, SurfaceColorSpace)> {
+    use TextureFormat::*;
+    const STANDARD_RANGE: &[TextureFormat] =
+        &[Bgra8Unorm, Rgba8Unorm, Bgra8UnormSrgb, Rgba8UnormSrgb, Rgb10a2Unorm];
+    let (space, formats): (_, &[_]) = match color_space {
+        ColorSpace::Srgb => (SurfaceColorSpace::Srgb, STANDARD_RANGE),
+        ColorSpace::DisplayP3 => (SurfaceColorSpace::DisplayP3, STANDARD_RANGE),
+        ColorSpace::ScRgb => (SurfaceColorSpace::ExtendedSrgbLinear, &[Rgba16Float]),
+        ColorSpace::Rec2020Pq => (SurfaceColorSpace::Bt2100Pq, &[Rgb10a2Unorm, Rgba16Float]),
+        _ => return None,
+    };
+    let flag = space.to_color_spaces()?;
+    let format = formats.iter().find(|&&format| offered.color_spaces(format).contains(flag))?;
+    Some((*format, space))
+}
+
+#[cfg(test)]
+mod tests {
+    use wgpu::{SurfaceColorSpaces as Spaces, TextureFormat::*};
+
+    use super::*;
+
+    #[test]
+    fn a_colour_space_is_used_only_with_a_format_that_holds_it() {
+        let formats = [
+            (Rgba16Float, Spaces::EXTENDED_SRGB_LINEAR),
+            (Bgra8UnormSrgb, Spaces::SRGB | Spaces::BT2100_PQ),
+            (Rgb10a2Unorm, Spaces::BT2100_PQ),
+        ];
+        let format_capabilities = formats
+            .map(|(format, color_spaces)| wgpu::SurfaceFormatCapabilities { format, color_spaces })
+            .into();
+        let offered = wgpu::SurfaceCapabilities { format_capabilities, ..Default::default() };
+        let chosen = |space| choose_format(&offered, space);
+        assert_eq!(chosen(ColorSpace::Srgb), Some((Bgra8UnormSrgb, SurfaceColorSpace::Srgb)));
+        assert_eq!(chosen(ColorSpace::ScRgb), Some((Rgba16Float, SurfaceColorSpace::ExtendedSrgbLinear)));
+        assert_eq!(chosen(ColorSpace::Rec2020Pq), Some((Rgb10a2Unorm, SurfaceColorSpace::Bt2100Pq)));
+        assert_eq!(chosen(ColorSpace::DisplayP3), None);
+    }
+}

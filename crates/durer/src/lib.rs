@@ -1,0 +1,86 @@
+//! A renderer that you call, not a framework that calls you.
+//!
+//! 1. Your program owns its [`hecs::World`], its loop and, if it likes, its wgpu device.
+//! 2. The first frame is complete, in a window or with no display at all.
+//! 3. Every real glTF file opens, and a broken one is an error that names the file and the cause.
+//!
+//! ```no_run
+//! use durer::prelude::*;
+//!
+//! # #[cfg(not(all(feature = "gltf", feature = "window")))]
+//! # fn main() {}
+//! # #[cfg(all(feature = "gltf", feature = "window"))]
+//! fn main() -> durer::Result<()> {
+//!     let mut world = World::new();
+//!     world.spawn((Transform::from_xyz(2.0, 2.0, 4.0).looking_at(Vec3::ZERO), Camera::default()));
+//!     world.spawn((Transform::from_xyz(-1.0, 3.0, 2.0).looking_at(Vec3::ZERO), Light::sun(3.0)));
+//!     let cube = Model::new(Mesh::cuboid(Vec3::ONE), Material::blinn_phong(Color::RED));
+//!     let cube = world.spawn((Transform::IDENTITY, cube));
+//!     Gltf::open("robot.glb")?.spawn(&mut world);
+//!
+//!     Renderer::headless()?.capture(&mut world, [1280, 720])?.save("first-frame.png")?;
+//!
+//!     Window::new("cube").run(world, move |world, frame| {
+//!         world.get::<&mut Transform>(cube)?.rotate_y(frame.delta_seconds());
+//!         Ok(())
+//!     })
+//! }
+//! ```
+//!
+//! Conventions are glTF's: right-handed, +Y up, −Z forward, metres, radians and linear light.
+//!
+//! # Cargo features
+//!
+//! All are on by default.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `gltf` | The glTF loader |
+//! | `window` | The window, its input and the orbit controller |
+//! | `wayland` | Wayland beside X11, for `window` |
+//! | `draco`, `meshopt` | Compressed meshes, for `gltf` |
+//! | `basisu`, `webp`, `exr` | KTX2, WebP and OpenEXR images |
+
+mod error;
+
+#[cfg(feature = "gltf")]
+pub use durer_gltf::{
+    Gltf, GltfCounts, GltfError, GltfErrorKind, GltfExtras, GltfInstance, GltfItem, GltfLimits, GltfWarning,
+    LoadOptions, ResourceReader,
+};
+pub use durer_graph as graph;
+pub use durer_render::{
+    ColorSpace, Gpu, GpuOptions, Output, RenderError, Renderer, Settings, ShadowSettings, Stats,
+};
+pub use durer_scene::{
+    AlphaMode, Bounds, Camera, Channel, Clip, Color, Curve, CurveError, Encoding, Environment, Exposure,
+    Filter, Fog, Grading, Image, ImageData, ImageError, ImageLimits, Influence, Interpolation, Light,
+    LightKind, Map, Material, MaterialData, Mesh, MeshData, MeshError, Model, MorphTarget, MorphWeights,
+    Name, Parent, Picture, Player, Projection, Property, Sampler, SceneError, SceneGraph, Shading, Shared,
+    Skin, Sky, Target, Texture, Tonemap, Topology, Transform, ViewMode, Visible, WorldTransform, Wrap,
+    animate, glam, hecs,
+};
+#[cfg(feature = "window")]
+pub use durer_window::{Button, Frame, Input, KeyCode, MouseButton, Orbit, WindowError, winit};
+pub use wgpu;
+
+pub use self::error::{Error, Result};
+
+/// A window that has yet to open. `?` works on any error in the function that it runs.
+#[cfg(feature = "window")]
+pub type Window = durer_window::Window<Error>;
+
+/// What most programs use: `use durer::prelude::*;`.
+pub mod prelude {
+    pub use crate::{
+        AlphaMode, Bounds, Camera, Channel, Clip, Color, Curve, Environment, Exposure, Fog, Image, Light,
+        Map, Material, Mesh, MeshData, Model, Name, Parent, Picture, Player, Projection, Property, Renderer,
+        SceneGraph, Settings, Shading, Texture, Tonemap, Transform, Visible, WorldTransform, animate,
+        glam::{Quat, Vec2, Vec3, Vec4},
+        hecs::{Entity, World},
+    };
+    #[cfg(feature = "window")]
+    pub use crate::{Frame, KeyCode, MouseButton, Orbit, Window};
+    #[cfg(feature = "gltf")]
+    pub use crate::{Gltf, GltfInstance};
+}

@@ -1,0 +1,67 @@
+//! The `durer` program: views, draws, times and describes glTF files.
+//!
+//! It exits with 0 on success, 1 on bad input and 2 on bad usage.
+
+mod bench;
+mod flags;
+mod framing;
+mod info;
+mod lighting;
+mod render;
+mod stage;
+mod terminal;
+mod values;
+mod viewer;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand, error::ErrorKind};
+
+/// Views, draws, times and describes glTF files. With no verb, opens a window.
+#[derive(Parser)]
+#[command(name = "durer", version, args_conflicts_with_subcommands = true, args_override_self = true)]
+struct Program {
+    #[command(subcommand)]
+    verb: Option<Verb>,
+    #[command(flatten)]
+    viewer: viewer::Viewer,
+}
+
+#[derive(Subcommand)]
+enum Verb {
+    /// Draws a picture without a window
+    Render(render::Render),
+    /// Draws many frames, and prints their median time as JSON
+    Bench(bench::Bench),
+    /// Describes a file; with no file, lists the adapters
+    Info(info::Info),
+}
+
+impl Program {
+    fn flags(&self) -> Option<&flags::Flags> {
+        match &self.verb {
+            None => Some(&self.viewer.flags),
+            Some(Verb::Render(render)) => Some(&render.flags),
+            Some(Verb::Bench(bench)) => Some(&bench.flags),
+            Some(Verb::Info(_)) => None,
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    let program = Program::parse();
+    if program
+        .flags()
+        .is_some_and(|flags| flags.camera.eye.is_some() && flags.camera.eye == flags.camera.target)
+    {
+        Program::command().error(ErrorKind::ArgumentConflict, "--eye and --target must differ").exit();
+    }
+    terminal::show_logged_warnings();
+    let done = match program.verb {
+        None => program.viewer.run(),
+        Some(Verb::Render(render)) => render.run(),
+        Some(Verb::Bench(bench)) => bench.run(),
+        Some(Verb::Info(info)) => info.run(),
+    };
+    done.inspect_err(|error| terminal::tell("error", error)).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,129 @@
+//! The world that the flags describe: loaded, posed, lit and framed.
+
+use std::{fmt::Display, path::Path};
+
+use durer::{Error, Result, hecs::RefMut, prelude::*};
+
+use crate::{
+    flags::{Flags, PoseFlags},
+    framing, lighting, terminal,
+};
+
+pub struct Stage {
+    pub world: World,
+    /// The file's path, for messages.
+    pub name: String,
+    /// The entity with the [`Player`].
+    pub root: Entity,
+    /// For each of the file's cameras, its first node in the scene.
+    pub cameras: Vec<Option<Entity>>,
+    warnings: Vec<String>,
+}
+
+impl Stage {
+    /// Loads the scene, and holds its clip still at the chosen time.
+    pub fn open(flags: &Flags) -> Result<Self> {
+        let mut stage = match &flags.file {
+            Some(path) => Self::from_file(path, flags)?,
+            None => Self::robot_arm(flags)?,
+        };
+        stage.pose(&flags.pose)?;
+        Ok(stage)
+    }
+
+    /// Adds the lights and the camera, which is fitted to the present pose, and returns the camera.
+    pub fn finish(&mut self, flags: &Flags) -> Result<Entity> {
+        let camera = framing::choose_camera(self, flags)?;
+        let takes_file_lights = lighting::light(&mut self.world, &flags.light)?;
+        // Files state their lights in any range, from a few lux to thousands. Ours suit 0 stops.
+        let measures = takes_file_lights && flags.file.is_some();
+        let exposure = if measures { Exposure::Auto(0.0) } else { Exposure::Fixed(0.0) };
+        flags.look.apply(&mut *self.world.get::<&mut Camera>(camera)?, exposure);
+        // Only now, so that bad input gets its one message and no more.
+        self.warnings.drain(..).for_each(|warning| terminal::tell("warning", warning));
+        Ok(camera)
+    }
+
+    pub fn player(&self) -> Result<RefMut<'_, Player>> {
+        Ok(self.world.get::<&mut Player>(self.root)?)
+    }
+
+    /// The length of the chosen clip in seconds, or 0 with none.
+    pub fn duration(&self) -> Result<f32> {
+        let player = self.player()?;
+        Ok(player.clip().map_or(0.0, |clip| player.clips()[clip].duration()))
+    }
+
+    /// Poses the world at a time in the chosen clip.
+    pub fn seek(&mut self, seconds: f32) -> Result {
+        self.player()?.seek(seconds);
+        animate(&mut self.world, 0.0);
+        Ok(())
+    }
+
+    fn from_file(path: &Path, flags: &Flags) -> Result<Self> {
+        let name = path.display().to_string();
+        let gltf = Gltf::open_with(path, &flags.source.load_options())?;
+        let mut world = World::new();
+        let root = gltf.spawn_scene(&mut world, flags.source.scene.unwrap_or(gltf.default_scene()))?;
+        if let Some(variant) = &flags.pose.variant {
+            gltf.set_variant(&mut world, root, Some(variant))?;
+        }
+        let instance = world.get::<&GltfInstance>(root)?;
+        let cameras = (0..gltf.camera_names().len()).map(|index| instance.camera(index)).collect();
+        drop(instance);
+        let warnings = gltf.warnings().iter().map(|warning| format!("{name}: {warning}")).collect();
+        Ok(Self { world, name, root, cameras, warnings })
+    }
+
+    fn robot_arm(flags: &Flags) -> Result<Self> {
+        let name = String::from("robot arm");
+        if let Some(scene) = flags.source.scene.filter(|&scene| scene > 0) {
+            return Err(lacks(&name, "scene", scene, &[""]));
+        }
+        if let Some(variant) = &flags.pose.variant {
+            return Err(lacks(&name, "variant", variant, &[""; 0]));
+        }
+        let mut world = durer_demos::robot_arm::scene()?;
+        let part = |part| world.find(part).ok_or_else(|| lacks(&name, "node", part, &[""; 0]));
+        let (root, camera) = (part("robot arm")?, part("camera")?);
+        // As a file's scene starts.
+        world.get::<&mut Player>(root)?.stop();
+        world.get::<&mut Camera>(camera)?.active = false;
+        world.remove_one::<Orbit>(camera)?;
+        Ok(Self { world, name, root, cameras: vec![Some(camera)], warnings: Vec::new() })
+    }
+
+    fn pose(&mut self, flags: &PoseFlags) -> Result {
+        let Some(wanted) = flags.animation.as_deref().or(flags.time.map(|_| "0")) else { return Ok(()) };
+        let mut player = self.player()?;
+        let index = wanted.parse().ok().filter(|&index| index < player.clips().len());
+        let Some(clip) = index.or_else(|| player.find(wanted)) else {
+            let names: Vec<_> = player.clips().iter().map(Clip::name).collect();
+            return Err(lacks(&self.name, "clip", wanted, &names));
+        };
+        player.play(clip);
+        player.paused = true;
+        drop(player);
+        self.seek(flags.time.unwrap_or(0.0))
+    }
+}
+
+/// The error for a flag that asks for what the file does not have. It lists what there is.
+pub fn lacks(file: &str, kind: &str, wanted: impl Display, present: &[impl AsRef<str>]) -> Error {
+    const MOST_LISTED: usize = 12;
+    let listed =
+        present.iter().take(MOST_LISTED).enumerate().map(|(index, name)| label(index, name.as_ref()));
+    let listed = listed.collect::<Vec<_>>().join(", ");
+    let present = match present.len() {
+        0 => "none".into(),
+        1..=MOST_LISTED => format!("{kind} {listed}"),
+        count => format!("{kind} {listed} and {} more", count - MOST_LISTED),
+    };
+    Error::new(format!("{file}: there is no {kind} {wanted}; it has {present}"))
+}
+
+/// An entry of one of a file's lists, as messages show it.
+pub fn label(index: usize, name: &str) -> String {
+    if name.is_empty() { index.to_string() } else { format!("{index} \"{name}\"") }
+}

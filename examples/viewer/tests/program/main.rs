@@ -1,0 +1,11 @@
+//! The `durer` program, run as a user runs it.
+
+mod bad_input;
+mod camera;
+mod desk;
+mod light;
+mod look;
+mod pose;
+mod quality;
+mod robot_arm;
+mod verbs;

@@ -1,0 +1,101 @@
+//! The project's commands. They build in the profile that this program was built in, so
+//! `cargo run --release -p xtask -- test` tests the release profile.
+
+#![allow(clippy::print_stderr, reason = "this program's job is to report what it does")]
+
+mod mesa;
+
+use std::{
+    env,
+    ffi::OsString,
+    path::{Path, PathBuf},
+    process::{Command, ExitCode, ExitStatus},
+};
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+const USAGE: &str = "\
+Usage: cargo xtask COMMAND
+
+  run [ARGS]      Builds and runs the durer program: with no arguments, the viewer
+  test [FILTER]   Runs the unit, doc and headless GPU tests whose names contain FILTER
+  assets          Writes assets/ from the demos' scenes
+  gallery         Draws docs/pictures/ from the demos' scenes";
+
+fn main() -> ExitCode {
+    let mut arguments = env::args_os().skip(1);
+    let command = arguments.next().unwrap_or_default();
+    let rest: Vec<_> = arguments.collect();
+    let done = match command.to_str() {
+        Some("run") => run(&rest),
+        Some("test") => test(&rest),
+        Some(what @ ("assets" | "gallery")) if rest.is_empty() => export(what),
+        asked => {
+            eprintln!("{USAGE}");
+            return ExitCode::from(if matches!(asked, Some("help" | "--help" | "-h")) { 0 } else { 2 });
+        }
+    };
+    match done {
+        Ok(status) => ExitCode::from(status.code().and_then(|code| code.try_into().ok()).unwrap_or(1)),
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(arguments: &[OsString]) -> Result<ExitStatus> {
+    let durer = build("durer")?;
+    // `--help` and `info FILE` need no adapter, and the program itself says when it does.
+    let driver = mesa::driver_variables(&durer).inspect_err(|error| eprintln!("warning: {error}"));
+    status(Command::new(&durer).args(arguments).envs(driver.unwrap_or_default()))
+}
+
+fn test(arguments: &[OsString]) -> Result<ExitStatus> {
+    let driver = mesa::driver_variables(&build("durer")?)?;
+    status(cargo("test")?.arg("--no-fail-fast").arg("--").args(arguments).envs(driver))
+}
+
+fn export(what: &str) -> Result<ExitStatus> {
+    let driver = if what == "gallery" { mesa::driver_variables(&build("durer")?)? } else { Vec::new() };
+    status(Command::new(build("durer-export")?).arg(what).current_dir(checkout()).envs(driver))
+}
+
+/// Builds one of the workspace's programs, and returns its path.
+fn build(program: &str) -> Result<PathBuf> {
+    // Naming an example makes Cargo pick the features that it picks for tests. Otherwise `run` and
+    // `test` would each compile their own wgpu.
+    succeed(cargo("build")?.args(["--bin", program, "--example", "robot_arm"]))?;
+    Ok(profile_folder()?.join(program).with_extension(env::consts::EXE_EXTENSION))
+}
+
+/// A Cargo command for the whole workspace, so that every command unifies the same features.
+fn cargo(verb: &str) -> Result<Command> {
+    let folder = profile_folder()?;
+    let profile = folder.file_name().filter(|&name| name != "debug").unwrap_or("dev".as_ref());
+    let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    command.current_dir(checkout()).args([verb, "--workspace", "--profile"]).arg(profile);
+    Ok(command)
+}
+
+/// Such as `target/debug`, wherever Cargo has been told to put it.
+fn profile_folder() -> Result<PathBuf> {
+    Ok(env::current_exe()?.parent().ok_or("xtask lies in no folder")?.to_owned())
+}
+
+fn checkout() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
+}
+
+fn status(command: &mut Command) -> Result<ExitStatus> {
+    Ok(command
+        .status()
+        .map_err(|error| format!("cannot run {}: {error}", command.get_program().display()))?)
+}
+
+fn succeed(command: &mut Command) -> Result {
+    match status(command)? {
+        status if status.success() => Ok(()),
+        status => Err(format!("{} failed ({status})", command.get_program().display()).into()),
+    }
+}
