@@ -1,4 +1,4 @@
-use crate::{SOURCES, Variant};
+use crate::{Variant, source};
 
 /// A directive that cannot be followed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -46,8 +46,7 @@ impl Composer<'_> {
                 ("#endif", "") => _ = conditions.pop().ok_or_else(|| error(number, "#endif without #if"))?,
                 ("#include", name) if kept && !self.included.iter().any(|met| met == name) => {
                     let generated = (name == "generated").then_some(self.variant.generated.as_str());
-                    let text =
-                        generated.or(SOURCES.iter().find(|source| source.0 == name).map(|source| source.1));
+                    let text = generated.or(source(name));
                     self.included.push(name.to_owned());
                     self.expand(name, text.ok_or_else(|| error(number, "no shader has this name"))?)?;
                 }

@@ -23,21 +23,28 @@ use std::collections::BTreeSet;
 pub use self::compose::ComposeError;
 
 macro_rules! sources {
-    ($($folder:literal: $($name:literal)*;)*) => {
-        [$($(($name, include_str!(concat!("../wgsl/", $folder, "/", $name, ".wgsl"))),)*)*]
+    ($folder:literal: $($name:literal)*) => {
+        &[$(($name, include_str!(concat!("../wgsl/", $folder, "/", $name, ".wgsl"))),)*]
     };
 }
 
-const SOURCES: &[(&str, &str)] = &sources! {
+const INCLUDES: &[(&str, &str)] = sources! {
     "lib": "blinn_phong" "brdf" "color" "cube" "display" "fog" "frame" "fullscreen" "iridescence" "lighting"
-        "material" "metallic_roughness" "shadow" "skies" "surface" "tone_curves" "transmission" "vertex";
-    "passes": "downsample" "environment_cube" "environment_filter" "exposure_adapt" "exposure_meter" "fxaa"
-        "mesh" "mesh_depth" "oit" "pose" "resolve" "sky" "ssao" "ssao_blur" "tonemap" "upsample";
+    "material" "metallic_roughness" "shadow" "skies" "surface" "tone_curves" "transmission" "vertex"
 };
 
-/// The names of all shaders, passes and includes alike.
-pub fn names() -> impl Iterator<Item = &'static str> {
-    SOURCES.iter().map(|(name, _)| *name)
+const PASSES: &[(&str, &str)] = sources! {
+    "passes": "downsample" "environment_cube" "environment_filter" "exposure_adapt" "exposure_meter" "fxaa"
+    "mesh" "mesh_depth" "oit" "pose" "resolve" "sky" "ssao" "ssao_blur" "tonemap" "upsample"
+};
+
+/// The names of the shaders that have entry points.
+pub fn passes() -> impl Iterator<Item = &'static str> {
+    PASSES.iter().map(|(name, _)| *name)
+}
+
+fn source(name: &str) -> Option<&'static str> {
+    INCLUDES.iter().chain(PASSES).find(|source| source.0 == name).map(|source| source.1)
 }
 
 /// A shader and the choices that specialise it.

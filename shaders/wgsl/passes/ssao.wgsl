@@ -53,6 +53,6 @@ fn occlude(in: Pixel) -> @location(0) vec4f {
         let rise = saturate(dot(normal, offset) / apart - 0.1) * saturate(2.0 - apart / radius);
         hidden += select(0.0, rise, all(neighbour >= vec2f(0.0)) && all(neighbour < size));
     }
-    // Beside a wall, half the sky is hidden and the mean rise is about 0.2.
-    return vec4f(saturate(1.0 - 2.4 * hidden / f32(SAMPLES)));
+    // Beside a wall, half the sky is hidden and the mean rise is about 0.27.
+    return vec4f(saturate(1.0 - 1.85 * hidden / f32(SAMPLES)));
 }

@@ -59,7 +59,7 @@ impl MipChain {
                 Self::build(TexelFormat::Rgba8, size, bytes, request.max_side, read, write)
             }
             Pixels::Floats(colors) => {
-                let tame = |value: f32| if value > 0.0 { value.min(MAX_HALF) } else { 0.0 };
+                let tame = |value: f32| if value.is_finite() { value.clamp(0.0, MAX_HALF) } else { 0.0 };
                 let write = |light: Vec4| bytemuck::cast::<_, [u8; 16]>(light.map(tame));
                 let bytes = colors.into_iter().flat_map(|color: Color| write(color.into())).collect();
                 let read = |texel: &[u8; 16]| bytemuck::cast(*texel);

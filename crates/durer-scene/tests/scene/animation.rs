@@ -1,0 +1,97 @@
+use durer_scene::{
+    glam::{Quat, Vec3},
+    hecs::{Entity, World},
+    *,
+};
+
+struct Rig {
+    world: World,
+    entity: Entity,
+}
+
+impl Rig {
+    /// Each clip has one channel. The entity rests at x = 7.
+    fn new(clips: impl IntoIterator<Item = (Property, Curve)>) -> Self {
+        let mut world = World::new();
+        let entity = world.spawn((Transform::from_xyz(7.0, 0.0, 0.0),));
+        let clips =
+            clips.into_iter().map(|(property, curve)| Clip::new("", [Channel::new(0, property, curve)]));
+        world.insert_one(entity, Player::new([entity], clips)).unwrap();
+        Self { world, entity }
+    }
+
+    fn after(&mut self, command: impl FnOnce(&mut Player), seconds: f32) -> Transform {
+        command(&mut self.world.get::<&mut Player>(self.entity).unwrap());
+        animate(&mut self.world, seconds);
+        *self.world.get::<&Transform>(self.entity).unwrap()
+    }
+}
+
+fn slide(from: f32, to: f32) -> (Property, Curve) {
+    (Property::Translation, Curve::vectors([(0.0, Vec3::X * from), (4.0, Vec3::X * to)]).unwrap())
+}
+
+#[test]
+fn keys_interpolate_by_the_formulas_of_gltf() {
+    let at = |interpolation, xs: &[f32], time| {
+        let values: Vec<_> = xs.iter().flat_map(|&x| [x, 0.0, 0.0]).collect();
+        let curve = Curve::new(interpolation, [1.0, 3.0], values).unwrap();
+        Rig::new([(Property::Translation, curve)]).after(|player| player.play(0), time).translation.x
+    };
+    assert_eq!([0.5, 2.9].map(|time| at(Interpolation::Step, &[2.0, 6.0], time)), [2.0, 2.0]);
+    assert_eq!([0.5, 1.5].map(|time| at(Interpolation::Linear, &[2.0, 6.0], time)), [2.0, 3.0]);
+    let t = 0.25f32;
+    let weights = [
+        2.0 * t.powi(3) - 3.0 * t * t + 1.0,
+        t.powi(3) - 2.0 * t * t + t,
+        3.0 * t * t - 2.0 * t.powi(3),
+        t.powi(3) - t * t,
+    ];
+    let expected = weights[0] * 2.0 + weights[1] * 2.0 * 5.0 + weights[2] * 6.0 + weights[3] * 2.0 * -1.0;
+    assert!((at(Interpolation::Cubic, &[9.0, 2.0, 5.0, -1.0, 6.0, 9.0], 1.5) - expected).abs() < 1e-5);
+}
+
+#[test]
+fn rotations_take_the_short_way_at_an_even_speed() {
+    let curve = Curve::rotations([(0.0, Quat::IDENTITY), (1.0, -Quat::from_rotation_y(2.0))]).unwrap();
+    let rotation = Rig::new([(Property::Rotation, curve)]).after(|player| player.play(0), 0.25).rotation;
+    assert!((rotation * Vec3::X).abs_diff_eq(Quat::from_rotation_y(0.5) * Vec3::X, 1e-4));
+}
+
+#[test]
+fn a_player_loops_pauses_seeks_reverses_holds_and_stops() {
+    let mut rig = Rig::new([slide(0.0, 4.0)]);
+    assert_eq!(rig.after(|_| (), 1.0).translation.x, 7.0);
+    assert_eq!(rig.after(|player| player.play(0), 5.0).translation.x, 1.0);
+    assert_eq!(rig.after(|player| player.paused = true, 1.0).translation.x, 1.0);
+    assert_eq!(rig.after(|player| player.seek(3.0), 1.0).translation.x, 3.0);
+    assert_eq!(rig.after(|player| (player.paused, player.speed) = (false, -2.0), 2.0).translation.x, 3.0);
+    assert_eq!(rig.after(|player| (player.looping, player.speed) = (false, 1.0), 9.0).translation.x, 4.0);
+    assert_eq!(rig.after(|player| assert!(!player.is_playing()), 1.0).translation.x, 4.0);
+    assert_eq!(rig.after(Player::stop, 0.0).translation.x, 7.0);
+}
+
+#[test]
+fn a_cross_fade_mixes_clips_and_returns_what_only_the_old_one_moved_to_rest() {
+    let grow = (Property::Scale, Curve::vectors([(0.0, Vec3::splat(3.0))]).unwrap());
+    let mut rig = Rig::new([slide(1.0, 1.0), slide(5.0, 5.0), grow]);
+    rig.after(|player| player.play(0), 0.1);
+    assert_eq!(rig.after(|player| player.cross_fade(1, 2.0), 0.5).translation.x, 2.0);
+    assert_eq!(rig.after(|player| player.cross_fade(1, 2.0), 2.0).translation.x, 5.0);
+    let halfway = rig.after(|player| player.cross_fade(2, 1.0), 0.5);
+    assert_eq!((halfway.translation.x, halfway.scale.x), (6.0, 2.0));
+    let done = rig.after(|_| (), 0.5);
+    assert_eq!((done.translation.x, done.scale.x), (7.0, 3.0));
+}
+
+#[test]
+fn keys_that_make_no_curve_are_refused() {
+    let curve = |times: &[f32], values: usize| Curve::new(Interpolation::Linear, times, vec![0.0; values]);
+    assert_eq!(curve(&[0.0, 2.0, 1.0], 3), Err(CurveError::Time(2)));
+    assert_eq!(curve(&[f32::NAN], 3), Err(CurveError::Time(0)));
+    assert!(
+        [curve(&[], 0), curve(&[], 3), curve(&[0.0, 1.0], 3)]
+            .iter()
+            .all(|made| matches!(made, Err(CurveError::Length { .. })))
+    );
+}

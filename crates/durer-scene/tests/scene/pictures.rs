@@ -1,0 +1,68 @@
+use std::fs;
+
+use durer_scene::*;
+
+fn gradient() -> Picture {
+    Picture::from_colors(
+        [32, 16],
+        (0..512).map(|index| Color::linear(index as f32 / 8.0, 2.0, 1.0)).collect(),
+    )
+    .unwrap()
+}
+
+#[test]
+fn float_files_keep_light_above_one() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, tolerance) in
+        [("a.hdr", 0.25), ("a.exr", 0.0)].into_iter().take(1 + usize::from(cfg!(feature = "exr")))
+    {
+        let path = folder.path().join(name);
+        gradient().save(&path).unwrap();
+        let read = Picture::open(&path).unwrap();
+        assert!(
+            read.colors().zip(gradient().colors()).all(|(a, b)| a.rgb().abs_diff_eq(b.rgb(), tolerance)),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn a_bad_panorama_is_an_error_that_names_the_file_and_the_cause() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("sky.hdr");
+    gradient().save(&path).unwrap();
+    let whole = fs::read(&path).unwrap();
+    let cases: [(&[u8], &str); 4] = [
+        (&whole[..whole.len() / 2], "cut short"),
+        (b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 30000 +X 60000\n", "limit"),
+        (b"", "empty"),
+        (b"<html>", "not a PNG"),
+    ];
+    for (bytes, cause) in cases {
+        fs::write(&path, bytes).unwrap();
+        let message = Picture::open(&path).unwrap_err().to_string();
+        assert!(message.contains("sky.hdr") && message.contains(cause), "{message}");
+    }
+    assert!(Picture::open(folder.path()).unwrap_err().to_string().contains("not a regular file"));
+    assert_eq!(
+        Picture::open(folder.path().join("gone.hdr")).unwrap_err().path(),
+        Some(&*folder.path().join("gone.hdr"))
+    );
+}
+
+#[test]
+fn a_failed_save_leaves_nothing_behind() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir(folder.path().join("taken.png")).unwrap();
+    for name in ["taken.png", "picture.doc", "absent/picture.png"] {
+        assert!(gradient().save(folder.path().join(name)).is_err(), "{name}");
+    }
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+}
+
+#[test]
+fn pixels_must_match_the_size() {
+    assert!(
+        Picture::from_bytes([2, 2], vec![0; 15]).is_err() && Picture::from_bytes([0, 2], Vec::new()).is_err()
+    );
+}

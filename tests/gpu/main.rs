@@ -1,0 +1,16 @@
+//! Draws through wgpu with no display, and checks the pixels against formulas. Without an adapter they fail.
+
+mod display;
+mod edges;
+mod edits;
+mod effects;
+mod environment;
+mod formulas;
+mod graph;
+mod layers;
+mod lights;
+mod poses;
+mod shaders;
+mod shadows;
+mod stage;
+mod surfaces;

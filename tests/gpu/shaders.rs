@@ -1,0 +1,70 @@
+//! Every shader variant that any test uses goes through naga's validator and all four back ends.
+
+use std::{
+    collections::BTreeSet,
+    sync::{Mutex, PoisonError},
+};
+
+use durer_render::Renderer;
+use naga::back::{glsl, hlsl, msl, spv};
+
+use crate::stage::*;
+
+pub fn translate_all(renderer: &Renderer) {
+    static DONE: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    for (name, wgsl) in renderer.shader_sources() {
+        if DONE.lock().unwrap_or_else(PoisonError::into_inner).insert(wgsl.clone()) {
+            translate(&wgsl).unwrap_or_else(|error| panic!("{name}: {error}"));
+        }
+    }
+}
+
+fn translate(wgsl: &str) -> Result<(), Box<dyn std::error::Error>> {
+    let module = naga::front::wgsl::parse_str(wgsl)?;
+    let info = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default())
+        .validate(&module)?;
+    spv::write_vec(&module, &info, &Default::default(), None)?;
+    let options = msl::Options { lang_version: (2, 1), ..Default::default() };
+    for entry in msl::write_string(&module, &info, &options, &Default::default())?.1.entry_point_names {
+        entry?;
+    }
+    let mut text = String::new();
+    for entry in hlsl::Writer::new(&mut text, &Default::default(), &Default::default())
+        .write(&module, &info, None)?
+        .entry_point_names
+    {
+        entry?;
+    }
+    for entry in &module.entry_points {
+        let options = glsl::Options { version: glsl::Version::new_gles(320), ..Default::default() };
+        let stage = glsl::PipelineOptions {
+            shader_stage: entry.stage,
+            entry_point: entry.name.clone(),
+            multiview: None,
+        };
+        glsl::Writer::new(&mut text, &module, &info, &options, &stage, Default::default())?.write()?;
+    }
+    Ok(())
+}
+
+#[test]
+fn a_frame_with_everything_on_uses_every_pass() {
+    let mut stage = Stage::with_wall(physical(Color::WHITE, 0.0, 0.5).with(|glass| glass.transmission = 1.0));
+    stage.card(Vec3::NEG_Z, 1.0, matte(0.5));
+    let blended = stage.add(
+        Transform::from_xyz(0.0, 0.0, 1.0),
+        crate::poses::morphing(&[Vec3::X]),
+        Material::unlit(Color::RED.with_alpha(0.5)),
+    );
+    stage.world.insert(blended, (MorphWeights(vec![1.0]), Environment::daylight())).unwrap();
+    let settings = &mut stage.renderer.settings;
+    (settings.msaa, settings.ssao, settings.fxaa, settings.order_independent) = (4, true, true, true);
+    stage.set_camera(|camera| {
+        (camera.background, camera.bloom, camera.exposure) = (None, 0.1, Exposure::Auto(0.0))
+    });
+    stage.picture();
+
+    let used: BTreeSet<_> = stage.renderer.shader_sources().into_iter().map(|(name, _)| name).collect();
+    let passes = durer_shaders::passes().filter(|&name| name != "resolve" || !is_gl());
+    assert_eq!(used, passes.collect());
+}
