@@ -19,8 +19,8 @@ use crate::GltfLimits;
 pub struct LoadOptions {
     /// Reads nothing outside the model's folder, even by way of a link.
     pub confine: bool,
-    /// Decodes every image that a material uses, and leaves out with a warning those that fail.
-    /// Otherwise only their headers are checked.
+    /// Decodes every image, and leaves out with a warning those that fail. Otherwise only the headers
+    /// of those in use are checked.
     pub check_images: bool,
     /// Bounds on what the file may cost.
     pub limits: GltfLimits,

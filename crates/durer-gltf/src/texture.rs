@@ -1,4 +1,4 @@
-//! Textures, samplers and images. An image is read once, when a material first uses it.
+//! Textures, samplers and images. An image is read once, when it is first needed.
 
 use std::sync::{Arc, OnceLock};
 
@@ -7,10 +7,10 @@ use glam::Vec2;
 
 use crate::{
     GltfError, GltfErrorKind,
-    error::{At, Place, Result},
+    error::{At, Place, Result, one_line},
     json::{self, Whole, or_zero},
     limits::Budget,
-    load::Loader,
+    load::{Loader, in_parallel},
     resource::is_data,
 };
 
@@ -21,9 +21,13 @@ pub struct Textures<'a> {
 }
 
 impl<'a> Textures<'a> {
-    pub fn new(loader: &'a Loader<'a>) -> Self {
+    pub fn new(loader: &'a Loader<'a>) -> Result<Self> {
         let pixels = Budget::new(loader.options.limits.total_pixels, "pixels in all images");
-        Self { loader, images: vec![OnceLock::new(); loader.root.images.len()], pixels }
+        let textures = Self { loader, images: vec![OnceLock::new(); loader.root.images.len()], pixels };
+        if loader.options.check_images {
+            in_parallel(&loader.root.images, |index, _| textures.image(Whole::from(index as u32)))?;
+        }
+        Ok(textures)
     }
 
     /// The texture, unless its image cannot be had. Its UV set is the file's, which may be above 1.
@@ -70,7 +74,7 @@ impl<'a> Textures<'a> {
             Ok(image) => Ok(Some(Image::new(image))),
             Err(error) if error.kind() == GltfErrorKind::Limit => Err(error.at(place)),
             Err(error) => {
-                self.loader.warnings.add(place, format_args!("{error}; the texture is left out"));
+                self.loader.warnings.add(place, format_args!("{error}; the image is left out"));
                 Ok(None)
             }
         };
@@ -97,7 +101,7 @@ impl<'a> Textures<'a> {
         if loader.options.check_images {
             image.picture().map_err(failed)?;
         }
-        image.name = file.map_or_else(|| place.to_string(), crate::error::one_line);
+        image.name = file.map_or_else(|| place.to_string(), one_line);
         Ok(image)
     }
 }

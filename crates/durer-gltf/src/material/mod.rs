@@ -26,7 +26,7 @@ pub struct Surface {
 
 /// The file's materials, and after them glTF's default one.
 pub fn load_all(loader: &Loader) -> Result<Vec<Surface>> {
-    let textures = Textures::new(loader);
+    let textures = Textures::new(loader)?;
     loader.memory.spend(loader.root.materials.len(), 2 * size_of::<MaterialData>())?;
     let mut surfaces = in_parallel(&loader.root.materials, |index, text| {
         let place = Place::new("materials", index);

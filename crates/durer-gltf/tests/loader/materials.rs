@@ -168,6 +168,8 @@ fn an_unrecognised_image_is_left_out_and_a_damaged_one_once_checked() {
     let mut options = LoadOptions::default();
     options.check_images = true;
     assert!(Spawned::new(damaged.load_with(&options).unwrap(), &["images[0]"]).material().maps.is_empty());
+    let unused = damaged.with("materials/0", json!({}));
+    assert_eq!(unused.load_with(&options).unwrap().warnings().len(), 1);
 }
 
 #[cfg(feature = "webp")]
