@@ -23,9 +23,9 @@ pub fn settings() -> Settings {
 pub fn scene() -> World {
     let mut world = World::new();
     let sun = Light::sun(4.0).with_color(Color::linear(1.0, 0.8, 0.58));
-    world.spawn((Transform::from_xyz(-1.0, 0.42, -0.25).looking_at(Vec3::ZERO), sun));
+    world.spawn((Transform::from_xyz(-1.0, 0.55, 0.45).looking_at(Vec3::ZERO), sun));
     world.spawn((Environment::daylight(),));
-    world.spawn((Fog::new(Color::linear(0.55, 0.55, 0.58), 0.022).with_falloff(0.25, 0.0),));
+    world.spawn((Fog::new(Color::linear(0.6, 0.56, 0.55), 0.014).with_falloff(0.25, 0.0),));
 
     let mut camera = Camera::new(Projection::perspective(0.8));
     camera.bloom = 0.04;
@@ -69,8 +69,9 @@ fn sculpture(world: &mut World) {
     let colors =
         [Color::linear(1.0, 0.05, 0.1), Color::linear(0.05, 0.8, 0.3), Color::linear(0.05, 0.3, 1.0)];
     for (index, color) in colors.into_iter().enumerate() {
-        let turn = Quat::from_rotation_y(0.5 + index as f32 * PI / 3.0);
-        let glass = Material::metallic_roughness(color.with_alpha(0.45), 0.0, 0.15);
+        let turn = Quat::from_rotation_y(0.75 + index as f32 * PI / 3.0);
+        let glass = Material::metallic_roughness(color.with_alpha(0.4), 0.0, 0.15);
+        let glass = glass.with(|glass| glass.emissive = color * 0.45);
         world.spawn((
             Transform::from_xyz(0.0, 1.25, 0.0).with_rotation(turn),
             Model::new(pane.clone(), glass),

@@ -12,7 +12,7 @@ const HAND: f32 = 0.47;
 const BLOCK: f32 = 0.17;
 
 /// Where the block rests: the arm's turn in radians, its reach, and the height of the block's middle.
-const STANDS: [Vec3; 2] = [vec3(-0.75, 1.3, 0.16 + BLOCK / 2.0), vec3(0.6, 1.35, 0.36 + BLOCK / 2.0)];
+const STANDS: [Vec3; 2] = [vec3(-2.75, 1.2, 0.14 + BLOCK / 2.0), vec3(0.3, 1.5, 0.26 + BLOCK / 2.0)];
 
 /// Shows the arm at work.
 pub fn main() -> Result {
@@ -30,17 +30,18 @@ pub fn scene() -> Result<World> {
     player.play(0);
     world.insert_one(root, player)?;
 
-    let target = vec3(0.3, 0.62, 0.0);
-    let eye = Transform::from_xyz(1.5, 2.1, 4.3).looking_at(target);
-    let camera = Camera::new(Projection::perspective(0.52));
+    let target = vec3(0.12, 0.7, 0.0);
+    let eye = Transform::from_xyz(0.9, 1.75, 4.5).looking_at(target);
+    let camera = Camera::new(Projection::perspective(0.52)).with_background(Color::linear(0.03, 0.04, 0.065));
     world.spawn((Name::new("camera"), eye, camera, Orbit::around(target)));
 
-    let from = |x, y, z| Transform::from_xyz(x, y, z).looking_at(Vec3::ZERO);
-    world.spawn((from(-2.0, 4.0, 2.6), Light::sun(2.6).with_color(Color::linear(1.0, 0.94, 0.85))));
-    let rim = Light::sun(1.2).with_color(Color::linear(0.6, 0.75, 1.0)).without_shadows();
-    world.spawn((from(3.0, 1.2, -2.0), rim));
+    let from = |x, y, z| Transform::from_xyz(x, y, z).looking_at(vec3(0.2, 0.4, 0.0));
+    let key = Light::spot(90.0, 0.22, 0.55).with_color(Color::linear(1.0, 0.94, 0.85));
+    world.spawn((from(-1.5, 4.3, 2.9), key));
+    let rim = Light::sun(1.3).with_color(Color::linear(0.55, 0.72, 1.0)).without_shadows();
+    world.spawn((from(3.0, 1.3, -0.8), rim));
     let mut studio = Environment::studio();
-    studio.intensity = 0.4;
+    studio.intensity = 0.35;
     world.spawn((studio,));
     Ok(world)
 }
@@ -55,13 +56,13 @@ struct Workshop<'a> {
 
 impl<'a> Workshop<'a> {
     fn new(world: &'a mut World) -> Self {
-        let orange = paint("orange", Color::linear(0.9, 0.24, 0.02), 120.0);
-        let graphite = paint("graphite", Color::linear(0.045, 0.05, 0.06), 50.0);
-        Self { world, orange, graphite, steel: paint("steel", Color::linear(0.6, 0.63, 0.68), 200.0) }
+        let orange = paint("orange", Color::linear(0.9, 0.22, 0.03), 70.0);
+        let graphite = paint("graphite", Color::linear(0.075, 0.08, 0.095), 50.0);
+        Self { world, orange, graphite, steel: paint("steel", Color::linear(0.48, 0.51, 0.56), 200.0) }
     }
 
     fn floor(&mut self, root: Entity) {
-        let concrete = paint("concrete", Color::linear(0.36, 0.38, 0.42), 6.0);
+        let concrete = paint("concrete", Color::linear(0.27, 0.3, 0.35), 6.0);
         self.part(root, upright(vec3(0.0, -0.05, 0.0)), &puck(2.0, 0.1), &concrete);
         let (dash, yellow) =
             (Mesh::cuboid(vec3(0.04, 0.004, 0.16)), paint("yellow", Color::srgb(250, 200, 40), 6.0));
@@ -148,7 +149,7 @@ fn plan() -> [Key; 17] {
         let let_go = leave(stand, stand);
         [carry(above(stand)), carry(stand), let_go, leave(above(stand), stand), let_go, carry(stand)]
     };
-    let (middle, mut steps) = (carry(vec3(-0.2, 1.3, 0.72)), Vec::new());
+    let (middle, mut steps) = (carry(vec3(-0.42, 1.2, 0.8)), Vec::new());
     for stand in [high, low] {
         steps.push(middle);
         steps.extend(visit(stand));

@@ -165,7 +165,7 @@ pub struct LookFlags {
 
 impl LookFlags {
     pub fn apply(&self, camera: &mut Camera, default_exposure: Exposure) {
-        camera.background = self.background;
+        camera.background = self.background.or(camera.background);
         camera.shading = self.shading;
         camera.view = self.view.unwrap_or_default();
         camera.exposure = self.exposure.unwrap_or(default_exposure);

@@ -2,7 +2,7 @@
 
 use std::{fmt::Display, path::Path};
 
-use durer::{Error, Result, hecs::RefMut, prelude::*};
+use durer::{Error, Result, prelude::*};
 
 use crate::{
     flags::{Flags, PoseFlags},
@@ -38,18 +38,21 @@ impl Stage {
         // Files state their lights in any range, from a few lux to thousands. Ours suit 0 stops.
         let measures = takes_file_lights && flags.file.is_some();
         let exposure = if measures { Exposure::Auto(0.0) } else { Exposure::Fixed(0.0) };
-        flags.look.apply(&mut *self.world.get::<&mut Camera>(camera)?, exposure);
+        let lens = self.world.query_one_mut::<&mut Camera>(camera)?;
+        // The built-in scene's own backdrop would hide an environment that was asked for.
+        lens.background.take_if(|_| flags.light.env.is_some());
+        flags.look.apply(lens, exposure);
         // Only now, so that bad input gets its one message and no more.
         self.warnings.drain(..).for_each(|warning| terminal::tell("warning", warning));
         Ok(camera)
     }
 
-    pub fn player(&self) -> Result<RefMut<'_, Player>> {
-        Ok(self.world.get::<&mut Player>(self.root)?)
+    pub fn player(&mut self) -> Result<&mut Player> {
+        Ok(self.world.query_one_mut::<&mut Player>(self.root)?)
     }
 
     /// The length of the chosen clip in seconds, or 0 with none.
-    pub fn duration(&self) -> Result<f32> {
+    pub fn duration(&mut self) -> Result<f32> {
         let player = self.player()?;
         Ok(player.clip().map_or(0.0, |clip| player.clips()[clip].duration()))
     }
@@ -96,7 +99,7 @@ impl Stage {
 
     fn pose(&mut self, flags: &PoseFlags) -> Result {
         let Some(wanted) = flags.animation.as_deref().or(flags.time.map(|_| "0")) else { return Ok(()) };
-        let mut player = self.player()?;
+        let player = self.world.query_one_mut::<&mut Player>(self.root)?;
         let index = wanted.parse().ok().filter(|&index| index < player.clips().len());
         let Some(clip) = index.or_else(|| player.find(wanted)) else {
             let names: Vec<_> = player.clips().iter().map(Clip::name).collect();
@@ -104,7 +107,6 @@ impl Stage {
         };
         player.play(clip);
         player.paused = true;
-        drop(player);
         self.seek(flags.time.unwrap_or(0.0))
     }
 }

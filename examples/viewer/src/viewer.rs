@@ -27,9 +27,9 @@ impl Viewer {
         let flags = &self.flags;
         let mut stage = Stage::open(flags)?;
         if flags.pose.time.is_none() {
-            let mut player = stage.player()?;
-            let clip = player.clip().unwrap_or(0);
-            player.play(clip);
+            let player = stage.player()?;
+            player.play(player.clip().unwrap_or(0));
+            stage.seek(0.0)?;
         }
         // It stays as the file or the flags have it, until the mouse first moves it.
         let mut bound_camera = Some(stage.finish(flags)?);
