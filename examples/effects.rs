@@ -23,7 +23,7 @@ pub fn settings() -> Settings {
 pub fn scene() -> World {
     let mut world = World::new();
     let sun = Light::sun(4.0).with_color(Color::linear(1.0, 0.8, 0.58));
-    world.spawn((Transform::from_xyz(-1.0, 0.55, 0.45).looking_at(Vec3::ZERO), sun));
+    world.spawn((Transform::from_xyz(-1.0, 0.48, -0.2).looking_at(Vec3::ZERO), sun));
     world.spawn((Environment::daylight(),));
     world.spawn((Fog::new(Color::linear(0.6, 0.56, 0.55), 0.014).with_falloff(0.25, 0.0),));
 
@@ -65,16 +65,14 @@ fn colonnade(world: &mut World) {
 fn sculpture(world: &mut World) {
     let slate = Material::metallic_roughness(Color::grey(0.08), 0.0, 0.4);
     world.spawn((Transform::from_xyz(0.0, 0.15, 0.0), Model::new(Mesh::cylinder(1.1, 0.3), slate)));
-    let pane = Mesh::cuboid(vec3(1.8, 1.9, 0.02));
     let colors =
         [Color::linear(1.0, 0.05, 0.1), Color::linear(0.05, 0.8, 0.3), Color::linear(0.05, 0.3, 1.0)];
     for (index, color) in colors.into_iter().enumerate() {
-        let turn = Quat::from_rotation_y(0.75 + index as f32 * PI / 3.0);
+        let turn = Quat::from_rotation_y(0.25 + index as f32 * PI / 3.0);
         let glass = Material::metallic_roughness(color.with_alpha(0.4), 0.0, 0.15);
         let glass = glass.with(|glass| glass.emissive = color * 0.45);
-        world.spawn((
-            Transform::from_xyz(0.0, 1.25, 0.0).with_rotation(turn),
-            Model::new(pane.clone(), glass),
-        ));
+        let size = vec3(2.1 - 0.2 * index as f32, 1.3 + 0.5 * index as f32, 0.02);
+        let place = Transform::from_xyz(0.0, 0.3 + size.y / 2.0, 0.0).with_rotation(turn);
+        world.spawn((place, Model::new(Mesh::cuboid(size), glass)));
     }
 }
