@@ -99,9 +99,9 @@ fn a_flood_of_warnings_is_cut_off() {
 }
 
 #[test]
-fn tangents_are_not_made_where_thousands_of_triangles_meet() {
+fn tangents_are_made_where_thousands_of_triangles_meet() {
     let mut draft = Draft::textured(json!({"normalTexture": {"index": 0}}));
     draft.primitive()["indices"] = draft.scalars(&[0u8, 1, 2].repeat(5000)).into();
-    let mesh = draft.spawn_warning(&["would cost too much"]).mesh();
-    assert_eq!((mesh.triangles().len(), mesh.tangents.len()), (5000, 0));
+    let mesh = draft.spawn().mesh();
+    assert_eq!((mesh.triangles().len(), mesh.tangents.len()), (5000, 3));
 }

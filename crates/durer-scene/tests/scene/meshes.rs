@@ -1,7 +1,7 @@
 use std::f32::consts::PI;
 
 use durer_scene::{
-    glam::{Vec2, Vec3, vec2},
+    glam::{Vec2, Vec3, Vec4, vec2},
     *,
 };
 
@@ -59,4 +59,56 @@ fn an_invalid_mesh_says_what_is_wrong() {
     assert_eq!(mesh.validate().unwrap_err().to_string(), "index 3 is out of range for 3 vertices");
     mesh.normals.push(Vec3::Y);
     assert_eq!(mesh.validate().unwrap_err().to_string(), "it has 1 normals for 3 positions");
+}
+
+/// The reference implementation's tangent for each corner.
+struct Reference<'a>(&'a MeshData, Vec<Vec4>);
+
+impl bevy_mikktspace::Geometry for Reference<'_> {
+    fn num_faces(&self) -> usize {
+        self.0.triangles().len()
+    }
+
+    fn num_vertices_of_face(&self, _: usize) -> usize {
+        3
+    }
+
+    fn position(&self, face: usize, corner: usize) -> [f32; 3] {
+        self.0.positions[self.0.triangles()[face][corner] as usize].into()
+    }
+
+    fn normal(&self, face: usize, corner: usize) -> [f32; 3] {
+        self.0.normals[self.0.triangles()[face][corner] as usize].into()
+    }
+
+    fn tex_coord(&self, face: usize, corner: usize) -> [f32; 2] {
+        (self.0.uvs[0][self.0.triangles()[face][corner] as usize] * vec2(1.0, -1.0)).into()
+    }
+
+    fn set_tangent(&mut self, space: Option<bevy_mikktspace::TangentSpace>, face: usize, corner: usize) {
+        self.1[3 * face + corner] = space.unwrap().tangent_encoded().into();
+    }
+}
+
+#[test]
+fn tangents_equal_the_reference_implementations_on_crumpled_and_folded_meshes() {
+    let mut random = fastrand::Rng::with_seed(5);
+    for (mesh, _) in solids() {
+        let mut mesh = MeshData::clone(&mesh.get());
+        mesh.positions
+            .iter_mut()
+            .for_each(|at| *at += Vec3::from_array([(); 3].map(|()| random.f32() * 0.05)));
+        mesh.uvs[0].iter_mut().for_each(|uv| *uv += vec2(random.f32(), random.f32()) * 0.05);
+        let mut reference = Reference(&mesh, vec![Vec4::ZERO; mesh.indices.len()]);
+        bevy_mikktspace::generate_tangents(&mut reference).unwrap();
+        let expected = reference.1;
+        mesh.generate_tangents(0);
+        for (&index, expected) in mesh.indices.iter().zip(expected) {
+            assert!(
+                mesh.tangents[index as usize].abs_diff_eq(expected, 1e-3),
+                "{} for {expected}",
+                mesh.tangents[index as usize]
+            );
+        }
+    }
 }
