@@ -234,3 +234,34 @@ fn the_inspection_views_show_depth_uvs_edges_and_overdraw() {
     assert_near(at(&overdraw, 1.0, 1.0), vec3(1.0, 3.0 * 0.125f32.sqrt() - 1.0, 0.0), 0.02);
     assert_eq!([at(&wires, 1.53, 0.8), at(&wires, 1.3, 0.8)], [Vec3::ONE, Vec3::ZERO]);
 }
+
+/// A KTX2 file of 64 × 64 UASTC texels in one colour, with the given number of levels.
+fn solid_ktx2(rgba: [u8; 4], levels: u32) -> Vec<u8> {
+    let block = (0x17 | u128::from(u32::from_le_bytes(rgba)) << 5).to_le_bytes();
+    let descriptor_at = 80 + 24 * levels;
+    let header = [0, 1, 64, 64, 0, 0, 1, levels, 0, descriptor_at, 44, 0, 0, 0, 0, 0, 0];
+    let descriptor = [44, 0, 40 << 16 | 2, 0x02_01_a6, 0x03_03, 16, 0, 127 << 16, 0, 0, u32::MAX];
+    let mut file = [b"\xabKTX 20\xbb\r\n\x1a\n".to_vec(), header.map(u32::to_le_bytes).concat()].concat();
+    let mut blocks = Vec::new();
+    for level in 0..levels {
+        let data = block.repeat((16usize >> level).max(1).pow(2));
+        let start = descriptor_at as usize + 44 + blocks.len();
+        file.extend([start, data.len(), data.len()].map(|field| (field as u64).to_le_bytes()).concat());
+        blocks.extend(data);
+    }
+    [file, descriptor.map(u32::to_le_bytes).concat(), blocks].concat()
+}
+
+#[test]
+fn a_basis_texture_with_mipmaps_stays_compressed_where_the_device_can() {
+    let [plain, compressed] = [1, 7].map(|levels| {
+        let image =
+            ImageData::from_file_bytes(solid_ktx2([250, 120, 10, 255], levels), ImageLimits::default());
+        let mut stage = Stage::with_wall(textured(Texture::new(image.unwrap())));
+        assert_near(at(&stage.radiance(), 0.0, 0.0), Color::srgb(250, 120, 10).rgb(), 0.02);
+        stage.renderer.stats().uploaded_bytes
+    });
+    // The device is asked for no other optional feature than block compression.
+    let saved = if GPU.device().features().is_empty() { 0 } else { 4 * 5461 - 16 * 343 };
+    assert_eq!(plain - compressed, saved);
+}

@@ -15,7 +15,8 @@ use crate::{
 pub struct Cache {
     /// Free now, with whether this frame has used each.
     spare: Vec<(PoolKey, Backing, bool)>,
-    uniforms: HashMap<UniformKey, Uniform>,
+    /// By a pass's name and a size in bytes, in the order of their use.
+    uniforms: HashMap<(Name, usize), Uniforms>,
     samplers: HashMap<Sampling, wgpu::Sampler>,
     layouts: HashMap<Vec<wgpu::BindGroupLayoutEntry>, wgpu::BindGroupLayout>,
     fullscreen: HashMap<(ShaderModule, PassLayout, Option<wgpu::BlendState>), wgpu::RenderPipeline>,
@@ -24,13 +25,11 @@ pub struct Cache {
 
 pub(crate) type PoolKey = (Shape, wgpu::TextureUsages);
 
-/// A pass's name, a size in bytes, and how many with both the same came before in the frame.
-type UniformKey = (Name, usize, u32);
-
-struct Uniform {
-    buffer: wgpu::Buffer,
-    contents: Vec<u8>,
-    used: bool,
+#[derive(Default)]
+struct Uniforms {
+    /// With what each holds.
+    buffers: Vec<(wgpu::Buffer, Vec<u8>)>,
+    used: usize,
 }
 
 impl Cache {
@@ -62,7 +61,10 @@ impl Cache {
 
     pub(crate) fn end_frame(&mut self) {
         self.spare.retain_mut(|(_, _, used)| std::mem::take(used));
-        self.uniforms.retain(|_, uniform| std::mem::take(&mut uniform.used));
+        self.uniforms.retain(|_, uniforms| {
+            uniforms.buffers.truncate(uniforms.used);
+            std::mem::take(&mut uniforms.used) > 0
+        });
     }
 
     /// A buffer that holds `bytes`, and whether they had to be uploaded.
@@ -73,22 +75,19 @@ impl Cache {
         pass: &Name,
         bytes: &[u8],
     ) -> (wgpu::Buffer, bool) {
-        let mut key = (pass.clone(), bytes.len(), 0);
-        while self.uniforms.get(&key).is_some_and(|uniform| uniform.used) {
-            key.2 += 1;
-        }
         let size = bytes.len().max(1).next_multiple_of(16);
-        let uniform = self.uniforms.entry(key).or_insert_with(|| {
-            let buffer = buffer(device, pass, size as u64, wgpu::BufferUsages::UNIFORM);
-            Uniform { buffer, contents: vec![0; size], used: false }
-        });
-        uniform.used = true;
-        let changed = !uniform.contents.starts_with(bytes);
-        if changed {
-            uniform.contents[..bytes.len()].copy_from_slice(bytes);
-            queue.write_buffer(&uniform.buffer, 0, &uniform.contents);
+        let Uniforms { buffers, used } = self.uniforms.entry((pass.clone(), size)).or_default();
+        if *used == buffers.len() {
+            buffers.push((buffer(device, pass, size as u64, wgpu::BufferUsages::UNIFORM), vec![0; size]));
         }
-        (uniform.buffer.clone(), changed)
+        let (buffer, contents) = &mut buffers[*used];
+        *used += 1;
+        let changed = !contents.starts_with(bytes);
+        if changed {
+            contents[..bytes.len()].copy_from_slice(bytes);
+            queue.write_buffer(buffer, 0, contents);
+        }
+        (buffer.clone(), changed)
     }
 
     pub(crate) fn sampler(&mut self, device: &Device, sampling: Sampling) -> wgpu::Sampler {

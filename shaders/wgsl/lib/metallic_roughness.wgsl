@@ -14,6 +14,8 @@ const MIN_ROUGHNESS = 0.045;
 
 struct Response {
     n_dot_v: f32,
+    // As authored, and as highlights use it.
+    plain_roughness: f32,
     roughness: f32,
     metallic: f32,
     dielectric_f0: vec3f,
@@ -64,7 +66,8 @@ fn response_of(surface: Surface) -> Response {
     let texel = map_metallic_roughness(uvs);
     var r: Response;
     r.n_dot_v = facing(surface.normal, surface.view);
-    r.roughness = steadied(1.0 - (1.0 - material.roughness * texel.g) * map_glossiness(uvs).a, surface.axes[2]);
+    r.plain_roughness = 1.0 - (1.0 - material.roughness * texel.g) * map_glossiness(uvs).a;
+    r.roughness = steadied(r.plain_roughness, surface.axes[2]);
     r.metallic = material.metallic * texel.b;
     r.dielectric_f90 = material.specular_strength * map_specular_strength(uvs).a;
     r.dielectric_f0 = min(material.reflectance * map_specular_tint(uvs).rgb, vec3f(1.0)) * r.dielectric_f90;
@@ -210,7 +213,7 @@ fn unlit_radiance(surface: Surface, r: Response) -> vec4f {
     radiance += r.scattered * entering * surroundings(-surface.normal, 1.0) * open;
 #endif
 #if TRANSMISSION
-    let behind = seen_through(surface, r.roughness, r.thickness);
+    let behind = seen_through(surface, r.plain_roughness, r.thickness);
     radiance += r.passed * entering * behind.rgb / frame.exposure;
     revealed = luminance(r.passed) * entering * (1.0 - behind.a);
 #endif
