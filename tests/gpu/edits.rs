@@ -147,6 +147,19 @@ fn what_cannot_be_drawn_is_an_error_and_the_next_frame_is_whole() {
 }
 
 #[test]
+fn a_lens_that_encloses_nothing_is_an_error() {
+    let mut stage = Stage::with_wall(matte(1.0));
+    stage.light(Vec3::Z, Light::point(1.0).with_range(2.0));
+    let lenses = [(0.0, 0.1, 9.0), (4.0, 0.1, 9.0), (1.0, 0.0, 9.0), (1.0, -1.0, 9.0), (1.0, 9.0, 1.0)];
+    let lenses = lenses.map(|(fov_y, near, far)| Projection::Perspective { fov_y, near, far });
+    for lens in lenses.into_iter().chain([Projection::orthographic(-1.0)]) {
+        stage.set_camera(|camera| camera.projection = lens);
+        let drawn = stage.renderer.capture(&mut stage.world, [8, 8]);
+        assert!(matches!(drawn, Err(RenderError::Invalid(_))), "{lens:?}");
+    }
+}
+
+#[test]
 fn without_a_camera_the_view_fits_the_scene() {
     let mut stage = Stage::new();
     stage.world.despawn(stage.camera).unwrap();

@@ -30,11 +30,14 @@ impl View {
         let world_from_view = without_scale(&placement);
         let clip_from_view = camera.projection.clip_from_view(aspect);
         let clip_from_world = clip_from_view * world_from_view.inverse();
-        if !clip_from_world.is_finite() || clip_from_view.determinant() == 0.0 {
-            let (lens, at) = (camera.projection, placement.translation);
+        let view = Self { camera, size, world_from_view, clip_from_view, clip_from_world };
+        let [near, far] = view.depth_limits();
+        let has_volume = clip_from_view.y_axis.y > 0.0 && near < far && (view.is_parallel() || near > 0.0);
+        if !has_volume || !clip_from_world.is_finite() {
+            let (lens, at) = (view.camera.projection, placement.translation);
             return Err(RenderError::Invalid(format!("the camera at {at} can see nothing with {lens:?}")));
         }
-        Ok(Self { camera, size, world_from_view, clip_from_view, clip_from_world })
+        Ok(view)
     }
 
     pub fn position(&self) -> Vec3 {

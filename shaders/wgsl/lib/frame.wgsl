@@ -80,3 +80,8 @@ struct Lamp {
 @group(0) @binding(9) var environment: texture_cube<f32>;
 @group(0) @binding(10) var ambient_occlusion: texture_2d<f32>;
 @group(0) @binding(11) var backdrop: texture_2d<f32>;
+
+fn environment_from_world(direction: vec3f) -> vec3f {
+    let turn = frame.environment_turn;
+    return vec3f(turn.x * direction.x - turn.y * direction.z, direction.y, turn.y * direction.x + turn.x * direction.z);
+}

@@ -92,9 +92,7 @@ fn openness(surface: Surface) -> f32 {
 // At roughness 1 that is the irradiance over π.
 fn surroundings(direction: vec3f, roughness: f32) -> vec3f {
 #if ENVIRONMENT
-    let turn = frame.environment_turn;
-    let d = direction;
-    let turned = vec3f(turn.x * d.x - turn.y * d.z, d.y, turn.y * d.x + turn.x * d.z);
+    let turned = environment_from_world(direction);
     let level = 5.0 * roughness * (2.0 - roughness);
     return frame.ambient + textureSampleLevel(environment, smooth_sampler, turned, level).rgb * frame.environment_intensity;
 #else

@@ -25,8 +25,7 @@ struct Background {
 @fragment
 fn paint(in: Pixel) -> @location(0) vec4f {
     let d = normalize((background.direction_from_ndc * vec4f(ndc_from_uv(in.uv), 1.0, 0.0)).xyz);
-    let turn = frame.environment_turn;
-    let turned = vec3f(turn.x * d.x - turn.y * d.z, d.y, turn.y * d.x + turn.x * d.z);
+    let turned = environment_from_world(d);
     var color = background.color;
 #if PANORAMA || STUDIO || DAYLIGHT
     color = vec4f(sky_radiance(turned, background.radians_per_pixel) * frame.environment_intensity, 1.0);

@@ -47,7 +47,7 @@ impl Indices {
     }
 
     pub fn range(&self) -> std::ops::Range<u32> {
-        let first = self.allocation.range.start * (4 / self.format.byte_size() as u32);
+        let first = self.allocation.range.start * (4 / self.format.byte_size());
         first..first + self.count
     }
 }

@@ -47,7 +47,7 @@ fn keys_interpolate_by_the_formulas_of_gltf() {
         3.0 * t * t - 2.0 * t.powi(3),
         t.powi(3) - t * t,
     ];
-    let expected = weights[0] * 2.0 + weights[1] * 2.0 * 5.0 + weights[2] * 6.0 + weights[3] * 2.0 * -1.0;
+    let expected = weights[0] * 2.0 + weights[1] * 2.0 * 5.0 + weights[2] * 6.0 - weights[3] * 2.0;
     assert!((at(Interpolation::Cubic, &[9.0, 2.0, 5.0, -1.0, 6.0, 9.0], 1.5) - expected).abs() < 1e-5);
 }
 
