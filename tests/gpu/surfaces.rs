@@ -80,9 +80,9 @@ fn normals_survive_stretching_and_mirroring_and_back_faces_show_only_when_two_si
         bare,
         matte(1.0),
     );
-    for (x, two_sided) in [(-1.0, false), (1.0, true)] {
+    for (x, cull) in [(-1.0, Cull::Back), (1.0, Cull::None)] {
         let away = Transform::from_xyz(x, -1.0, 0.0).with_rotation(Quat::from_rotation_y(PI));
-        stage.add(away, card(0.5), matte(1.0).with(|m| m.two_sided = two_sided));
+        stage.add(away, card(0.5), matte(1.0).with(|m| m.cull = cull));
     }
     let normal = normals(&mut stage);
     assert_near(normal(-1.0, 1.0), vec3(-0.5, 0.0, 1.0).normalize(), 0.01);

@@ -1,10 +1,10 @@
-use glam::{Mat4, Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 
-use crate::{Bounds, Color, Shading, Transform};
+use crate::{Bounds, Color, Image, Layers, Projection, Shading, Transform};
 
 /// A point of view, along the entity's −Z axis, and how its light becomes a picture.
 ///
-/// The picture's shape sets the horizontal extent. Scale in the entity's transform is ignored.
+/// The viewport's shape sets the horizontal extent. Scale in the entity's transform is ignored.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Camera {
@@ -12,6 +12,27 @@ pub struct Camera {
     pub active: bool,
     /// The lens.
     pub projection: Projection,
+    /// Cameras draw from the lowest order up, and then by entity id. Later ones cover earlier ones,
+    /// except where their background is transparent.
+    pub order: i32,
+    /// Where in the picture, or in the target, it draws.
+    pub viewport: Viewport,
+    /// It sees the models that share one of these.
+    pub layers: Layers,
+    /// An image to draw into instead of the picture, before the cameras that have none. Materials that
+    /// show the image get exposed light that is not tone mapped. Its own pixels stay as they are.
+    pub target: Option<Image>,
+    /// Up to six planes in world space. A point is drawn where its dot product with each, as
+    /// (x, y, z, 1), is not negative. What they cut away still casts shadows.
+    pub clip_planes: Vec<Vec4>,
+    /// Draws a picture for each eye.
+    pub stereo: Option<Stereo>,
+    /// The lens's radius in metres, for the ray tracer's depth of field. 0 is a pinhole.
+    pub aperture: f32,
+    /// The distance along the line of sight that an aperture leaves sharp.
+    pub focus_distance: f32,
+    /// The seconds of animation that the ray tracer blurs together. 0 is an instant.
+    pub shutter: f32,
     /// The radiance behind the scene, which an alpha of 0 leaves transparent. `None` shows the
     /// [`Environment`](crate::Environment), or else a grey.
     pub background: Option<Color>,
@@ -38,6 +59,15 @@ impl Camera {
         Self {
             active: true,
             projection,
+            order: 0,
+            viewport: Viewport::WHOLE,
+            layers: Layers::DEFAULT,
+            target: None,
+            clip_planes: Vec::new(),
+            stereo: None,
+            aperture: 0.0,
+            focus_distance: 10.0,
+            shutter: 0.0,
             background: None,
             exposure: Exposure::Fixed(0.0),
             grading: Grading::default(),
@@ -52,6 +82,12 @@ impl Camera {
     #[must_use]
     pub fn with_background(self, background: Color) -> Self {
         Self { background: Some(background), ..self }
+    }
+
+    /// This camera with another viewport.
+    #[must_use]
+    pub fn with_viewport(self, viewport: Viewport) -> Self {
+        Self { viewport, ..self }
     }
 
     /// A three-quarter view in which `bounds` fills a picture whose width is `aspect` times its height.
@@ -80,58 +116,52 @@ impl Default for Camera {
     }
 }
 
-/// How a [`Camera`] flattens space. Distances are in metres along its line of sight.
+/// The part of the picture that a [`Camera`] draws, in shares of its width and height from the top left.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Projection {
-    /// Far things look smaller.
-    Perspective {
-        /// The vertical field of view, in radians.
-        fov_y: f32,
-        /// Where drawing starts. Above 0.
-        near: f32,
-        /// Where drawing ends. It may be infinite.
-        far: f32,
-    },
-    /// Parallel lines stay parallel.
-    Orthographic {
-        /// The distance from the middle of the picture to its top.
-        half_height: f32,
-        /// Where drawing starts.
-        near: f32,
-        /// Where drawing ends.
-        far: f32,
-    },
+pub struct Viewport {
+    /// The top left corner.
+    pub min: Vec2,
+    /// The bottom right corner.
+    pub max: Vec2,
 }
 
-impl Projection {
-    /// A perspective that sees from 5 cm to infinity.
-    pub fn perspective(fov_y: f32) -> Self {
-        Self::Perspective { fov_y, near: 0.05, far: f32::INFINITY }
-    }
+impl Viewport {
+    /// All of the picture.
+    pub const WHOLE: Self = Self::new(0.0, 0.0, 1.0, 1.0);
 
-    /// A parallel view `height` metres tall that sees 1 km ahead.
-    pub fn orthographic(height: f32) -> Self {
-        Self::Orthographic { half_height: height / 2.0, near: 0.0, far: 1000.0 }
+    /// A viewport from its top left corner and its size.
+    pub const fn new(x: f32, y: f32, width: f32, height: f32) -> Self {
+        Self { min: Vec2::new(x, y), max: Vec2::new(x + width, y + height) }
     }
+}
 
-    /// The projection matrix for a picture whose width is `aspect` times its height.
-    ///
-    /// Depth is reversed, 1 at the near plane and 0 at the far one, which spreads a float's
-    /// precision evenly over distance.
-    pub fn clip_from_view(&self, aspect: f32) -> Mat4 {
-        let (focal, z_axis, w_axis) = match *self {
-            Self::Perspective { fov_y, near, far } => {
-                let offset = if far.is_finite() { near / (far - near) } else { 0.0 };
-                ((fov_y / 2.0).tan().recip(), [offset, -1.0], [near * (1.0 + offset), 0.0])
-            }
-            Self::Orthographic { half_height, near, far } => {
-                (half_height.recip(), [(far - near).recip(), 0.0], [far / (far - near), 1.0])
-            }
-        };
-        let depth = |[z, w]: [f32; 2]| Vec4::new(0.0, 0.0, z, w);
-        Mat4::from_cols(Vec4::X * (focal / aspect), Vec4::Y * focal, depth(z_axis), depth(w_axis))
+/// Two eyes in place of a [`Camera`]'s one, with parallel axes and frusta that meet.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Stereo {
+    /// How the two pictures are shown.
+    pub layout: StereoLayout,
+    /// The distance between the eyes, in metres.
+    pub separation: f32,
+    /// The distance at which things seem to lie in the screen.
+    pub convergence: f32,
+}
+
+impl Stereo {
+    /// Eyes 64 mm apart, which agree at `convergence` metres.
+    pub fn new(layout: StereoLayout, convergence: f32) -> Self {
+        Self { layout, separation: 0.064, convergence }
     }
+}
+
+/// How a [`Stereo`] pair shares its viewport.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum StereoLayout {
+    /// The left eye in the left half, and the right eye in the right.
+    SideBySide,
+    /// The left eye in red, and the right eye in green and blue.
+    Anaglyph,
 }
 
 /// How much light a [`Camera`] lets in. Each stop doubles it.
@@ -205,18 +235,6 @@ pub enum ViewMode {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn depth_runs_from_one_at_the_near_plane_to_zero_at_the_far_one() {
-        let lenses = [
-            Projection::Perspective { fov_y: 1.0, near: 2.0, far: 50.0 },
-            Projection::Orthographic { half_height: 3.0, near: 2.0, far: 50.0 },
-        ];
-        for lens in lenses {
-            let depth = |distance| lens.clip_from_view(1.5).project_point3(Vec3::NEG_Z * distance).z;
-            assert!((depth(2.0) - 1.0).abs() < 1e-6 && depth(50.0).abs() < 1e-6, "{lens:?}");
-        }
-    }
 
     #[test]
     fn a_fitted_box_is_whole_and_large_at_any_size_and_shape() {

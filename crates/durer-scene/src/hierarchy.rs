@@ -1,4 +1,4 @@
-//! Parents, visibility, and the propagation of both over flat arrays.
+//! Parents, visibility and layers, and their propagation over flat arrays.
 
 use glam::Affine3A;
 use hecs::{Entity, World};
@@ -15,6 +15,32 @@ pub struct Parent(pub Entity);
 /// `Visible(false)` hides the models and lights of an entity and of all below it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Visible(pub bool);
+
+/// Up to 32 groups of models, one for each bit, which [cameras](crate::Camera::layers) choose among.
+///
+/// An entity without this component has its parent's layers, or else the default. A model that a
+/// camera does not see casts no shadow in its picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Layers(pub u32);
+
+impl Layers {
+    /// The first layer alone.
+    pub const DEFAULT: Self = Self(1);
+    /// Every layer.
+    pub const ALL: Self = Self(u32::MAX);
+
+    /// Whether both hold some layer.
+    #[inline]
+    pub fn intersects(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
+impl Default for Layers {
+    fn default() -> Self {
+        Self::DEFAULT
+    }
+}
 
 const ROOT: u32 = u32::MAX;
 
@@ -37,6 +63,8 @@ pub struct Hierarchy {
     parents: Vec<u32>,
     locals: Vec<Transform>,
     world_from_entity: Vec<Affine3A>,
+    stated_layers: Vec<Option<Layers>>,
+    layers: Vec<Layers>,
     flags: Vec<u8>,
     changed: Vec<u32>,
     count: usize,
@@ -108,10 +136,17 @@ impl Hierarchy {
         self.entity(entity.id()) == Some(entity) && self.flags[entity.id() as usize] & HIDDEN == 0
     }
 
+    /// An entity's own or inherited layers.
+    #[inline]
+    pub fn layers(&self, entity: Entity) -> Layers {
+        self.layers.get(entity.id() as usize).copied().unwrap_or_default()
+    }
+
     fn compare(&mut self, world: &World) -> bool {
         let mut edited = false;
-        let mut query = world.query::<(Entity, Option<&Transform>, Option<&Parent>, Option<&Visible>)>();
-        for (entity, local, parent, visible) in &mut query {
+        let mut query =
+            world.query::<(Entity, Option<&Transform>, Option<&Parent>, Option<&Visible>, Option<&Layers>)>();
+        for (entity, local, parent, visible, layers) in &mut query {
             let id = entity.id() as usize;
             if id >= self.flags.len() {
                 self.grow(id.max(world.len() as usize - 1) + 1);
@@ -122,12 +157,14 @@ impl Hierarchy {
             let same = (self.entities[id] == Some(entity))
                 & (self.stated_parents[id] == parent)
                 & (self.flags[id] & HIDES == hides)
+                & (self.stated_layers[id] == layers.copied())
                 & (self.locals[id] == *local);
             if same {
                 self.flags[id] |= SEEN;
             } else {
                 (self.entities[id], self.stated_parents[id], self.locals[id]) =
                     (Some(entity), parent, *local);
+                self.stated_layers[id] = layers.copied();
                 self.flags[id] = SEEN | CHANGED | hides;
                 edited = true;
             }
@@ -141,6 +178,8 @@ impl Hierarchy {
         self.parents.resize(length, ROOT);
         self.locals.resize(length, Transform::IDENTITY);
         self.world_from_entity.resize(length, Affine3A::IDENTITY);
+        self.stated_layers.resize(length, None);
+        self.layers.resize(length, Layers::DEFAULT);
         self.flags.resize(length, 0);
     }
 
@@ -194,6 +233,8 @@ impl Hierarchy {
             let above = self.world_from_entity.get(parent as usize);
             self.world_from_entity[index] = above.map_or(local, |above| *above * local);
             self.parents[index] = parent;
+            let above = self.layers.get(parent as usize).copied();
+            self.layers[index] = self.stated_layers[index].or(above).unwrap_or_default();
             let hidden = if flags & HIDES != 0 { HIDDEN } else { inherited & HIDDEN };
             flags = flags & !HIDDEN | hidden | CHANGED;
             self.changed.push(id);

@@ -20,6 +20,7 @@ mod animation;
 mod bounds;
 mod camera;
 mod color;
+mod debug_shapes;
 mod environment;
 mod file;
 mod hierarchy;
@@ -29,30 +30,37 @@ mod material;
 mod mesh;
 mod model;
 mod pose;
+mod projection;
 mod scene_graph;
+mod shader;
 mod shared;
 mod texture;
 mod transform;
+mod viewpoint;
 
 pub use {glam, hecs};
 
 pub use self::{
     animation::{Channel, Clip, Curve, CurveError, Interpolation, Player, Property, Target, animate},
     bounds::Bounds,
-    camera::{Camera, Exposure, Grading, Projection, Tonemap, ViewMode},
+    camera::{Camera, Exposure, Grading, Stereo, StereoLayout, Tonemap, ViewMode, Viewport},
     color::Color,
+    debug_shapes::DebugShapes,
     environment::{Environment, Fog, Sky},
-    hierarchy::{Parent, Visible},
+    hierarchy::{Layers, Parent, Visible},
     image::{Image, ImageData, ImageError, ImageLimits, Picture},
     light::{Light, LightKind},
-    material::{AlphaMode, Material, MaterialData, Shading},
-    mesh::{Influence, Mesh, MeshData, MeshError, MorphTarget, Topology},
-    model::Model,
+    material::{AlphaMode, Cull, DepthTest, Material, MaterialData, Shading, Stencil},
+    mesh::{Influence, Mesh, MeshData, MeshError, MorphTarget, Topology, Width},
+    model::{Billboard, DetailLevels, Model},
     pose::{MorphWeights, Skin},
+    projection::{Axonometry, Projection},
     scene_graph::{Name, SceneError, SceneGraph},
+    shader::{CustomShader, Shader, ShaderData, ShaderError, Uniform},
     shared::Shared,
     texture::{Encoding, Filter, Map, Sampler, Texture, Wrap},
     transform::{Transform, WorldTransform},
+    viewpoint::{Ray, Viewpoint},
 };
 
 /// What durer's loaders and renderers share. Programs do not need it, and it may change in any version.
@@ -65,5 +73,6 @@ pub mod internal {
         image::{MipChain, MipRequest, TexelFormat},
         pose::{Pose, PoseBounds},
         shared::Watch,
+        viewpoint::without_scale,
     };
 }

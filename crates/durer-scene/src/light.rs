@@ -33,6 +33,15 @@ pub struct Light {
     pub inner_angle: f32,
     /// The angle from a spot's axis at which it has faded out.
     pub outer_angle: f32,
+    /// For the classic spot: the light falls off as this power of the cosine of the angle from the
+    /// axis, and is cut off sharply at `outer_angle`. `None` fades between the two angles.
+    pub spot_exponent: Option<f32>,
+    /// kc, kl and kq, for the classic falloff 1 / (kc + kl·d + kq·d²) of a point or spot light.
+    /// `None` is the physical 1 / d². Either fades out at `range`.
+    pub attenuation: Option<[f32; 3]>,
+    /// Makes it an area light in the ray tracer, with soft shadows: a ball of this radius in metres,
+    /// or for a directional light a disc of this angular radius.
+    pub radius: f32,
     /// Whether models block it.
     pub casts_shadows: bool,
 }
@@ -47,6 +56,9 @@ impl Light {
             range: f32::INFINITY,
             inner_angle: 0.0,
             outer_angle: FRAC_PI_4,
+            spot_exponent: None,
+            attenuation: None,
+            radius: 0.0,
             casts_shadows: true,
         }
     }

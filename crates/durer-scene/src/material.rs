@@ -1,6 +1,6 @@
 use std::{collections::BTreeMap, f32::consts::PI};
 
-use crate::{Color, Map, Shared, Texture};
+use crate::{Color, CustomShader, Map, Shared, Texture, Uniform};
 
 /// A shared, editable [`MaterialData`].
 ///
@@ -18,9 +18,15 @@ pub enum Shading {
     /// emissive + ambient · ka + Σ E/π · (kd (n·l) + ks (n·h)^shininess), where E is a light's illuminance.
     #[default]
     BlinnPhong,
+    /// Like `BlinnPhong`, with (r·v)^shininess for the highlight, where r is the light's mirror image.
+    Phong,
+    /// `BlinnPhong` worked out at the vertices, and interpolated. Maps and shadows still apply at each pixel.
+    Gouraud,
+    /// `BlinnPhong` with each triangle's own normal.
+    Flat,
     /// glTF's physical model: Lambert and GGX, with optional layers.
     MetallicRoughness,
-    /// The colour itself, whatever the light.
+    /// A single colour: the material's own, whatever the light.
     Unlit,
 }
 
@@ -39,6 +45,45 @@ pub enum AlphaMode {
     Premultiplied,
     /// The surface adds its colour × alpha to what lies behind, and casts no shadow.
     Additive,
+}
+
+/// Which side of each triangle is left out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Cull {
+    /// The side from which its corners run clockwise.
+    #[default]
+    Back,
+    /// The other side. The back is lit as if it were the front.
+    Front,
+    /// Neither: the surface is two-sided.
+    None,
+}
+
+/// Where a surface shows, against the depth that is already there.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DepthTest {
+    /// Where nothing hides it.
+    #[default]
+    Nearer,
+    /// Only where something hides it, as for an X-ray view.
+    Farther,
+    /// Everywhere, as in the painter's algorithm.
+    Always,
+}
+
+/// A material's part in stencil masking, for portals and mirrors. Numbers tell masks apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stencil {
+    /// The surface is a window. It is not drawn, and hides what lies behind it. It casts no shadow.
+    /// Its number is at least 1.
+    Mask(u8),
+    /// The surface shows only through that mask. It casts no shadow.
+    Inside(u8),
+    /// The surface shows only where that mask is not seen.
+    Outside(u8),
 }
 
 /// The look of a surface. A [`Map`] multiplies the field that it is named after.
@@ -62,8 +107,19 @@ pub struct MaterialData {
     pub alpha_mode: AlphaMode,
     /// The threshold of [`AlphaMode::Mask`].
     pub alpha_cutoff: f32,
-    /// Whether the back of each triangle shows too.
-    pub two_sided: bool,
+    /// Which side of each triangle does not show.
+    pub cull: Cull,
+    /// Where it shows. With any but the default it is drawn among the blended surfaces, from back to front.
+    pub depth_test: DepthTest,
+    /// Whether it hides what is drawn later. `None` is true unless it blends. An opaque surface that
+    /// does not is drawn among the blended ones.
+    pub depth_write: Option<bool>,
+    /// Among surfaces drawn from back to front, those of lower order come first.
+    pub order: i8,
+    /// Its part in stencil masking.
+    pub stencil: Option<Stencil>,
+    /// WGSL of the program's own, which moves its vertices or changes its surface or lighting.
+    pub custom: Option<CustomShader>,
     /// The textures.
     pub maps: BTreeMap<Map, Texture>,
     /// Multiplies the slopes of [`Map::Normal`].
@@ -135,7 +191,12 @@ impl Default for MaterialData {
             emissive_strength: 1.0,
             alpha_mode: AlphaMode::Opaque,
             alpha_cutoff: 0.5,
-            two_sided: false,
+            cull: Cull::Back,
+            depth_test: DepthTest::Nearer,
+            depth_write: None,
+            order: 0,
+            stencil: None,
+            custom: None,
             maps: BTreeMap::new(),
             normal_scale: 1.0,
             occlusion_strength: 1.0,
@@ -186,6 +247,17 @@ impl Material {
     /// A surface that ignores light. It blends if the colour's alpha is below 1.
     pub fn unlit(color: Color) -> Self {
         Self::blinn_phong(color).with(|material| material.shading = Shading::Unlit)
+    }
+
+    /// Sets the custom shader, for all clones of this material.
+    #[must_use]
+    pub fn with_custom(self, custom: impl Into<CustomShader>) -> Self {
+        self.with(|material| material.custom = Some(custom.into()))
+    }
+
+    /// Sets a uniform of the custom shader, if there is one.
+    pub fn set_uniform(&self, name: &str, value: impl Into<Uniform>) {
+        self.edit(|material| material.custom.as_mut().map(|custom| custom.set_uniform(name, value)));
     }
 
     /// Sets one texture, for all clones of this material.

@@ -1,4 +1,6 @@
-use crate::{Color, Material, Mesh};
+use glam::{Affine3A, Mat3, Vec3};
+
+use crate::{Color, Material, Mesh, Viewpoint};
 
 /// A mesh drawn with a material, at the entity's transform.
 ///
@@ -29,5 +31,66 @@ impl Model {
     #[must_use]
     pub fn with_tint(self, tint: Color) -> Self {
         Self { tint, ..self }
+    }
+}
+
+/// Turns an entity's [`Model`] so that its +Z faces each camera that draws it. Its place and scale
+/// stay, and so do its children.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Billboard {
+    /// Flat on the screen and upright in it, like a label.
+    #[default]
+    Screen,
+    /// About the entity's own Y axis alone, like a distant tree.
+    Upright,
+}
+
+impl Billboard {
+    /// The world transform that the model is drawn with, given its entity's.
+    pub fn orient(self, placement: &Affine3A, viewpoint: &Viewpoint) -> Affine3A {
+        let (own, view) = (Mat3::from(placement.matrix3), Mat3::from(viewpoint.world_from_view().matrix3));
+        let axes = match self {
+            Self::Screen => view,
+            Self::Upright => {
+                let up = own.y_axis.normalize_or(Vec3::Y);
+                let right = up.cross(view.z_axis).normalize_or(view.x_axis);
+                Mat3::from_cols(right, up, right.cross(up))
+            }
+        };
+        let scale = Vec3::new(own.x_axis.length(), own.y_axis.length(), own.z_axis.length());
+        Affine3A::from_mat3_translation(axes * Mat3::from_diagonal(scale), placement.translation.into())
+    }
+}
+
+/// Simpler meshes that stand in for a [`Model`]'s own where it looks small. Ray casts and the ray
+/// tracer use the model's own.
+///
+/// ```
+/// # use durer_scene::*;
+/// # let (coarse, coarser) = (Mesh::sphere(1.0), Mesh::sphere(1.0));
+/// // An empty mesh draws nothing.
+/// let levels = DetailLevels::new([(0.2, coarse), (0.05, coarser), (0.002, Mesh::default())]);
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct DetailLevels(Vec<(f32, Mesh)>);
+
+impl DetailLevels {
+    /// Each mesh is drawn where the diagonal of the model's own box takes less than that share of the
+    /// viewport's height. The order does not matter.
+    pub fn new(levels: impl IntoIterator<Item = (f32, Mesh)>) -> Self {
+        let mut levels = Vec::from_iter(levels);
+        levels.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Self(levels)
+    }
+
+    /// The mesh for a [size on screen](Viewpoint::size_on_screen). `None` stands for the model's own.
+    pub fn choose(&self, size_on_screen: f32) -> Option<&Mesh> {
+        self.0.iter().find(|(below, _)| size_on_screen < *below).map(|(_, mesh)| mesh)
+    }
+
+    /// All the meshes, from the coarsest.
+    pub fn meshes(&self) -> impl Iterator<Item = &Mesh> {
+        self.0.iter().map(|(_, mesh)| mesh)
     }
 }

@@ -2,7 +2,9 @@ use foldhash::{HashMap, HashMapExt, HashSet};
 use glam::Affine3A;
 use hecs::{Entity, World};
 
-use crate::{Bounds, Model, Parent, Transform, WorldTransform, hierarchy::Hierarchy, pose::Pose};
+use crate::{
+    Bounds, DebugShapes, Model, Parent, Transform, WorldTransform, hierarchy::Hierarchy, pose::Pose,
+};
 
 /// A label to find an entity by. It need not be unique.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -15,7 +17,7 @@ impl Name {
     }
 }
 
-/// Why a [`SceneGraph`] method changed nothing.
+/// Why a question about the scene has no answer, or an edit changed nothing.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SceneError {
@@ -28,6 +30,12 @@ pub enum SceneError {
     /// The new parent flattens space, so no transform below it gives the present pose.
     #[error("entity {0:?} has a scale of zero, so nothing can keep its pose below it")]
     Collapsed(Entity),
+    /// The entity has no [`Camera`](crate::Camera).
+    #[error("entity {0:?} is not a camera")]
+    NoCamera(Entity),
+    /// A camera's lens encloses no space, or its place is not finite.
+    #[error("{0}")]
+    BlindCamera(String),
 }
 
 /// The hierarchy of a [`World`], as methods on it.
@@ -65,6 +73,9 @@ pub trait SceneGraph: sealed::Sealed {
 
     /// Like [`bounds`](Self::bounds), for `root` and everything below it.
     fn subtree_bounds(&self, root: Entity) -> Bounds;
+
+    /// The world's [`DebugShapes`], which the first call spawns.
+    fn debug_shapes(&mut self) -> DebugShapes;
 }
 
 mod sealed {
@@ -149,11 +160,16 @@ impl SceneGraph for World {
     }
 
     fn bounds(&self) -> Bounds {
-        bounds_of(self, self.query::<Entity>().with::<&Model>().iter())
+        bounds_of(self, self.query::<Entity>().with::<&Model>().without::<&DebugShapes>().iter())
     }
 
     fn subtree_bounds(&self, root: Entity) -> Bounds {
         bounds_of(self, self.subtree(root))
+    }
+
+    fn debug_shapes(&mut self) -> DebugShapes {
+        let present = self.query_mut::<(Entity, &DebugShapes)>().into_iter().min_by_key(|(e, _)| e.id());
+        present.map(|(_, shapes)| shapes.clone()).unwrap_or_else(|| DebugShapes::spawn(self))
     }
 }
 

@@ -30,6 +30,19 @@ impl Transform {
         Self { translation, ..Self::IDENTITY }
     }
 
+    /// Places a shape that is one unit long on its Y axis and centred, such as
+    /// `Mesh::cylinder(radius, 1.0)`, with its bottom at `from` and its top at `to`. Its girth stays.
+    pub fn between(from: Vec3, to: Vec3) -> Self {
+        let (along, length) = (to - from).normalize_and_length();
+        let rotation = Quat::from_rotation_arc(Vec3::Y, along);
+        Self {
+            translation: from.midpoint(to),
+            rotation,
+            scale: Vec3::new(1.0, length, 1.0),
+            shear: Vec3::ZERO,
+        }
+    }
+
     /// Splits any affine transform into its parts.
     pub fn from_affine(affine: Affine3A) -> Self {
         let matrix = Mat3::from(affine.matrix3);
@@ -71,6 +84,12 @@ impl Transform {
     #[must_use]
     pub const fn with_scale(self, scale: Vec3) -> Self {
         Self { scale, ..self }
+    }
+
+    /// This transform with another [`shear`](Self::shear).
+    #[must_use]
+    pub const fn with_shear(self, shear: Vec3) -> Self {
+        Self { shear, ..self }
     }
 
     /// Turned so that −Z points at `target`, with +Y up. See [`look_at`](Self::look_at).

@@ -52,14 +52,7 @@ pub use durer_graph as graph;
 pub use durer_render::{
     ColorSpace, Gpu, GpuOptions, Output, RenderError, Renderer, Settings, ShadowSettings, Stats,
 };
-pub use durer_scene::{
-    AlphaMode, Bounds, Camera, Channel, Clip, Color, Curve, CurveError, Encoding, Environment, Exposure,
-    Filter, Fog, Grading, Image, ImageData, ImageError, ImageLimits, Influence, Interpolation, Light,
-    LightKind, Map, Material, MaterialData, Mesh, MeshData, MeshError, Model, MorphTarget, MorphWeights,
-    Name, Parent, Picture, Player, Projection, Property, Sampler, SceneError, SceneGraph, Shading, Shared,
-    Skin, Sky, Target, Texture, Tonemap, Topology, Transform, ViewMode, Visible, WorldTransform, Wrap,
-    animate, glam, hecs,
-};
+pub use durer_scene::*;
 #[cfg(feature = "window")]
 pub use durer_window::{Button, Frame, Input, KeyCode, MouseButton, Orbit, WindowError, winit};
 pub use wgpu;
@@ -73,9 +66,10 @@ pub type Window = durer_window::Window<Error>;
 /// What most programs use: `use durer::prelude::*;`.
 pub mod prelude {
     pub use crate::{
-        AlphaMode, Bounds, Camera, Channel, Clip, Color, Curve, Environment, Exposure, Fog, Image, Light,
-        Map, Material, Mesh, MeshData, Model, Name, Parent, Picture, Player, Projection, Property, Renderer,
-        SceneGraph, Settings, Shading, Texture, Tonemap, Transform, Visible, WorldTransform, animate,
+        AlphaMode, Billboard, Bounds, Camera, Channel, Clip, Color, Cull, Curve, CustomShader, Environment,
+        Exposure, Fog, Image, Layers, Light, Map, Material, Mesh, MeshData, Model, Name, Parent, Picture,
+        Player, Projection, Property, Ray, Renderer, SceneGraph, Settings, Shader, Shading, Texture, Tonemap,
+        Transform, Viewpoint, Viewport, Visible, Width, WorldTransform, animate,
         glam::{Quat, Vec2, Vec3, Vec4},
         hecs::{Entity, World},
     };

@@ -2,7 +2,7 @@
 
 pub mod paths;
 
-use durer_scene::{AlphaMode, Map, Material, MaterialData, Shading};
+use durer_scene::{AlphaMode, Cull, Map, Material, MaterialData, Shading};
 use serde::Deserialize;
 use serde_json::Value;
 
@@ -49,7 +49,7 @@ fn load(loader: &Loader, textures: &Textures, json: &Value, place: Place) -> Res
     }
     let mut material = defaults();
     material.name = field(json, "name")?.unwrap_or_default();
-    material.two_sided = field(json, "doubleSided")?.unwrap_or(false);
+    material.cull = if field(json, "doubleSided")?.unwrap_or(false) { Cull::None } else { Cull::Back };
     let alpha_mode: Option<&str> = field(json, "alphaMode")?;
     material.alpha_mode = match alpha_mode.map(str::to_ascii_uppercase).as_deref() {
         None | Some("OPAQUE") => AlphaMode::Opaque,

@@ -103,5 +103,6 @@ fn tangents_are_made_where_thousands_of_triangles_meet() {
     let mut draft = Draft::textured(json!({"normalTexture": {"index": 0}}));
     draft.primitive()["indices"] = draft.scalars(&[0u8, 1, 2].repeat(5000)).into();
     let mesh = draft.spawn().mesh();
-    assert_eq!((mesh.triangles().len(), mesh.tangents.len()), (5000, 3));
+    // The rectangle's four vertices, with none split.
+    assert_eq!((mesh.triangles().len(), mesh.tangents.len()), (5000, 4));
 }

@@ -49,7 +49,8 @@ fn every_number_reaches_its_field() {
         }
     }));
     let mut m = gltf_default();
-    (m.name, m.two_sided, m.alpha_mode, m.alpha_cutoff) = ("all".into(), true, AlphaMode::Mask, 0.01);
+    (m.name, m.cull, m.alpha_mode, m.alpha_cutoff) =
+        ("all".into(), durer_scene::Cull::None, AlphaMode::Mask, 0.01);
     (m.emissive, m.normal_scale, m.occlusion_strength) = (Color::linear(0.02, 0.03, 0.04), 0.05, 0.06);
     (m.color, m.metallic, m.roughness) = (Color::linear(0.07, 0.08, 0.09).with_alpha(0.1), 0.11, 0.12);
     (m.anisotropy, m.anisotropy_rotation) = (0.13, 0.14);

@@ -205,7 +205,8 @@ impl Plan {
                 format_args!("only {MAX_IMAGES} images fit, so these maps are left out: {dropped:?}");
             warnings.add("material", &material.name, message);
         }
-        let MaterialData { shading, alpha_mode, two_sided, .. } = **material;
+        let MaterialData { shading, alpha_mode, cull, .. } = **material;
+        let two_sided = cull == durer_scene::Cull::None;
         Self {
             images: bound
                 .iter()

@@ -105,6 +105,14 @@ impl Image {
     pub fn open(path: impl AsRef<Path>) -> Result<Self, ImageError> {
         ImageData::open(path, ImageLimits::default()).map(Self::new)
     }
+
+    /// A black image that holds no pixels, for a [camera's target](crate::Camera::target). A side of 0 becomes 1.
+    pub fn blank(size: [u32; 2]) -> Self {
+        Self::new(ImageData {
+            size: size.map(|side| side.max(1)),
+            ..Picture::from_fn([1, 1], |_, _| [0, 0, 0, 255]).into()
+        })
+    }
 }
 
 impl ImageData {

@@ -38,6 +38,22 @@ impl Topology {
     }
 }
 
+/// How wide lines and points are drawn. They always face the camera, and a point is a square.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Width {
+    /// The same on the screen at any distance.
+    Pixels(f32),
+    /// In the mesh's space, as for particles.
+    Metres(f32),
+}
+
+impl Default for Width {
+    fn default() -> Self {
+        Self::Pixels(1.0)
+    }
+}
+
 /// Vertices and the indices that join them. Each attribute is empty, or has a value for each position.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -59,6 +75,10 @@ pub struct MeshData {
     pub uvs: [Vec<Vec2>; 2],
     /// Multiply the material's colour.
     pub colors: Vec<Color>,
+    /// The width of lines and points. Those without UVs get the whole texture, unless they are one pixel wide.
+    pub width: Width,
+    /// Multiply `width`.
+    pub sizes: Vec<f32>,
     /// The joints that move each vertex: any number for each, and the same number for all.
     pub influences: Vec<Influence>,
     /// Other shapes that the mesh can lean towards.
@@ -120,9 +140,18 @@ impl MeshData {
         Self { positions, indices, ..Self::default() }
     }
 
-    /// The box around the positions, at rest.
+    /// The box around the positions at rest, and around any width in metres.
     pub fn bounds(&self) -> Bounds {
-        Bounds::of_points(self.positions.iter().copied())
+        let Bounds { min, max } = Bounds::of_points(self.positions.iter().copied());
+        let reach = match self.width {
+            Width::Metres(width) if self.topology != Topology::Triangles => {
+                let largest =
+                    self.sizes.iter().map(|size| size.abs()).filter(|size| size.is_finite()).reduce(f32::max);
+                width.abs() * largest.unwrap_or(1.0) * std::f32::consts::FRAC_1_SQRT_2
+            }
+            _ => 0.0,
+        };
+        Bounds { min: min - reach, max: max + reach }
     }
 
     /// The number of [`influences`](Self::influences) that each vertex has.
@@ -145,6 +174,7 @@ impl MeshData {
             ("uvs", self.uvs[0].len()),
             ("second uvs", self.uvs[1].len()),
             ("colors", self.colors.len()),
+            ("sizes", self.sizes.len()),
             ("influences", if whole_sets { 0 } else { self.influences.len() }),
         ];
         let offsets = self.morph_targets.iter().flat_map(|to| [&to.positions, &to.normals, &to.tangents]);
@@ -155,6 +185,37 @@ impl MeshData {
         match self.indices.iter().copied().max() {
             Some(index) if index as usize >= vertices => Err(MeshError::IndexOutOfRange { index, vertices }),
             _ => Ok(()),
+        }
+    }
+
+    /// This valid mesh with a vertex of its own for each index, in order.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn unshared(&self) -> Self {
+        fn gather<T: Copy>(values: &[T], indices: &[u32], each: usize) -> Vec<T> {
+            let of = |&index: &u32| values.get(index as usize * each..(index as usize + 1) * each);
+            indices.iter().filter_map(of).flatten().copied().collect()
+        }
+        let indices = &self.indices;
+        let target = |to: &MorphTarget| MorphTarget {
+            name: to.name.clone(),
+            positions: gather(&to.positions, indices, 1),
+            normals: gather(&to.normals, indices, 1),
+            tangents: gather(&to.tangents, indices, 1),
+        };
+        Self {
+            name: self.name.clone(),
+            topology: self.topology,
+            indices: (0..indices.len() as u32).collect(),
+            positions: gather(&self.positions, indices, 1),
+            normals: gather(&self.normals, indices, 1),
+            tangents: gather(&self.tangents, indices, 1),
+            uvs: self.uvs.each_ref().map(|uvs| gather(uvs, indices, 1)),
+            colors: gather(&self.colors, indices, 1),
+            width: self.width,
+            sizes: gather(&self.sizes, indices, 1),
+            influences: gather(&self.influences, indices, self.influences_per_vertex()),
+            morph_targets: self.morph_targets.iter().map(target).collect(),
         }
     }
 
@@ -171,6 +232,7 @@ impl MeshData {
         self.uvs.iter_mut().for_each(|uvs| repeat(uvs, vertex));
         repeat(&mut self.tangents, vertex);
         repeat(&mut self.colors, vertex);
+        repeat(&mut self.sizes, vertex);
         self.positions.len() as u32 - 1
     }
 }

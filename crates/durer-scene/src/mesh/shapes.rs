@@ -4,7 +4,7 @@ use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 use glam::{Vec2, Vec3, vec2};
 
-use super::{Mesh, MeshData};
+use super::{Mesh, MeshData, Topology, Width};
 
 /// The steps in a full turn. The outline then strays from a circle by 0.2% of its radius.
 const SEGMENTS: u32 = 48;
@@ -54,6 +54,21 @@ impl Mesh {
     pub fn torus(radius: f32, tube_radius: f32) -> Self {
         lathe([arc(vec2(radius, 0.0), tube_radius, 0.0, TAU)])
     }
+
+    /// Straight lines, each between two ends. They have no other attribute.
+    pub fn lines(lines: impl IntoIterator<Item = [Vec3; 2]>, width: Width) -> Self {
+        unjoined(lines.into_iter().flatten().collect(), Topology::Lines, width)
+    }
+
+    /// Points or particles, all drawn in one call. They have no other attribute.
+    pub fn points(points: impl IntoIterator<Item = Vec3>, width: Width) -> Self {
+        unjoined(points.into_iter().collect(), Topology::Points, width)
+    }
+}
+
+fn unjoined(positions: Vec<Vec3>, topology: Topology, width: Width) -> Mesh {
+    let indices = (0..positions.len() as u32).collect();
+    MeshData { topology, width, ..MeshData::new(positions, indices) }.into()
 }
 
 fn add_face(mesh: &mut MeshData, size: Vec3, normal: Vec3, up: Vec3) {
