@@ -1,24 +1,27 @@
 //! Turns winit's events into frames.
 
-use std::time::{Duration, Instant};
+use std::{
+    sync::{Arc, Mutex, PoisonError},
+    task::{Wake, Waker},
+    time::{Duration, Instant},
+};
 
+use glam::Vec2;
 use hecs::World;
 use winit::{
     application::ApplicationHandler,
     error::EventLoopError,
-    event::WindowEvent,
-    event_loop::{ActiveEventLoop, ControlFlow, EventLoop},
+    event::{DeviceEvent, DeviceId, WindowEvent},
+    event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy},
     window::WindowId,
 };
 
-use crate::{Frame, Input, WindowError, orbit, screen::Screen, window::WindowOptions};
+use crate::{WindowError, event::Event, open_window::OpenWindow, runner::Update, window::WindowOptions};
 
 /// A longer gap, as after a stall or while minimised, would make things jump.
 const LONGEST_STEP: Duration = Duration::from_millis(250);
 /// A surface that has no texture to give says so at once, and asking on and on would fill a core.
 const RETRY_AFTER: Duration = Duration::from_millis(20);
-
-type Update<'a> = &'a mut dyn FnMut(&mut World, &mut Frame);
 
 pub(crate) fn run(options: WindowOptions, world: &mut World, update: Update) -> Result<(), WindowError> {
     let event_loop = EventLoop::new().map_err(|error| match error {
@@ -29,11 +32,10 @@ pub(crate) fn run(options: WindowOptions, world: &mut World, update: Update) -> 
         options,
         world,
         update,
-        screen: None,
-        input: Input::default(),
+        waker: Arc::new(Proxy(Mutex::new(event_loop.create_proxy()))).into(),
+        open: None,
         last_frame: None,
-        elapsed: Duration::ZERO,
-        retry_at: None,
+        next_frame: Some(Instant::now()),
         occluded: false,
         result: Ok(()),
     };
@@ -41,40 +43,51 @@ pub(crate) fn run(options: WindowOptions, world: &mut World, update: Update) -> 
     handler.result.and(ran.map_err(|error| WindowError::refused("keep the window open", error)))
 }
 
+/// Behind a lock, because it is not `Sync` on every platform.
+struct Proxy(Mutex<EventLoopProxy<()>>);
+
+impl Wake for Proxy {
+    fn wake(self: Arc<Self>) {
+        // It fails only once the loop has ended.
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).send_event(()).ok();
+    }
+}
+
 struct Handler<'a> {
     options: WindowOptions,
     world: &'a mut World,
     update: Update<'a>,
-    screen: Option<Screen>,
-    input: Input,
+    waker: Waker,
+    open: Option<OpenWindow>,
+    /// `None` while time stands still: before the first frame, and while asleep.
     last_frame: Option<Instant>,
-    elapsed: Duration,
-    retry_at: Option<Instant>,
+    next_frame: Option<Instant>,
     occluded: bool,
     result: Result<(), WindowError>,
 }
 
 impl Handler<'_> {
     fn frame(&mut self, event_loop: &ActiveEventLoop) -> Result<(), WindowError> {
-        let Some(screen) = &mut self.screen else { return Ok(()) };
-        let Some(texture) = screen.next_texture()? else {
-            self.retry_at = Some(Instant::now() + RETRY_AFTER);
+        let Some(open) = &mut self.open else { return Ok(()) };
+        let Some(texture) = open.screen.next_texture()? else {
+            self.next_frame = Some(Instant::now() + RETRY_AFTER);
             return Ok(());
         };
         let now = Instant::now();
-        let delta = self.last_frame.replace(now).map_or(Duration::ZERO, |last| LONGEST_STEP.min(now - last));
-        self.elapsed += delta;
-
-        durer_scene::animate(self.world, delta.as_secs_f32());
-        let mut frame = Frame { screen, input: &self.input, delta, elapsed: self.elapsed, closing: false };
-        (self.update)(self.world, &mut frame);
-        if frame.closing {
+        let delta = self.last_frame.map_or(Duration::ZERO, |last| LONGEST_STEP.min(now - last));
+        open.update(self.world, delta, self.update);
+        if open.runner.wishes.closed {
             event_loop.exit();
             return Ok(());
         }
-        orbit::steer(self.world, &self.input, screen.size()[1] as f32);
-        self.input.end_frame();
-        screen.show(self.world, texture, delta.as_secs_f32())
+        let delay = open.runner.next_frame;
+        self.next_frame = delay.and_then(|delay| now.checked_add(delay));
+        self.last_frame = (delay == Some(Duration::ZERO)).then_some(now);
+        open.show(self.world, texture)
+    }
+
+    fn request_frame(&mut self) {
+        self.next_frame = Some(Instant::now());
     }
 
     fn fail(&mut self, event_loop: &ActiveEventLoop, error: WindowError) {
@@ -85,43 +98,63 @@ impl Handler<'_> {
 
 impl ApplicationHandler for Handler<'_> {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        if self.screen.is_none() {
-            match Screen::open(event_loop, &self.options) {
-                Ok(screen) => self.screen = Some(screen),
+        if self.open.is_none() {
+            match OpenWindow::new(event_loop, &self.options, self.waker.clone()) {
+                Ok(open) => self.open = Some(open),
                 Err(error) => self.fail(event_loop, error),
             }
         }
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let Some(screen) = self.screen.as_mut().filter(|_| !event_loop.exiting()) else { return };
+        let Some(open) = self.open.as_mut().filter(|_| !event_loop.exiting()) else { return };
         match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => event_loop.exit(),
-            WindowEvent::Resized(size) => screen.resize(size.into()),
-            WindowEvent::Occluded(occluded) => self.occluded = occluded,
             WindowEvent::RedrawRequested => {
                 if let Err(error) = self.frame(event_loop) {
                     self.fail(event_loop, error);
                 }
             }
-            other => self.input.record(&other),
+            WindowEvent::Moved(_) | WindowEvent::AxisMotion { .. } => {}
+            event => {
+                if let WindowEvent::Occluded(occluded) = event {
+                    self.occluded = occluded;
+                }
+                open.handle(&event);
+                self.request_frame();
+            }
         }
     }
 
-    fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
-        self.retry_at.take_if(|time| *time <= Instant::now());
-        event_loop.set_control_flow(self.retry_at.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
-        if let Some(screen) = &self.screen
-            && self.retry_at.is_none()
-            && !self.occluded
-            && !screen.size().contains(&0)
-        {
-            screen.window().request_redraw();
+    fn device_event(&mut self, _: &ActiveEventLoop, _: DeviceId, event: DeviceEvent) {
+        if let (Some(open), DeviceEvent::MouseMotion { delta: (x, y) }) = (&mut self.open, event) {
+            // These come wherever the mouse is, and would pile up while the window sleeps.
+            let input = &open.runner.input;
+            if input.grabbed || input.cursor().is_some() {
+                open.runner.handle(Event::Motion(Vec2::new(x as f32, y as f32)));
+                self.request_frame();
+            }
         }
+    }
+
+    fn user_event(&mut self, _: &ActiveEventLoop, (): ()) {
+        self.request_frame();
+    }
+
+    fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
+        let shown = self.open.as_ref().filter(|open| !self.occluded && !open.screen.size().contains(&0));
+        event_loop.set_control_flow(match (shown, self.next_frame) {
+            (Some(_), Some(time)) if time > Instant::now() => ControlFlow::WaitUntil(time),
+            (Some(open), Some(_)) => {
+                open.screen.window().request_redraw();
+                ControlFlow::Wait
+            }
+            _ => ControlFlow::Wait,
+        });
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
         // A surface has to go while its connection to the display is still open.
-        self.screen = None;
+        self.open = None;
     }
 }

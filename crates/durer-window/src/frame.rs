@@ -1,51 +1,151 @@
-use std::time::Duration;
+use std::{fmt, task::Waker, time::Duration};
 
 use durer_render::Renderer;
 
-use crate::{Input, screen::Screen};
+use crate::{Input, runner::Runner};
 
 /// The time, the input and the window, as they are for the frame about to be drawn.
 pub struct Frame<'a> {
-    pub(crate) screen: &'a mut Screen,
-    pub(crate) input: &'a Input,
-    pub(crate) delta: Duration,
-    pub(crate) elapsed: Duration,
-    pub(crate) closing: bool,
+    pub(crate) runner: &'a mut Runner,
+    pub(crate) window: Option<&'a winit::window::Window>,
 }
 
 impl Frame<'_> {
-    /// The time since the last frame: 0 for the first, and never above a quarter of a second.
+    /// The time since the last frame. In a real window it is never above a quarter of a second, and it
+    /// is 0 for the first frame and after an [`on_demand`](crate::Window::on_demand) window has slept.
     pub fn delta_seconds(&self) -> f32 {
-        self.delta.as_secs_f32()
+        self.runner.clock.delta.as_secs_f32()
     }
 
     /// The sum of all frames' [`delta_seconds`](Self::delta_seconds).
     pub fn elapsed_seconds(&self) -> f32 {
-        self.elapsed.as_secs_f32()
+        self.runner.clock.elapsed.as_secs_f32()
     }
 
-    /// The keyboard and the mouse.
+    /// The seconds of each [fixed step](crate::Window::with_fixed_step) that fell due in this frame:
+    /// none, one or several. With no fixed step, [`delta_seconds`](Self::delta_seconds) once.
+    ///
+    /// Read presses outside this loop, which sees each one as often as there are steps.
+    ///
+    /// ```
+    /// # fn update(frame: &durer_window::Frame, height: &mut f32, speed: &mut f32) {
+    /// for seconds in frame.fixed_steps() {
+    ///     *speed -= 9.8 * seconds;
+    ///     *height += *speed * seconds;
+    /// }
+    /// # }
+    /// ```
+    pub fn fixed_steps(&self) -> impl ExactSizeIterator<Item = f32> + use<> {
+        let (seconds, count) = self.runner.clock.steps();
+        std::iter::repeat_n(seconds, count as usize)
+    }
+
+    /// How far time has gone into the next fixed step, from 0 to 1, to blend the last two states by.
+    /// With no fixed step it is 1.
+    pub fn fixed_blend(&self) -> f32 {
+        self.runner.clock.blend()
+    }
+
+    /// The keyboard, the mouse and the touch screen.
     pub fn input(&self) -> &Input {
-        self.input
+        &self.runner.input
     }
 
     /// The picture's width and height in physical pixels. Neither is 0.
     pub fn size(&self) -> [u32; 2] {
-        self.screen.size()
+        self.runner.size
     }
 
-    /// The window, for its title, cursor, scale factor and so on.
-    pub fn window(&self) -> &winit::window::Window {
-        self.screen.window()
+    /// The physical pixels for each logical one: 2 on many HiDPI screens.
+    pub fn scale_factor(&self) -> f32 {
+        self.runner.scale_factor
     }
 
     /// The renderer, for its settings and statistics.
     pub fn renderer(&mut self) -> &mut Renderer {
-        &mut self.screen.renderer
+        &mut self.runner.renderer
+    }
+
+    /// winit's window, unless this is a [`HeadlessWindow`](crate::HeadlessWindow).
+    pub fn window(&self) -> Option<&winit::window::Window> {
+        self.window
+    }
+
+    /// Renames the window.
+    pub fn set_title(&mut self, title: impl Into<String>) {
+        self.runner.wishes.title = title.into();
+    }
+
+    /// Whether the window fills the screen, or has been asked to.
+    pub fn is_fullscreen(&self) -> bool {
+        self.runner.wishes.fullscreen
+    }
+
+    /// Fills the present screen without borders, or returns to a window.
+    pub fn set_fullscreen(&mut self, fullscreen: bool) {
+        self.runner.wishes.fullscreen = fullscreen;
+    }
+
+    /// Whether frames wait for the display.
+    pub fn set_vsync(&mut self, vsync: bool) {
+        self.runner.wishes.vsync = vsync;
+    }
+
+    /// Hides the cursor and keeps it in the window, for a game that reads [`Input::mouse_motion`], or
+    /// lets it go. The overlay gets no mouse meanwhile. The grab rests while another window has the focus.
+    pub fn grab_cursor(&mut self, grab: bool) {
+        self.runner.input.grabbed = grab;
+    }
+
+    /// Asks an [`on_demand`](crate::Window::on_demand) window for one more frame after this one.
+    pub fn request_redraw(&mut self) {
+        self.runner.request_frame(Duration::ZERO);
+    }
+
+    /// A handle by which any thread asks an [`on_demand`](crate::Window::on_demand) window for a frame.
+    pub fn waker(&self) -> Waker {
+        self.runner.waker.clone()
+    }
+
+    /// Promises that this update changed neither the world nor the renderer's settings. An
+    /// [`on_demand`](crate::Window::on_demand) window then draws only the overlay, over the picture
+    /// that it has, unless a clip, a camera controller or a resize has changed that.
+    pub fn keep_scene(&mut self) {
+        self.runner.keeps_scene = true;
+    }
+
+    /// Draws an [`egui`] interface over this frame. Call it at most once in a frame.
+    ///
+    /// Input that goes to its panels and windows never reaches [`input`](Self::input). `build` runs a
+    /// second time when egui has to measure something new, so that the first frame is complete.
+    ///
+    /// ```
+    /// # fn update(frame: &mut durer_window::Frame, score: u32) {
+    /// use durer_window::egui;
+    ///
+    /// frame.overlay(|ui| {
+    ///     let hud = egui::Area::new(egui::Id::unique("hud")).fixed_pos([16.0, 16.0]).interactable(false);
+    ///     hud.show(ui, |ui| ui.heading(format!("Score: {score}")));
+    /// });
+    /// # }
+    /// ```
+    #[cfg(feature = "egui")]
+    pub fn overlay(&mut self, mut build: impl FnMut(&mut egui::Ui)) {
+        let Runner { overlay, size, scale_factor, .. } = self.runner;
+        overlay.run(*size, *scale_factor, &mut build);
     }
 
     /// Closes the window instead of drawing this frame.
     pub fn close(&mut self) {
-        self.closing = true;
+        self.runner.wishes.closed = true;
+    }
+}
+
+impl fmt::Debug for Frame<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Frame")
+            .field("size", &self.size())
+            .field("input", self.input())
+            .finish_non_exhaustive()
     }
 }

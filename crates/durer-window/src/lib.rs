@@ -2,7 +2,8 @@
 //!
 //! 1. One call runs the loop: it animates the world, calls you, steers cameras and draws.
 //! 2. Resizing, minimising, HiDPI screens and lost surfaces need no code.
-//! 3. A machine with no display gives an error that a program can act on.
+//! 3. The same function runs in a [`HeadlessWindow`], where a test presses the keys.
+//! 4. A machine with no display gives an error that a program can act on.
 //!
 //! ```no_run
 //! use durer_scene::{glam::Vec3, hecs::World, *};
@@ -23,21 +24,41 @@
 //!     })
 //! }
 //! ```
+//!
+//! A program with a winit loop of its own uses a [`Screen`]. The `egui` feature adds `Frame::overlay`.
 
+mod clock;
 mod error;
+mod event;
 mod event_loop;
+mod fly;
 mod frame;
+mod headless;
 mod input;
+mod kept_scene;
+mod open_window;
 mod orbit;
+#[cfg(feature = "egui")]
+mod overlay;
+mod runner;
 mod screen;
+mod steer;
+mod touch;
 mod window;
 
+#[cfg(feature = "egui")]
+pub use egui;
 pub use winit::{self, event::MouseButton, keyboard::KeyCode};
 
 pub use self::{
     error::WindowError,
+    fly::Fly,
     frame::Frame,
+    headless::HeadlessWindow,
     input::{Button, Input},
     orbit::Orbit,
+    screen::Screen,
+    steer::steer_cameras,
+    touch::Touch,
     window::Window,
 };

@@ -1,20 +1,20 @@
 use std::f32::consts::{FRAC_PI_2, PI};
 
-use durer_scene::{Camera, Projection, Transform};
+use durer_scene::{Projection, Transform};
 use glam::{Quat, Vec2, Vec3};
-use hecs::World;
 use winit::{event::MouseButton, keyboard::KeyCode};
 
-use crate::Input;
+use crate::{Input, touch::Gesture};
 
 /// Just short of the poles, over which the picture would turn upside down.
-const STEEPEST: f32 = FRAC_PI_2 - 0.01;
+pub(crate) const STEEPEST: f32 = FRAC_PI_2 - 0.01;
 const ZOOM_PER_NOTCH: f32 = 0.87;
 
-/// Lets the mouse move the entity's camera about a point.
+/// Lets the mouse or the fingers move the entity's camera about a point.
 ///
 /// Dragging with the left button turns. Dragging with the right or middle one, or with Shift held,
-/// pans. The wheel zooms. Each step is in proportion to the view, so it suits a scene of any size.
+/// pans. The wheel zooms. One finger turns, and two pan and pinch. Each step is in proportion to the
+/// view, so it suits a scene of any size.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Orbit {
@@ -22,29 +22,14 @@ pub struct Orbit {
     pub target: Vec3,
 }
 
-/// Applies a frame's input to the active cameras of a picture that is `height` pixels tall.
-pub(crate) fn steer(world: &mut World, input: &Input, height: f32) {
-    let (turn, pan) = drags(input);
-    let cameras = world.query_mut::<(&mut Orbit, &mut Transform, &mut Camera)>();
-    for (orbit, transform, camera) in cameras.into_iter().filter(|(.., camera)| camera.active) {
-        if turn != Vec2::ZERO {
-            orbit.turn(transform, Vec2::new(-turn.x, turn.y) * PI / height);
-        }
-        if pan != Vec2::ZERO {
-            orbit.pan(transform, &camera.projection, Vec2::new(-pan.x, pan.y) / height);
-        }
-        if input.wheel() != 0.0 {
-            orbit.zoom(transform, &mut camera.projection, ZOOM_PER_NOTCH.powf(input.wheel()));
-        }
-    }
-}
-
-/// The cursor's motion that turns, and that which pans.
-fn drags(input: &Input) -> (Vec2, Vec2) {
-    let left = input.drag(MouseButton::Left);
-    let others = input.drag(MouseButton::Right) + input.drag(MouseButton::Middle);
+/// What the mouse and the fingers ask for: a turn and a pan in pixels, and a factor of zoom.
+fn motions(input: &Input) -> (Vec2, Vec2, f32) {
+    let fingers = Gesture::of(input.touches());
+    let left = input.drag(MouseButton::Left) + fingers.swipe;
+    let others = input.drag(MouseButton::Right) + input.drag(MouseButton::Middle) + fingers.slide;
     let shifted = input.drag(KeyCode::ShiftLeft) + input.drag(KeyCode::ShiftRight) != Vec2::ZERO;
-    if shifted { (Vec2::ZERO, left + others) } else { (left, others) }
+    let zoom = ZOOM_PER_NOTCH.powf(input.wheel()) / fingers.spread;
+    if shifted { (Vec2::ZERO, left + others, zoom) } else { (left, others, zoom) }
 }
 
 impl Orbit {
@@ -55,7 +40,27 @@ impl Orbit {
 
     /// Whether `input` would move a camera in this frame.
     pub fn responds_to(input: &Input) -> bool {
-        drags(input) != (Vec2::ZERO, Vec2::ZERO) || input.wheel() != 0.0
+        motions(input) != (Vec2::ZERO, Vec2::ZERO, 1.0)
+    }
+
+    /// Applies a frame's input to a camera whose picture is `height` pixels tall.
+    pub(crate) fn steer(
+        &mut self,
+        camera: &mut Transform,
+        lens: &mut Projection,
+        input: &Input,
+        height: f32,
+    ) {
+        let (turn, pan, zoom) = motions(input);
+        if turn != Vec2::ZERO {
+            self.turn(camera, Vec2::new(-turn.x, turn.y) * PI / height);
+        }
+        if pan != Vec2::ZERO {
+            self.pan(camera, lens, Vec2::new(-pan.x, pan.y) / height);
+        }
+        if zoom != 1.0 {
+            self.zoom(camera, lens, zoom);
+        }
     }
 
     /// Carries a camera to its right and upwards about the target, by two angles in radians.
@@ -89,7 +94,9 @@ impl Orbit {
         let least = (self.target.abs().max_element() * 1e-4).clamp(1e-12, 1e12);
         let scaled = |length: f32| (length * factor).clamp(least.min(length), length.max(1e12));
         match projection {
-            Projection::Orthographic { half_height, .. } if half_height.is_finite() => {
+            Projection::Orthographic { half_height, .. } | Projection::Oblique { half_height, .. }
+                if half_height.is_finite() =>
+            {
                 *half_height = scaled(half_height.abs()).copysign(*half_height);
             }
             Projection::Perspective { near, far, .. } => {
@@ -108,11 +115,10 @@ impl Orbit {
 
 #[cfg(test)]
 mod tests {
-    use winit::event::ElementState;
-
     use super::*;
+    use crate::event::Event;
 
-    /// Views of every scale, through both lenses.
+    /// Views of every scale, through each kind of lens.
     fn views() -> impl Iterator<Item = (Orbit, Transform, Projection)> {
         [1e-4, 1.0, 1e5].into_iter().flat_map(|scale| {
             let target = Vec3::new(1.0, 2.0, 3.0) * scale;
@@ -121,6 +127,13 @@ mod tests {
             let lenses = [
                 Projection::Perspective { fov_y: 0.8, near: scale / 20.0, far: 9.0 * scale },
                 Projection::Orthographic { half_height: 2.0 * scale, near: 0.0, far: 9.0 * scale },
+                Projection::Oblique {
+                    half_height: 2.0 * scale,
+                    recede: Vec2::splat(0.5),
+                    pivot: eye.translation.distance(target),
+                    near: 0.0,
+                    far: 9.0 * scale,
+                },
             ];
             lenses.map(|lens| (Orbit::around(target), eye, lens))
         })
@@ -154,14 +167,12 @@ mod tests {
     #[test]
     fn the_target_follows_the_cursor_in_a_pan() {
         let mut input = Input::default();
-        input.move_cursor(Vec2::ZERO);
-        input.set(MouseButton::Right.into(), ElementState::Pressed);
-        input.move_cursor(Vec2::new(100.0, 50.0));
-        for (orbit, camera, lens) in views() {
-            let mut world = World::new();
-            let entity = world.spawn((orbit, camera, Camera::new(lens)));
-            steer(&mut world, &input, 400.0);
-            let moved = seen(orbit.target, &world.get::<&Transform>(entity).unwrap(), &lens);
+        input.apply(Event::Cursor(Some(Vec2::ZERO)));
+        input.apply(Event::Press(MouseButton::Right.into()));
+        input.apply(Event::Cursor(Some(Vec2::new(100.0, 50.0))));
+        for (orbit, mut camera, mut lens) in views() {
+            { orbit }.steer(&mut camera, &mut lens, &input, 400.0);
+            let moved = seen(orbit.target, &camera, &lens);
             assert!(moved.truncate().abs_diff_eq(Vec2::new(0.5, -0.25), 1e-4), "{moved}");
         }
     }

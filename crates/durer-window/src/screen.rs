@@ -1,67 +1,130 @@
-//! An open window, its surface, and the renderer that draws to it.
+//! The surface of a window.
 
 use std::sync::Arc;
 
-use durer_render::{ColorSpace, Gpu, Output, Renderer};
+use durer_render::{ColorSpace, Gpu, GpuOptions, Output, Renderer};
 use hecs::World;
-use wgpu::{CurrentSurfaceTexture, SurfaceColorSpace, TextureFormat};
-use winit::{dpi::LogicalSize, event_loop::ActiveEventLoop, window::Window};
+use wgpu::{CurrentSurfaceTexture, PresentMode, SurfaceColorSpace, TextureFormat};
+use winit::{event_loop::ActiveEventLoop, window::Window};
 
-use crate::{WindowError, window::WindowOptions};
+use crate::WindowError;
 
 /// A surface fails now and then while its window changes, but not this many times in a row.
 const MOST_FAILURES: u32 = 50;
-/// The window systems hold sizes in 16 bits, and winit panics beyond them.
-const LONGEST_SIDE: u32 = 16_384;
 
-pub(crate) struct Screen {
+/// The surface of a winit window, for a program that runs its own event loop.
+///
+/// It chooses the adapter and the format, and copes with a size of zero and a lost or outdated
+/// surface. Drop it before the event loop ends, in `ApplicationHandler::exiting` at the latest.
+///
+/// ```no_run
+/// # use {std::sync::Arc, durer_render::*, durer_scene::hecs::World, durer_window::{*, winit::event::WindowEvent}};
+/// # fn f(event_loop: &winit::event_loop::ActiveEventLoop, event: WindowEvent, world: &mut World) -> Result<(), Box<dyn std::error::Error>> {
+/// // In `resumed`:
+/// let window = Arc::new(event_loop.create_window(Default::default())?);
+/// let mut screen = Screen::new(event_loop, window, &GpuOptions::default())?;
+/// let mut renderer = Renderer::new(screen.gpu().clone());
+///
+/// // In `window_event`:
+/// match event {
+///     WindowEvent::Resized(size) => screen.resize(size.into()),
+///     WindowEvent::RedrawRequested => {
+///         screen.render(&mut renderer, world)?;
+///         screen.window().request_redraw();
+///     }
+///     _ => {}
+/// }
+/// # Ok(()) }
+/// ```
+#[derive(Debug)]
+pub struct Screen {
     /// `None` once it is lost. A window can have only one, so the old one goes first.
     surface: Option<wgpu::Surface<'static>>,
-    pub renderer: Renderer,
+    gpu: Gpu,
     instance: wgpu::Instance,
     window: Arc<Window>,
     /// From events, because asking a window that another program has destroyed makes winit panic.
     size: [u32; 2],
     color_space: ColorSpace,
+    vsync: bool,
     configured: bool,
     failures: u32,
 }
 
 impl Screen {
-    pub fn open(event_loop: &ActiveEventLoop, options: &WindowOptions) -> Result<Self, WindowError> {
-        let size = LogicalSize::<u32>::from(options.size.map(|side| side.clamp(1, LONGEST_SIDE)));
-        let title = options.title.replace('\0', " ");
-        let window =
-            event_loop.create_window(Window::default_attributes().with_title(title).with_inner_size(size));
-        let window = Arc::new(window.map_err(|error| WindowError::refused("open a window", error))?);
+    /// Makes a surface for `window`, and opens the best device that can draw to it. It shows sRGB, with vsync.
+    pub fn new(
+        event_loop: &ActiveEventLoop,
+        window: Arc<Window>,
+        options: &GpuOptions,
+    ) -> Result<Self, WindowError> {
         let size = window.inner_size().into();
-
         let display = Box::new(event_loop.owned_display_handle());
-        let instance = wgpu::Instance::new(options.gpu.instance_descriptor().with_display_handle(display));
+        let instance = wgpu::Instance::new(options.instance_descriptor().with_display_handle(display));
         let surface = create_surface(&instance, &window);
         // With no driver there is no surface either, and the adapter's error says what to install.
-        let gpu = pollster::block_on(Gpu::request(&instance, &options.gpu, surface.as_ref().ok()))?;
-        let mut renderer = Renderer::new(gpu);
-        renderer.settings = options.settings.clone();
-        let (surface, color_space) = (Some(surface?), options.color_space);
-        Ok(Self { surface, renderer, instance, window, size, color_space, configured: false, failures: 0 })
+        let gpu = pollster::block_on(Gpu::request(&instance, options, surface.as_ref().ok()))?;
+        let (surface, color_space) = (Some(surface?), ColorSpace::Srgb);
+        Ok(Self {
+            surface,
+            gpu,
+            instance,
+            window,
+            size,
+            color_space,
+            vsync: true,
+            configured: false,
+            failures: 0,
+        })
     }
 
-    pub fn window(&self) -> &Window {
+    /// The device, to make a [`Renderer`] on.
+    pub fn gpu(&self) -> &Gpu {
+        &self.gpu
+    }
+
+    /// The window.
+    pub fn window(&self) -> &Arc<Window> {
         &self.window
     }
 
-    /// In physical pixels.
+    /// The last size that it was told, in physical pixels.
     pub fn size(&self) -> [u32; 2] {
         self.size
     }
 
+    /// Tells it the window's new size, from `WindowEvent::Resized`. A side may be 0.
     pub fn resize(&mut self, size: [u32; 2]) {
         self.configured &= size == self.size;
         self.size = size;
     }
 
-    /// The texture for the next frame, if the surface has one now.
+    /// Whether frames wait for the display. Where the surface cannot do without, they always do.
+    pub fn set_vsync(&mut self, vsync: bool) {
+        self.configured &= vsync == self.vsync;
+        self.vsync = vsync;
+    }
+
+    /// Asks for a colour space. A surface that lacks it shows sRGB, and a warning is logged.
+    pub fn set_color_space(&mut self, color_space: ColorSpace) {
+        self.configured &= color_space == self.color_space;
+        self.color_space = color_space;
+    }
+
+    /// The colour space of the last [`next_texture`](Self::next_texture), for [`Output::with_color_space`].
+    pub fn color_space(&self) -> ColorSpace {
+        self.color_space
+    }
+
+    /// Draws `world` and shows it. Returns `false` if the surface could take no frame, as while minimised.
+    pub fn render(&mut self, renderer: &mut Renderer, world: &mut World) -> Result<bool, WindowError> {
+        let Some(texture) = self.next_texture()? else { return Ok(false) };
+        renderer.render(world, Output::new(&texture.texture).with_color_space(self.color_space))?;
+        self.present(texture);
+        Ok(true)
+    }
+
+    /// The texture for the next frame, if the surface has one now. Draw to it and [`present`](Self::present) it.
     pub fn next_texture(&mut self) -> Result<Option<wgpu::SurfaceTexture>, WindowError> {
         if self.size.contains(&0) {
             return Ok(None);
@@ -71,17 +134,10 @@ impl Screen {
         if self.failures < MOST_FAILURES { Ok(texture.unwrap_or(None)) } else { texture }
     }
 
-    pub fn show(
-        &mut self,
-        world: &mut World,
-        texture: wgpu::SurfaceTexture,
-        delta_seconds: f32,
-    ) -> Result<(), WindowError> {
-        let output = Output::new(&texture.texture).with_color_space(self.color_space);
-        self.renderer.render(world, output.with_elapsed(delta_seconds))?;
+    /// Shows a texture from [`next_texture`](Self::next_texture).
+    pub fn present(&self, texture: wgpu::SurfaceTexture) {
         self.window.pre_present_notify();
-        self.renderer.gpu().queue().present(texture);
-        Ok(())
+        self.gpu.queue().present(texture);
     }
 
     fn acquire(&mut self) -> Result<Option<wgpu::SurfaceTexture>, WindowError> {
@@ -89,7 +145,7 @@ impl Screen {
         if !self.configured {
             self.configure(&surface)?;
         }
-        let current = catching_errors(self.renderer.gpu(), || surface.get_current_texture());
+        let current = catching_errors(&self.gpu, || surface.get_current_texture());
         self.configured = false;
         let texture = match current? {
             CurrentSurfaceTexture::Lost | CurrentSurfaceTexture::Validation => {
@@ -111,7 +167,7 @@ impl Screen {
     }
 
     fn configure(&mut self, surface: &wgpu::Surface) -> Result<(), WindowError> {
-        let gpu = self.renderer.gpu();
+        let gpu = &self.gpu;
         let offered = surface.get_capabilities(gpu.adapter());
         let (format, color_space) = choose_format(&offered, self.color_space)
             .or_else(|| {
@@ -128,7 +184,7 @@ impl Screen {
             color_space,
             width,
             height,
-            present_mode: wgpu::PresentMode::AutoVsync,
+            present_mode: if self.vsync { PresentMode::AutoVsync } else { PresentMode::AutoNoVsync },
             desired_maximum_frame_latency: 2,
             alpha_mode: wgpu::CompositeAlphaMode::Auto,
             view_formats: Vec::new(),

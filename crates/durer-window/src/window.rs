@@ -3,20 +3,26 @@ use std::{borrow::BorrowMut, marker::PhantomData};
 use durer_render::{ColorSpace, GpuOptions, Settings};
 use hecs::World;
 
-use crate::{Frame, WindowError, event_loop};
+use crate::{Frame, HeadlessWindow, WindowError, event_loop};
 
 /// A window that has yet to open. `E` is the error type of the program that runs it.
+#[derive(Debug)]
 pub struct Window<E = WindowError> {
     options: WindowOptions,
     error: PhantomData<fn() -> E>,
 }
 
+#[derive(Debug)]
 pub(crate) struct WindowOptions {
     pub title: String,
     pub size: [u32; 2],
     pub settings: Settings,
     pub gpu: GpuOptions,
     pub color_space: ColorSpace,
+    pub fullscreen: bool,
+    pub vsync: bool,
+    pub fixed_step: Option<f32>,
+    pub on_demand: bool,
 }
 
 impl<E: From<WindowError>> Window<E> {
@@ -28,6 +34,10 @@ impl<E: From<WindowError>> Window<E> {
             settings: Settings::default(),
             gpu: GpuOptions::default(),
             color_space: ColorSpace::Srgb,
+            fullscreen: false,
+            vsync: true,
+            fixed_step: None,
+            on_demand: false,
         };
         Self { options, error: PhantomData }
     }
@@ -60,10 +70,46 @@ impl<E: From<WindowError>> Window<E> {
         self
     }
 
+    /// Starts in full screen, or not. [`Frame::set_fullscreen`] changes it later.
+    #[must_use]
+    pub fn with_fullscreen(mut self, fullscreen: bool) -> Self {
+        self.options.fullscreen = fullscreen;
+        self
+    }
+
+    /// Whether frames wait for the display, as they do by default. [`Frame::set_vsync`] changes it later.
+    #[must_use]
+    pub fn with_vsync(mut self, vsync: bool) -> Self {
+        self.options.vsync = vsync;
+        self
+    }
+
+    /// Sets the length of [`Frame::fixed_steps`]. It is kept between 0.1 ms and 1 s.
+    #[must_use]
+    pub fn with_fixed_step(mut self, seconds: f32) -> Self {
+        self.options.fixed_step = Some(seconds);
+        self
+    }
+
+    /// Draws only when something may have changed, and otherwise sleeps, as a tool should.
+    ///
+    /// A frame comes after input or a resize, while a clip plays, a camera flies or the overlay
+    /// animates, and after [`Frame::request_redraw`] or a call to [`Frame::waker`].
+    #[must_use]
+    pub fn on_demand(mut self) -> Self {
+        self.options.on_demand = true;
+        self
+    }
+
+    /// Opens no window, and lets a test or a tool supply the input and the time.
+    pub fn headless(self) -> Result<HeadlessWindow<E>, E> {
+        Ok(HeadlessWindow::new(&self.options)?)
+    }
+
     /// Opens the window, and draws `world` until the window is closed or `update` fails.
     ///
-    /// Each frame it calls [`animate`](durer_scene::animate) and then `update`, lets the mouse steer
-    /// each active camera that has an [`Orbit`](crate::Orbit), and draws. No frames come while the
+    /// Each frame it calls [`animate`](durer_scene::animate) and `update`, then
+    /// [`steer_cameras`](crate::steer_cameras), and draws. No frames come while the
     /// window is minimised or covered. Pass `&mut world` to keep the world afterwards.
     ///
     /// A process can run one window, once.

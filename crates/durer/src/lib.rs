@@ -31,12 +31,13 @@
 //!
 //! # Cargo features
 //!
-//! All are on by default.
+//! All but `egui` are on by default.
 //!
 //! | Feature | Adds |
 //! |---|---|
 //! | `gltf` | The glTF loader |
-//! | `window` | The window, its input and the orbit controller |
+//! | `window` | The window, its input and the camera controllers |
+//! | `egui` | The overlay, for HUDs and tools: `Frame::overlay` |
 //! | `wayland` | Wayland beside X11, for `window` |
 //! | `draco`, `meshopt` | Compressed meshes, for `gltf` |
 //! | `basisu`, `webp`, `exr` | KTX2, WebP and OpenEXR images |
@@ -53,8 +54,12 @@ pub use durer_render::{
     ColorSpace, Gpu, GpuOptions, Output, RenderError, Renderer, Settings, ShadowSettings, Stats,
 };
 pub use durer_scene::*;
+#[cfg(feature = "egui")]
+pub use durer_window::egui;
 #[cfg(feature = "window")]
-pub use durer_window::{Button, Frame, Input, KeyCode, MouseButton, Orbit, WindowError, winit};
+pub use durer_window::{
+    Button, Fly, Frame, Input, KeyCode, MouseButton, Orbit, Screen, Touch, WindowError, steer_cameras, winit,
+};
 pub use wgpu;
 
 pub use self::error::{Error, Result};
@@ -62,6 +67,10 @@ pub use self::error::{Error, Result};
 /// A window that has yet to open. `?` works on any error in the function that it runs.
 #[cfg(feature = "window")]
 pub type Window = durer_window::Window<Error>;
+
+/// A [`Window`] that shows nothing, and takes its input and its time from a test.
+#[cfg(feature = "window")]
+pub type HeadlessWindow = durer_window::HeadlessWindow<Error>;
 
 /// What most programs use: `use durer::prelude::*;`.
 pub mod prelude {
@@ -74,7 +83,7 @@ pub mod prelude {
         hecs::{Entity, World},
     };
     #[cfg(feature = "window")]
-    pub use crate::{Frame, KeyCode, MouseButton, Orbit, Window};
+    pub use crate::{Fly, Frame, KeyCode, MouseButton, Orbit, Window};
     #[cfg(feature = "gltf")]
     pub use crate::{Gltf, GltfInstance};
 }

@@ -1,0 +1,71 @@
+use std::f32::consts::PI;
+
+use durer_scene::Transform;
+use glam::{Quat, Vec2, Vec3};
+use winit::{event::MouseButton, keyboard::KeyCode};
+
+use crate::{Input, orbit::STEEPEST, touch::Gesture};
+
+const RADIANS_PER_COUNT: f32 = 0.002;
+const SPEED_PER_NOTCH: f32 = 1.2;
+const HASTE: f32 = 4.0;
+
+/// Lets the keyboard and the mouse fly the entity's camera, with a level horizon.
+///
+/// W, A, S and D move, E and Q rise and sink, and Shift is four times as fast. Dragging with the left
+/// or right button or a finger looks around, and so does the mouse alone while the cursor is
+/// [grabbed](crate::Frame::grab_cursor). The wheel changes the speed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Fly {
+    /// In metres a second.
+    pub speed: f32,
+    /// Multiplies how far the mouse turns the camera. 1 at first.
+    pub sensitivity: f32,
+}
+
+impl Fly {
+    /// Flight at `speed` metres a second.
+    pub fn new(speed: f32) -> Self {
+        Self { speed, sensitivity: 1.0 }
+    }
+
+    /// Whether `input` would move a camera in this frame.
+    pub fn responds_to(input: &Input) -> bool {
+        thrust(input) != Vec3::ZERO || glance(input, 1.0) != Vec2::ZERO
+    }
+
+    /// Applies a frame's input to a camera whose picture is `height` pixels tall.
+    pub(crate) fn steer(&mut self, camera: &mut Transform, input: &Input, height: f32, seconds: f32) {
+        if input.wheel() != 0.0 {
+            self.speed = (self.speed * SPEED_PER_NOTCH.powf(input.wheel())).clamp(1e-9, 1e12);
+        }
+        let turn = glance(input, height) * self.sensitivity;
+        if turn != Vec2::ZERO {
+            let pitch = camera.forward().y.clamp(-1.0, 1.0).asin();
+            let steepest = STEEPEST.max(pitch.abs());
+            let rise = (pitch - turn.y).clamp(-steepest, steepest) - pitch;
+            camera.rotate(Quat::from_rotation_y(-turn.x) * Quat::from_axis_angle(camera.right(), rise));
+        }
+        let thrust = thrust(input);
+        let hurried = input.is_down(KeyCode::ShiftLeft) || input.is_down(KeyCode::ShiftRight);
+        let direction = camera.right() * thrust.x + Vec3::Y * thrust.y + camera.forward() * thrust.z;
+        let speed = if hurried { self.speed * HASTE } else { self.speed };
+        camera.translation += direction.normalize_or_zero() * speed * seconds;
+    }
+}
+
+/// Rightwards, upwards and forwards.
+fn thrust(input: &Input) -> Vec3 {
+    use KeyCode::*;
+    Vec3::new(input.axis(KeyA, KeyD), input.axis(KeyQ, KeyE), input.axis(KeyS, KeyW))
+}
+
+/// Radians to the right and down.
+fn glance(input: &Input, height: f32) -> Vec2 {
+    if input.is_cursor_grabbed() {
+        return input.mouse_motion() * RADIANS_PER_COUNT;
+    }
+    let dragged = input.drag(MouseButton::Left) + input.drag(MouseButton::Right);
+    (dragged + Gesture::of(input.touches()).swipe) * PI / 2.0 / height
+}

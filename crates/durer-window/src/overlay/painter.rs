@@ -1,0 +1,80 @@
+//! Draws egui's triangles over a finished picture.
+
+use durer_render::{ColorSpace, Gpu};
+use egui::{ClippedPrimitive, TexturesDelta};
+use egui_wgpu::{Renderer, RendererOptions, ScreenDescriptor};
+
+pub(super) struct Painter {
+    gpu: Gpu,
+    /// Made at the first frame that has an interface, for its target's format. A window keeps that format.
+    renderer: Option<Renderer>,
+    primitives: Vec<ClippedPrimitive>,
+    /// Gathered over all frames since the last that was painted.
+    textures: TexturesDelta,
+    pixels_per_point: f32,
+}
+
+impl Painter {
+    pub fn new(gpu: Gpu) -> Self {
+        Self {
+            gpu,
+            renderer: None,
+            primitives: Vec::new(),
+            textures: Default::default(),
+            pixels_per_point: 1.0,
+        }
+    }
+
+    pub fn max_texture_side(&self) -> usize {
+        self.gpu.device().limits().max_texture_dimension_2d as usize
+    }
+
+    pub fn set(&mut self, primitives: Vec<ClippedPrimitive>, textures: TexturesDelta, pixels_per_point: f32) {
+        (self.primitives, self.pixels_per_point) = (primitives, pixels_per_point);
+        self.textures.append(textures);
+    }
+
+    pub fn clear(&mut self) {
+        self.primitives.clear();
+    }
+
+    pub fn paint(&mut self, target: &wgpu::Texture, _color_space: ColorSpace) {
+        if self.primitives.is_empty() {
+            return;
+        }
+        let (device, queue) = (self.gpu.device(), self.gpu.queue());
+        // Dithering would make flat panels differ between drivers.
+        let options = RendererOptions { dithering: false, ..Default::default() };
+        let renderer = self.renderer.get_or_insert_with(|| Renderer::new(device, target.format(), options));
+        for (id, deltas) in self.textures.set.drain() {
+            deltas.iter().for_each(|delta| renderer.update_texture(device, queue, id, delta));
+        }
+        let screen = ScreenDescriptor {
+            size_in_pixels: [target.width(), target.height()],
+            pixels_per_point: self.pixels_per_point,
+        };
+        let mut encoder = device.create_command_encoder(&Default::default());
+        let prepared = renderer.update_buffers(device, queue, &mut encoder, &self.primitives, &screen);
+        let attachment = wgpu::RenderPassColorAttachment {
+            view: &target.create_view(&Default::default()),
+            depth_slice: None,
+            resolve_target: None,
+            ops: wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store },
+        };
+        let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            label: Some("overlay"),
+            color_attachments: &[Some(attachment)],
+            ..Default::default()
+        });
+        renderer.render(&mut pass.forget_lifetime(), &self.primitives, &screen);
+        queue.submit(prepared.into_iter().chain([encoder.finish()]));
+        self.textures.free.drain().for_each(|id| renderer.free_texture(&id));
+    }
+}
+
+impl Drop for Painter {
+    fn drop(&mut self) {
+        // egui asserts that no change to a texture is dropped unseen.
+        self.textures.clear();
+    }
+}

@@ -1,0 +1,153 @@
+//! A frame from input to picture, the same with a window and without.
+
+use std::{task::Waker, time::Duration};
+
+use durer_render::{ColorSpace, Gpu, Output, RenderError, Renderer};
+use durer_scene::{DebugShapes, Player, animate};
+use hecs::World;
+
+use crate::{
+    Frame, Input, clock::Clock, event::Event, kept_scene::KeptScene, steer_cameras, window::WindowOptions,
+};
+
+pub(crate) type Update<'a> = &'a mut dyn FnMut(&mut World, &mut Frame);
+
+/// How the program wants its window.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Wishes {
+    pub title: String,
+    pub fullscreen: bool,
+    pub vsync: bool,
+    pub closed: bool,
+}
+
+pub(crate) struct Runner {
+    pub renderer: Renderer,
+    pub input: Input,
+    pub clock: Clock,
+    pub wishes: Wishes,
+    /// In physical pixels.
+    pub size: [u32; 2],
+    pub scale_factor: f32,
+    pub waker: Waker,
+    /// How long after the last frame the next is wanted, if no event comes first.
+    pub next_frame: Option<Duration>,
+    /// Whether this frame's update has said that it changed nothing in the scene.
+    pub keeps_scene: bool,
+    #[cfg(feature = "egui")]
+    pub overlay: crate::overlay::Overlay,
+    on_demand: bool,
+    kept: Option<KeptScene>,
+    /// Whether the world may differ from the kept picture.
+    stale: bool,
+    /// Whether the renderer has drawn the world since the last update.
+    drawn: bool,
+}
+
+impl Runner {
+    pub fn new(gpu: Gpu, options: &WindowOptions, size: [u32; 2], waker: Waker) -> Self {
+        let WindowOptions { fullscreen, vsync, on_demand, .. } = *options;
+        let mut renderer = Renderer::new(gpu);
+        renderer.settings = options.settings.clone();
+        Self {
+            #[cfg(feature = "egui")]
+            overlay: crate::overlay::Overlay::new(renderer.gpu(), waker.clone()),
+            renderer,
+            input: Input::default(),
+            clock: Clock::new(options.fixed_step),
+            wishes: Wishes { title: options.title.clone(), fullscreen, vsync, closed: false },
+            size,
+            scale_factor: 1.0,
+            waker,
+            next_frame: Some(Duration::ZERO),
+            keeps_scene: false,
+            on_demand,
+            kept: None,
+            stale: true,
+            drawn: true,
+        }
+    }
+
+    /// Passes an event to the program, unless the overlay takes it.
+    pub fn handle(&mut self, event: Event) {
+        #[cfg(feature = "egui")]
+        let Some(event) = self.overlay.router.route(event, &self.input) else { return };
+        self.input.apply(event);
+    }
+
+    /// Moves the world on by one frame.
+    pub fn update(
+        &mut self,
+        world: &mut World,
+        delta: Duration,
+        window: Option<&winit::window::Window>,
+        update: Update,
+    ) {
+        #[cfg(feature = "egui")]
+        {
+            // A panel may have come or gone under a cursor that has not moved.
+            self.handle(Event::Cursor(self.overlay.router.cursor()));
+        }
+        self.clock.advance(delta);
+        (self.next_frame, self.keeps_scene) = (None, false);
+        // A frame that was not drawn has left its own.
+        world.query_mut::<&DebugShapes>().into_iter().filter(|_| !self.drawn).for_each(DebugShapes::clear);
+        self.drawn = false;
+        let was_playing = is_playing(world);
+        animate(world, delta.as_secs_f32());
+        update(world, &mut Frame { runner: self, window });
+        let steered = steer_cameras(world, &self.input, self.size, delta.as_secs_f32());
+        self.input.end_frame();
+
+        self.stale |= !self.keeps_scene || was_playing || steered;
+        if !self.on_demand || steered || is_playing(world) {
+            self.request_frame(Duration::ZERO);
+        }
+        #[cfg(feature = "egui")]
+        if let Some(delay) = self.overlay.end_frame() {
+            self.request_frame(delay);
+        }
+    }
+
+    pub fn request_frame(&mut self, delay: Duration) {
+        self.next_frame = Some(self.next_frame.map_or(delay, |asked| asked.min(delay)));
+    }
+
+    /// Draws the scene and the overlay. With `adapts`, automatic exposure takes its time.
+    pub fn draw(
+        &mut self,
+        world: &mut World,
+        target: &wgpu::Texture,
+        color_space: ColorSpace,
+        adapts: bool,
+    ) -> Result<(), RenderError> {
+        let output = |texture| Output::new(texture).with_color_space(color_space);
+        self.drawn = self.stale || !self.on_demand;
+        if self.on_demand {
+            let kept = match self.kept.take() {
+                Some(kept) if kept.suits(target) => kept,
+                old => {
+                    self.stale = true;
+                    KeptScene::like(target, self.renderer.gpu().device(), old)
+                }
+            };
+            // Exposure adapts at once, since no later frame may come to finish that.
+            if self.stale {
+                self.renderer.render(world, output(&kept.texture))?;
+            }
+            kept.copy_to(target, self.renderer.gpu());
+            (self.kept, self.stale) = (Some(kept), false);
+        } else if adapts {
+            self.renderer.render(world, output(target).with_elapsed(self.clock.delta.as_secs_f32()))?;
+        } else {
+            self.renderer.render(world, output(target))?;
+        }
+        #[cfg(feature = "egui")]
+        self.overlay.paint(target, color_space);
+        Ok(())
+    }
+}
+
+fn is_playing(world: &mut World) -> bool {
+    world.query_mut::<&Player>().into_iter().any(Player::is_playing)
+}
