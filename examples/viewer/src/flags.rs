@@ -87,6 +87,11 @@ pub struct CameraFlags {
 pub enum Lens {
     Perspective,
     Orthographic,
+    Isometric,
+    Dimetric,
+    Trimetric,
+    Cavalier,
+    Cabinet,
 }
 
 #[derive(Args)]
@@ -132,6 +137,9 @@ pub struct LookFlags {
     /// Redraws every lit material with this model
     #[arg(long, value_name = "S", value_parser = one_of(&[
         ("blinn-phong", Shading::BlinnPhong),
+        ("phong", Shading::Phong),
+        ("gouraud", Shading::Gouraud),
+        ("flat", Shading::Flat),
         ("unlit", Shading::Unlit),
     ]))]
     shading: Option<Shading>,

@@ -1,6 +1,6 @@
 //! Chooses and places the camera.
 
-use durer::{Error, Result, prelude::*};
+use durer::{Axonometry, Error, Result, prelude::*};
 
 use crate::{
     flags::{Flags, Lens},
@@ -20,31 +20,76 @@ pub fn choose_camera(stage: &mut Stage, flags: &Flags) -> Result<Entity> {
     };
     // Measuring a large scene takes time, and a file's own camera has no need of it.
     let bounds = if of_file.is_none() || wanted.projection.is_some() { reach(stage)? } else { Bounds::EMPTY };
-    let entity = of_file.unwrap_or_else(|| {
-        stage.world.spawn(match wanted.eye {
-            Some(eye) => own_camera(eye, wanted.target, wanted.fov.unwrap_or(DEFAULT_FOV_Y), bounds),
-            None => Camera::fit(bounds, aspect),
-        })
-    });
-    // A file's camera stays on its node, so that it follows a clip.
-    let pose = world_pose(&stage.world, entity)?;
-    let mut camera = stage.world.get::<&mut Camera>(entity)?;
+    let (mut pose, mut camera) = match (of_file, wanted.eye) {
+        (Some(entity), _) => {
+            (world_pose(&stage.world, entity)?, Camera::clone(&*stage.world.get::<&Camera>(entity)?))
+        }
+        (None, Some(eye)) => own_camera(eye, wanted.target, wanted.fov.unwrap_or(DEFAULT_FOV_Y), bounds),
+        (None, None) => Camera::fit(bounds, aspect),
+    };
     camera.active = true;
-    let distance = focus_distance(&pose, wanted.target, bounds);
-    match (wanted.projection, camera.projection) {
-        (Some(Lens::Orthographic), Projection::Perspective { fov_y, .. }) => {
-            let fits = of_file.is_none() && wanted.eye.is_none();
-            let fitted = fitting_half_height(&pose, bounds, aspect).filter(|_| fits);
-            let half_height = fitted.unwrap_or(distance * (fov_y / 2.0).tan());
-            camera.projection =
-                Projection::Orthographic { half_height, near: 0.0, far: far_plane(&pose, bounds) };
-        }
-        (Some(Lens::Perspective), Projection::Orthographic { half_height, .. }) => {
-            camera.projection = perspective(2.0 * (half_height / distance).atan(), distance, bounds);
-        }
-        _ => {}
+    let before = pose;
+    if let Some(lens) = wanted.projection {
+        let fits = (of_file.is_none() && wanted.eye.is_none()).then_some(aspect);
+        let distance = focus_distance(&pose, wanted.target, bounds);
+        camera.projection = reproject(lens, &mut pose, camera.projection, distance, bounds, fits);
     }
-    Ok(entity)
+    // A file's camera stays on its node where it can, so that it follows a clip.
+    match of_file.filter(|_| pose == before) {
+        Some(entity) => Ok(stage.world.insert_one(entity, camera).map(|()| entity)?),
+        None => Ok(stage.world.spawn((pose, camera))),
+    }
+}
+
+/// Another projection of a subject `distance` ahead, which keeps its size, or which `fits` the scene into
+/// a picture of that aspect. It moves `pose` where the projection has a heading of its own.
+fn reproject(
+    lens: Lens,
+    pose: &mut Transform,
+    old: Projection,
+    mut distance: f32,
+    bounds: Bounds,
+    fits: Option<f32>,
+) -> Projection {
+    let kept = half_height_at(old, distance);
+    let heading = match (lens, old) {
+        (Lens::Perspective, Projection::Perspective { .. })
+        | (Lens::Orthographic, Projection::Orthographic { .. }) => return old,
+        (Lens::Perspective, _) => return perspective(2.0 * (kept / distance).atan(), distance, bounds),
+        (Lens::Isometric, _) => Some(Axonometry::Isometric.rotation()),
+        (Lens::Dimetric, _) => Some(Axonometry::Dimetric.rotation()),
+        (Lens::Trimetric, _) => Some(Axonometry::Trimetric.rotation()),
+        // An oblique view is meant to show the front in its true shape.
+        (Lens::Cavalier | Lens::Cabinet, _) => fits.map(|_| Quat::IDENTITY),
+        (Lens::Orthographic, _) => None,
+    };
+    if let Some(rotation) = heading {
+        let subject = pose.translation + pose.forward() * distance;
+        // From the new side, the old distance might be within the scene.
+        distance = extent(bounds).map_or(distance, |extent| subject.distance(bounds.center()) + extent);
+        *pose = Transform::from_translation(subject + rotation * Vec3::Z * distance).with_rotation(rotation);
+    }
+    let far = far_plane(pose, bounds);
+    let parallel = |half_height: f32| {
+        let mut projection = match lens {
+            Lens::Cavalier => Projection::cavalier(2.0 * half_height, distance),
+            Lens::Cabinet => Projection::cabinet(2.0 * half_height, distance),
+            _ => Projection::orthographic(2.0 * half_height),
+        };
+        if let Projection::Orthographic { far: end, .. } | Projection::Oblique { far: end, .. } =
+            &mut projection
+        {
+            *end = far;
+        }
+        projection
+    };
+    parallel(fits.and_then(|aspect| fitting_half_height(pose, parallel(1.0), bounds, aspect)).unwrap_or(kept))
+}
+
+/// Half the height of what a projection shows at a distance.
+fn half_height_at(projection: Projection, distance: f32) -> f32 {
+    let clip_from_view = projection.clip_from_view(1.0);
+    (clip_from_view * Vec4::new(0.0, 0.0, -distance, 1.0)).w / clip_from_view.y_axis.y
 }
 
 /// Replaces a camera with one that sees the same, but belongs to no node and follows the mouse.
@@ -56,7 +101,9 @@ pub fn free_camera(world: &mut World, bound: Entity, target: Option<Vec3>) -> Re
     // The planes were chosen for one point of view, and would cut the scene from others.
     match &mut camera.projection {
         Projection::Perspective { far, .. } => *far = f32::INFINITY,
-        Projection::Orthographic { far, .. } => *far = far.max(far_plane(&pose, bounds)),
+        Projection::Orthographic { far, .. } | Projection::Oblique { far, .. } => {
+            *far = far.max(far_plane(&pose, bounds));
+        }
         _ => {}
     }
     world.spawn((pose, camera, Orbit::around(pose.translation + pose.forward() * distance)));
@@ -108,11 +155,15 @@ fn far_plane(pose: &Transform, bounds: Bounds) -> f32 {
     extent(bounds).map_or(1000.0, |extent| 2.0 * (pose.translation.distance(bounds.center()) + extent))
 }
 
-fn fitting_half_height(pose: &Transform, bounds: Bounds, aspect: f32) -> Option<f32> {
+/// By how much a parallel projection whose half height is 1 has to grow to show the whole scene.
+fn fitting_half_height(pose: &Transform, unit: Projection, bounds: Bounds, aspect: f32) -> Option<f32> {
     const MARGIN: f32 = 1.08;
     extent(bounds)?;
-    let seen = bounds.corners().map(|corner| (pose.rotation.inverse() * (corner - bounds.center())).abs());
-    Some(seen.iter().map(|corner| corner.y.max(corner.x / aspect)).fold(0.0, f32::max) * MARGIN)
+    let clip_from_view = unit.clip_from_view(aspect);
+    let seen =
+        |corner: Vec3| clip_from_view.project_point3(pose.rotation.inverse() * (corner - pose.translation));
+    let reach = bounds.corners().map(|corner| seen(corner).truncate().abs().max_element());
+    Some(reach.into_iter().fold(0.0, f32::max) * MARGIN).filter(|height| height.is_normal())
 }
 
 /// The length of the diagonal, unless the scene is empty or a point.

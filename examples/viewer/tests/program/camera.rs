@@ -63,6 +63,49 @@ fn another_projection_keeps_the_subject_s_size_and_changes_the_rest() {
     assert_eq!(extent(&desk.silhouette(&format!("{eye} --projection orthographic"))), [28, 28, 36, 36]);
 }
 
+/// Three cards, so that the scene spans a cube of side 2.
+fn cube() -> Desk {
+    Desk::with(|gltf| {
+        let half = 0.5f32.sqrt();
+        gltf["nodes"][0]["translation"] = json!([0, 0, 1]);
+        add_node(gltf, json!({ "mesh": 0, "translation": [1, 0, 0], "rotation": [0, half, 0, half] }));
+        add_node(gltf, json!({ "mesh": 0, "translation": [0, 1, 0], "rotation": [-half, 0, 0, half] }));
+    })
+}
+
+#[test]
+fn each_parallel_projection_shortens_a_cube_as_the_textbooks_say() {
+    let (desk, diagonal) = (cube(), 0.5f32.sqrt());
+    // The width and height of a unit cube's outline. The dimetric's axes lean by 7.18° and 41.41°.
+    let outlines = [
+        ("isometric", [2f32.sqrt(), 2.0 * (2.0f32 / 3.0).sqrt()]),
+        ("dimetric", [0.9428 * (0.9922 + 0.5 * 0.75), 0.9428 * (1.0 + 0.125 + 0.5 * 0.6614)]),
+        ("cavalier", [1.0 + diagonal; 2]),
+        ("cabinet", [1.0 + diagonal / 2.0; 2]),
+    ];
+    for (projection, outline) in outlines {
+        let [left, top, right, bottom] = extent(&desk.silhouette(&format!("--projection {projection}")));
+        for (seen, expected) in [right - left, bottom - top].into_iter().zip(outline) {
+            assert!((seen as f32 - 32.0 * expected).abs() < 2.0, "{projection}: {seen} for {expected}");
+        }
+    }
+}
+
+#[test]
+fn a_model_fits_in_every_projection() {
+    let (desk, mut pictures) = (cube(), Vec::new());
+    for lens in ["perspective", "orthographic", "isometric", "dimetric", "trimetric", "cavalier", "cabinet"] {
+        let picture = desk.silhouette(&format!("--camera fit --projection {lens}"));
+        let [left, top, right, bottom] = extent(&picture);
+        assert!(
+            left.min(top) > 0 && right.max(bottom) < 64 && (bottom - top).max(right - left) > 48,
+            "{lens}"
+        );
+        assert!(!pictures.contains(&picture), "{lens}");
+        pictures.push(picture);
+    }
+}
+
 #[test]
 fn an_animated_camera_follows_its_node() {
     let desk = Desk::with(|gltf| {
