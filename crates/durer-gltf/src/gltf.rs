@@ -2,12 +2,13 @@
 
 use std::{fmt, path::Path, sync::Arc};
 
-use durer_scene::{Clip, Model, internal::read_regular_file};
+use durer_scene::{Clip, Model};
 use hecs::{Entity, World};
 
 use crate::{
     GltfError, GltfErrorKind, GltfInstance, GltfItem, GltfWarning, LoadOptions,
-    load::{Asset, load},
+    load::{Asset, load, open},
+    progress::Progress,
     spawn::spawn,
 };
 
@@ -51,6 +52,10 @@ pub struct GltfCounts {
 }
 
 impl Gltf {
+    pub(crate) fn new(asset: Asset) -> Self {
+        Self(Arc::new(asset))
+    }
+
     /// Reads a `.gltf` or `.glb` file, and those that it refers to. The content decides the type.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, GltfError> {
         Self::open_with(path, &LoadOptions::default())
@@ -58,10 +63,7 @@ impl Gltf {
 
     /// [`open`](Self::open) with other options.
     pub fn open_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self, GltfError> {
-        let path = path.as_ref();
-        let bytes = read_regular_file(path, options.limits.file_bytes).map_err(GltfError::reading);
-        let asset = bytes.and_then(|bytes| load(&bytes, Some(path), options));
-        Ok(Self(Arc::new(asset.map_err(|error| error.in_file(Some(path)))?)))
+        open(path.as_ref(), options, &Progress::new(&options.limits)).map(Self::new)
     }
 
     /// Loads a file that refers to no others.
@@ -71,7 +73,7 @@ impl Gltf {
 
     /// [`from_bytes`](Self::from_bytes) with other options, which can say where further files are.
     pub fn from_bytes_with(bytes: &[u8], options: &LoadOptions) -> Result<Self, GltfError> {
-        Ok(Self(Arc::new(load(bytes, None, options)?)))
+        load(bytes, None, options, &Progress::new(&options.limits)).map(Self::new)
     }
 
     /// Adds a copy of the [default scene](Self::default_scene) to the world, and returns its root.

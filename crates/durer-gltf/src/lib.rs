@@ -28,6 +28,7 @@ mod json;
 mod light;
 mod limits;
 mod load;
+mod loading;
 mod material;
 mod mesh;
 #[cfg(feature = "meshopt")]
@@ -35,6 +36,7 @@ mod meshopt;
 mod metadata;
 mod node;
 mod options;
+mod progress;
 mod resource;
 mod skin;
 mod spawn;
@@ -47,6 +49,7 @@ pub use self::{
     gltf::{Gltf, GltfCounts},
     instance::GltfInstance,
     limits::GltfLimits,
+    loading::GltfLoading,
     metadata::{GltfExtras, GltfItem},
     options::{LoadOptions, ResourceReader},
     warning::GltfWarning,

@@ -84,6 +84,15 @@ impl Budget {
         check(self.spent.load(Relaxed).saturating_add(amount), self.limit, self.unit)
     }
 
+    /// Refuses everything from now on.
+    pub fn exhaust(&self) {
+        self.spent.store(u64::MAX, Relaxed);
+    }
+
+    pub fn check_not_exhausted(&self) -> Result<()> {
+        if self.spent.load(Relaxed) == u64::MAX { self.afford(0, 0) } else { Ok(()) }
+    }
+
     pub fn left(&self) -> u64 {
         self.limit.saturating_sub(self.spent.load(Relaxed))
     }

@@ -2,11 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use durer_scene::{Camera, Clip, Light, Material};
-use rayon::prelude::*;
+use durer_scene::{Camera, Clip, Light, Material, internal::read_regular_file};
 
 use crate::{
-    GltfCounts, GltfWarning, LoadOptions,
+    GltfCounts, GltfError, GltfWarning, LoadOptions,
     animation::{self, Subject},
     buffer::Buffers,
     camera,
@@ -18,6 +17,7 @@ use crate::{
     mesh::{self, MeshGroup},
     metadata::Metadata,
     node::{Node, NodeReader},
+    progress::Progress,
     resource::Resources,
     skin::{self, Skeleton},
     tree::Tree,
@@ -54,14 +54,22 @@ pub struct Loader<'a> {
     pub root: &'a json::Root,
     pub options: &'a LoadOptions,
     pub memory: &'a Budget,
+    pub progress: &'a Progress,
     pub warnings: &'a Warnings,
     pub resources: Resources<'a>,
     pub buffers: Buffers<'a>,
 }
 
-pub fn load(bytes: &[u8], path: Option<&Path>, options: &LoadOptions) -> Result<Asset> {
+pub fn open(path: &Path, options: &LoadOptions, progress: &Progress) -> Result<Asset> {
+    let bytes = read_regular_file(path, options.limits.file_bytes).map_err(GltfError::reading);
+    bytes
+        .and_then(|bytes| load(&bytes, Some(path), options, progress))
+        .map_err(|error| error.in_file(Some(path)))
+}
+
+pub fn load(bytes: &[u8], path: Option<&Path>, options: &LoadOptions, progress: &Progress) -> Result<Asset> {
     let (limits, warnings) = (&options.limits, &Warnings::default());
-    let memory = &Budget::new(limits.decoded_bytes, "decoded bytes");
+    let memory = &progress.memory;
     check(bytes.len() as u64, limits.file_bytes, "bytes in a file")?;
     let container = Container::split(bytes, warnings)?;
     let mut root = json::parse(container.json(), limits, memory).map_err(|error| container.explain(error))?;
@@ -70,7 +78,7 @@ pub fn load(bytes: &[u8], path: Option<&Path>, options: &LoadOptions) -> Result<
     let (nodes, root) = (root.nodes.take(), &root);
     let resources = Resources::new(path, options, memory, warnings);
     let buffers = Buffers::new(root, container.binary);
-    let loader = &Loader { root, options, memory, warnings, resources, buffers };
+    let loader = &Loader { root, options, memory, progress, warnings, resources, buffers };
 
     let tree = Tree::new(&nodes, warnings)?;
     let (scene_names, scenes) = scenes(root, &tree)?;
@@ -101,15 +109,6 @@ pub fn load(bytes: &[u8], path: Option<&Path>, options: &LoadOptions) -> Result<
         metadata,
         extensions,
     })
-}
-
-/// Maps `items` on all cores. The error is that of the first item to have one, whichever thread met it.
-pub fn in_parallel<T: Sync, U: Send>(
-    items: &[T],
-    load: impl Fn(usize, &T) -> Result<U> + Sync,
-) -> Result<Vec<U>> {
-    let results: Vec<_> = items.par_iter().enumerate().map(|(index, item)| load(index, item)).collect();
-    results.into_iter().collect()
 }
 
 /// Each scene's name and top nodes. A file without scenes gets one of all its nodes.

@@ -10,7 +10,8 @@ use crate::{
     error::{At, Place, Result, one_line},
     json::{self, Whole, or_zero},
     limits::Budget,
-    load::{Loader, in_parallel},
+    load::Loader,
+    progress,
     resource::is_data,
 };
 
@@ -25,7 +26,9 @@ impl<'a> Textures<'a> {
         let pixels = Budget::new(loader.options.limits.total_pixels, "pixels in all images");
         let textures = Self { loader, images: vec![OnceLock::new(); loader.root.images.len()], pixels };
         if loader.options.check_images {
-            in_parallel(&loader.root.images, |index, _| textures.image(Whole::from(index as u32)))?;
+            loader.progress.in_parallel(progress::MATERIALS, &loader.root.images, |index, _| {
+                textures.image(Whole::from(index as u32))
+            })?;
         }
         Ok(textures)
     }

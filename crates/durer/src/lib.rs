@@ -46,8 +46,8 @@ mod error;
 
 #[cfg(feature = "gltf")]
 pub use durer_gltf::{
-    Gltf, GltfCounts, GltfError, GltfErrorKind, GltfExtras, GltfInstance, GltfItem, GltfLimits, GltfWarning,
-    LoadOptions, ResourceReader,
+    Gltf, GltfCounts, GltfError, GltfErrorKind, GltfExtras, GltfInstance, GltfItem, GltfLimits, GltfLoading,
+    GltfWarning, LoadOptions, ResourceReader,
 };
 pub use durer_graph as graph;
 pub use durer_render::{

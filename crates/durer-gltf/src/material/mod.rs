@@ -11,7 +11,8 @@ use crate::{
     GltfError,
     error::{At, Place, Result},
     json,
-    load::{Loader, in_parallel},
+    load::Loader,
+    progress,
     texture::Textures,
 };
 
@@ -28,11 +29,13 @@ pub struct Surface {
 pub fn load_all(loader: &Loader) -> Result<Vec<Surface>> {
     let textures = Textures::new(loader)?;
     loader.memory.spend(loader.root.materials.len(), 2 * size_of::<MaterialData>())?;
-    let mut surfaces = in_parallel(&loader.root.materials, |index, text| {
-        let place = Place::new("materials", index);
-        let json = serde_json::from_str(text.get()).map_err(|error| GltfError::invalid(json::cause(&error)));
-        json.and_then(|json| load(loader, &textures, &json, place)).at(place)
-    })?;
+    let mut surfaces =
+        loader.progress.in_parallel(progress::MATERIALS, &loader.root.materials, |index, text| {
+            let place = Place::new("materials", index);
+            let json =
+                serde_json::from_str(text.get()).map_err(|error| GltfError::invalid(json::cause(&error)));
+            json.and_then(|json| load(loader, &textures, &json, place)).at(place)
+        })?;
     surfaces.push(Surface { material: defaults().into(), uv_sources: [None; 2], tangent_uv_set: None });
     Ok(surfaces)
 }

@@ -14,8 +14,9 @@ use self::geometry::Recipe;
 use crate::{
     error::{At, Place, Result},
     json,
-    load::{Loader, in_parallel},
+    load::Loader,
     material::Surface,
+    progress,
 };
 
 /// What glTF calls a mesh.
@@ -73,7 +74,7 @@ pub fn load_all(loader: &Loader, surfaces: &[Surface]) -> Result<Vec<MeshGroup>>
             plan.push(Planned { group, job, material, variants });
         }
     }
-    let decoded = in_parallel(&jobs, |_, &(recipe, labels, place)| {
+    let decoded = loader.progress.in_parallel(progress::MESHES, &jobs, |_, &(recipe, labels, place)| {
         let data = recipe.decode(loader, labels, place).at(place)?;
         let joints = data.influences.iter().map(|pull| usize::from(pull.joint) + 1).max().unwrap_or(0);
         Ok((Mesh::new(data), joints))

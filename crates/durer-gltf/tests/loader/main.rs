@@ -1,6 +1,7 @@
 //! The loader's tests, on files that they build themselves.
 
 mod animation;
+mod background;
 mod broken;
 mod compression;
 mod draft;

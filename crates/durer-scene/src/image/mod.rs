@@ -1,3 +1,4 @@
+mod ahead;
 #[cfg(feature = "basisu")]
 mod ktx2;
 mod mipmaps;
@@ -32,6 +33,7 @@ pub struct ImageData {
     pub name: String,
     size: [u32; 2],
     source: Source,
+    ahead: ahead::Ahead,
 }
 
 #[derive(Clone)]
@@ -140,7 +142,7 @@ impl ImageData {
                 (size.into(), Source::File(bytes, format))
             }
         };
-        let image = Self { name: String::new(), size, source };
+        let image = Self { name: String::new(), size, source, ahead: Default::default() };
         let [width, height] = size.map(u64::from);
         let limit = if image.is_float() { limits.pixels / 2 } else { limits.pixels };
         match width * height {
@@ -171,6 +173,9 @@ impl ImageData {
     /// The mipmaps that a renderer samples, in the best format that it asked for.
     #[doc(hidden)]
     pub fn mip_chain(&self, request: &MipRequest) -> Result<MipChain, ImageError> {
+        if let Some(chain) = self.ahead.take(request) {
+            return Ok(chain);
+        }
         #[cfg(feature = "basisu")]
         if let Source::Ktx2(bytes) = &self.source
             && let Some(chain) = ktx2::compressed_chain(bytes, request)?
@@ -217,7 +222,12 @@ fn reader(bytes: &[u8], format: ImageFormat, size: [u32; 2]) -> ImageReader<Curs
 
 impl From<Picture> for ImageData {
     fn from(picture: Picture) -> Self {
-        Self { name: String::new(), size: picture.size(), source: Source::Pixels(picture) }
+        Self {
+            name: String::new(),
+            size: picture.size(),
+            source: Source::Pixels(picture),
+            ahead: Default::default(),
+        }
     }
 }
 
