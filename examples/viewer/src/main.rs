@@ -2,11 +2,14 @@
 //!
 //! It exits with 0 on success, 1 on bad input and 2 on bad usage.
 
+mod batch;
 mod bench;
+mod destination;
 mod flags;
 mod framing;
 mod info;
 mod lighting;
+mod progress;
 mod render;
 mod stage;
 mod terminal;
@@ -29,8 +32,8 @@ struct Program {
 
 #[derive(Subcommand)]
 enum Verb {
-    /// Draws a picture without a window
-    Render(render::Render),
+    /// Draws pictures without a window
+    Render(batch::Batch),
     /// Draws many frames, and prints their median time as JSON
     Bench(bench::Bench),
     /// Describes a file; with no file, lists the adapters
@@ -59,7 +62,7 @@ fn main() -> ExitCode {
     terminal::show_logged_warnings();
     let done = match program.verb {
         None => program.viewer.run(),
-        Some(Verb::Render(render)) => render.run(),
+        Some(Verb::Render(batch)) => render::run(batch),
         Some(Verb::Bench(bench)) => bench.run(),
         Some(Verb::Info(info)) => info.run(),
     };

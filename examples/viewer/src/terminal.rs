@@ -36,7 +36,7 @@ pub fn print_json(value: &impl Serialize) -> Result {
 /// Writes an error, a warning or a note to standard error.
 pub fn tell(kind: &str, message: impl Display) {
     // If this fails, there is nowhere left to say so.
-    writeln!(io::stderr(), "{kind}: {}", printable(message)).ok();
+    crate::progress::aside(|| writeln!(io::stderr(), "{kind}: {}", printable(message))).ok();
 }
 
 /// From now on, tells the warnings that durer's libraries log.

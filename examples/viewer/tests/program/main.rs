@@ -1,6 +1,7 @@
 //! The `durer` program, run as a user runs it.
 
 mod bad_input;
+mod batch;
 mod camera;
 mod desk;
 mod light;
