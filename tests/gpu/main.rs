@@ -10,6 +10,7 @@ mod graph;
 mod layers;
 mod lights;
 mod poses;
+mod precision;
 mod shaders;
 mod shadows;
 mod stage;

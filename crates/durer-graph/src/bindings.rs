@@ -77,17 +77,19 @@ impl Binding {
         binding: u32,
         stages: ShaderStages,
         graph: &Graph,
+        features: wgpu::Features,
     ) -> wgpu::BindGroupLayoutEntry {
         let buffer = |ty| BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
         let ty = match self.0 {
             Bound::Texture { handle, compared } => {
                 let desc = graph.desc(handle);
-                let sample_type = match desc.format.sample_type(Some(wgpu::TextureAspect::DepthOnly), None) {
-                    _ if compared => TextureSampleType::Depth,
-                    Some(TextureSampleType::Float { .. }) if desc.samples > 1 => UNFILTERED,
-                    Some(TextureSampleType::Depth) | None => UNFILTERED,
-                    Some(other) => other,
-                };
+                let sample_type =
+                    match desc.format.sample_type(Some(wgpu::TextureAspect::DepthOnly), Some(features)) {
+                        _ if compared => TextureSampleType::Depth,
+                        Some(TextureSampleType::Float { .. }) if desc.samples > 1 => UNFILTERED,
+                        Some(TextureSampleType::Depth) | None => UNFILTERED,
+                        Some(other) => other,
+                    };
                 let view_dimension = desc.dimension(handle.part);
                 BindingType::Texture { sample_type, view_dimension, multisampled: desc.samples > 1 }
             }

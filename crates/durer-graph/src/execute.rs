@@ -143,7 +143,10 @@ impl Recorder<'_> {
     }
 
     fn layout(&mut self, pass: &Declared, stages: ShaderStages) -> PassLayout {
-        let entries = pass.bindings.iter().map(|(index, binding)| binding.layout(*index, stages, self.graph));
+        let entries = pass
+            .bindings
+            .iter()
+            .map(|(index, binding)| binding.layout(*index, stages, self.graph, self.device.features()));
         let colors = pass.colors.iter().map(|color| self.graph.desc(color.texture));
         let depth = pass.depth.as_ref().map(|depth| self.graph.desc(depth.texture));
         PassLayout {

@@ -56,7 +56,7 @@ impl Gpu {
             | Features::TEXTURE_COMPRESSION_ETC2;
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("durer"),
-            required_features: adapter.features() & compression,
+            required_features: adapter.features() & (compression | Features::FLOAT32_FILTERABLE),
             required_limits: limits,
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()

@@ -19,7 +19,7 @@
 mod animation;
 mod bounds;
 mod camera;
-mod color;
+pub mod color;
 mod debug_shapes;
 mod environment;
 mod file;
@@ -48,10 +48,10 @@ pub use self::{
     debug_shapes::DebugShapes,
     environment::{Environment, Fog, Sky},
     hierarchy::{Layers, Parent, Visible},
-    image::{Image, ImageData, ImageError, ImageLimits, Picture},
+    image::{Image, ImageData, ImageError, ImageLimits, Picture, PixelFormat, PixelLayout},
     light::{Light, LightKind},
     material::{AlphaMode, Cull, DepthTest, Material, MaterialData, Shading, Stencil},
-    mesh::{Influence, Mesh, MeshData, MeshError, MorphTarget, Topology, Width},
+    mesh::{GeometryError, Influence, Mesh, MeshData, MeshError, MorphTarget, Topology, Width},
     model::{Billboard, DetailLevels, Model},
     pose::{MorphWeights, Skin},
     projection::{Axonometry, Projection},
@@ -67,7 +67,7 @@ pub use self::{
 #[doc(hidden)]
 pub mod internal {
     pub use crate::{
-        color::{decode_srgb, encode_srgb},
+        color::transfer::{decode_srgb, encode_srgb},
         file::{printable, read_regular_file, write_whole_file},
         hierarchy::Hierarchy,
         image::{MipChain, MipRequest, TexelFormat},

@@ -102,8 +102,10 @@ fn request(gpu: &Gpu, encoding: Encoding) -> MipRequest {
 }
 
 fn upload(gpu: &Gpu, uploads: &Uploads, chain: &MipChain, encoding: Encoding) -> wgpu::TextureView {
+    let filters_floats = gpu.device().features().contains(Features::FLOAT32_FILTERABLE);
     let linear = match chain.format {
         TexelFormat::Rgba8 => TextureFormat::Rgba8Unorm,
+        TexelFormat::Rgba32Float if chain.is_precise && filters_floats => TextureFormat::Rgba32Float,
         TexelFormat::Rgba32Float => TextureFormat::Rgba16Float,
         TexelFormat::Bc7 => TextureFormat::Bc7RgbaUnorm,
         TexelFormat::Astc => {

@@ -67,5 +67,5 @@ pub fn compressed_chain(bytes: &[u8], request: &MipRequest) -> Result<Option<Mip
         return Ok(None);
     }
     let levels = (first..count).map(|level| file.transcode(level, target, DecodeFlags::NONE).map_err(failed));
-    Ok(Some(MipChain { format, size, levels: levels.collect::<Result<_, _>>()? }))
+    Ok(Some(MipChain { format, size, levels: levels.collect::<Result<_, _>>()?, is_precise: false }))
 }

@@ -4,10 +4,10 @@ use std::sync::LazyLock;
 
 use glam::Vec4;
 
-use super::picture::{Picture, Pixels};
+use super::picture::{Picture, Pixels, fractions};
 use crate::{
-    Color, Encoding,
-    color::{decode_srgb, encode_srgb},
+    Encoding,
+    color::transfer::{decode_srgb, encode_srgb},
 };
 
 /// What a renderer needs from an image.
@@ -45,9 +45,14 @@ pub struct MipChain {
     pub size: [u32; 2],
     /// The bytes of each level.
     pub levels: Vec<Vec<u8>>,
+    /// Whether the texels are floats with more digits than half floats would keep.
+    pub is_precise: bool,
 }
 
 const MAX_HALF: f32 = 65504.0;
+
+/// The bits of a float's fraction that a half float lacks.
+const BEYOND_HALF: u32 = (1 << 13) - 1;
 
 impl MipChain {
     pub(super) fn new(picture: Picture, request: &MipRequest) -> Self {
@@ -58,14 +63,27 @@ impl MipChain {
                 let (read, write) = (|texel: &_| curve.decode(texel), |light| curve.encode(light));
                 Self::build(TexelFormat::Rgba8, size, bytes, request.max_side, read, write)
             }
+            Pixels::Words(words) => {
+                let decode = |values: Vec4| match request.encoding {
+                    Encoding::Srgb => values.truncate().map(decode_srgb).extend(values.w),
+                    Encoding::Linear => values,
+                };
+                Self::of_floats(size, words.into_iter().map(fractions).map(decode), request.max_side)
+            }
             Pixels::Floats(colors) => {
-                let tame = |value: f32| if value.is_finite() { value.clamp(0.0, MAX_HALF) } else { 0.0 };
-                let write = |light: Vec4| bytemuck::cast::<_, [u8; 16]>(light.map(tame));
-                let bytes = colors.into_iter().flat_map(|color: Color| write(color.into())).collect();
-                let read = |texel: &[u8; 16]| bytemuck::cast(*texel);
-                Self::build(TexelFormat::Rgba32Float, size, bytes, request.max_side, read, write)
+                Self::of_floats(size, colors.into_iter().map(Vec4::from), request.max_side)
             }
         }
+    }
+
+    fn of_floats(size: [u32; 2], texels: impl Iterator<Item = Vec4>, max_side: u32) -> Self {
+        let tame = |value: f32| if value.is_finite() { value.clamp(0.0, MAX_HALF) } else { 0.0 };
+        let write = |light: Vec4| bytemuck::cast::<_, [u8; 16]>(light.map(tame));
+        let read = |texel: &[u8; 16]| bytemuck::cast(*texel);
+        let bytes: Vec<u8> = texels.flat_map(write).collect();
+        let is_precise =
+            bytes.as_chunks().0.iter().any(|&float| u32::from_ne_bytes(float) & BEYOND_HALF != 0);
+        Self { is_precise, ..Self::build(TexelFormat::Rgba32Float, size, bytes, max_side, read, write) }
     }
 
     fn build<const N: usize>(
@@ -76,7 +94,7 @@ impl MipChain {
         read: impl Fn(&[u8; N]) -> Vec4,
         write: impl Fn(Vec4) -> [u8; N],
     ) -> Self {
-        let mut chain = Self { format, size, levels: Vec::new() };
+        let mut chain = Self { format, size, levels: Vec::new(), is_precise: false };
         while size != [1, 1] {
             let smaller = halve(level.as_chunks().0, size, &read, &write).into_flattened();
             let fits = size[0].max(size[1]) <= max_side;

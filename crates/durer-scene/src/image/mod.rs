@@ -1,7 +1,9 @@
 mod ahead;
 #[cfg(feature = "basisu")]
 mod ktx2;
+mod layout;
 mod mipmaps;
+mod over;
 mod picture;
 
 use std::{
@@ -15,6 +17,7 @@ use std::{
 use image::{ImageFormat, ImageReader};
 
 pub use self::{
+    layout::{PixelFormat, PixelLayout},
     mipmaps::{MipChain, MipRequest, TexelFormat},
     picture::Picture,
 };
@@ -182,7 +185,13 @@ impl ImageData {
         {
             return Ok(chain);
         }
-        Ok(MipChain::new(self.picture()?.into_owned(), request))
+        Ok(match self.picture()? {
+            Cow::Borrowed(picture) => MipChain::new(picture.clone(), request),
+            // Models often carry 16-bit files that would take four times the memory, to no visible gain.
+            Cow::Owned(decoded) => {
+                MipChain { is_precise: false, ..MipChain::new(decoded.narrowed(), request) }
+            }
+        })
     }
 
     fn is_float(&self) -> bool {

@@ -1,23 +1,41 @@
 use std::{fmt, io::Cursor, path::Path};
 
+use glam::{Vec2, Vec4};
 use image::{DynamicImage, ExtendedColorType, ImageFormat};
 
 use super::{ImageData, ImageError, ImageLimits, needs_feature};
-use crate::{Color, file::write_whole_file};
+use crate::{Color, color::Srgb, file::write_whole_file};
 
 /// Pixels in memory, row by row from the top left, with straight alpha. There is at least one.
 ///
-/// They are either bytes, which are sRGB when they stand for colours, or linear floats.
+/// They are integers of 8 or 16 bits, which are sRGB when they stand for colours, or linear floats.
 #[derive(Clone, PartialEq)]
 pub struct Picture {
-    size: [u32; 2],
+    pub(super) size: [u32; 2],
     pub(super) pixels: Pixels,
 }
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Pixels {
     Bytes(Vec<u8>),
+    Words(Vec<[u16; 4]>),
     Floats(Vec<Color>),
+}
+
+/// Values from 0 to 1 as 16-bit integers.
+pub(super) fn words(values: Vec4) -> [u16; 4] {
+    (values * 65535.0).round().to_array().map(|value| value as u16)
+}
+
+/// The inverse of [`words`].
+pub(super) fn fractions(words: [u16; 4]) -> Vec4 {
+    Vec4::from(words.map(f32::from)) / 65535.0
+}
+
+/// A colour as 16-bit sRGB and alpha.
+pub(super) fn color_words(color: Color) -> [u16; 4] {
+    let Srgb { r, g, b } = color.into();
+    words(Vec4::new(r, g, b, color.a))
 }
 
 impl Picture {
@@ -54,8 +72,21 @@ impl Picture {
                 size,
                 floats.unwrap_or_else(|(_, floats)| bytemuck::pod_collect_to_vec(&floats)),
             )
+        } else if image.color().bytes_per_pixel() > image.color().channel_count() {
+            let words = image.into_rgba16().into_raw();
+            check_length(size, words.len(), 4)?;
+            let words = bytemuck::try_cast_vec(words).unwrap_or_else(|(_, words)| words.as_chunks().0.into());
+            Ok(Self { size, pixels: Pixels::Words(words) })
         } else {
             Self::from_bytes(size, image.into_rgba8().into_raw())
+        }
+    }
+
+    /// This picture with 16-bit integers rounded to 8.
+    pub(super) fn narrowed(self) -> Self {
+        match self.pixels {
+            Pixels::Words(_) => Self { size: self.size, pixels: Pixels::Bytes(self.to_bytes()) },
+            _ => self,
         }
     }
 
@@ -71,11 +102,12 @@ impl Picture {
     pub fn rgba(&self, x: u32, y: u32) -> [u8; 4] {
         match &self.pixels {
             Pixels::Bytes(bytes) => bytes.as_chunks().0[self.index(x, y)],
+            Pixels::Words(words) => words[self.index(x, y)].map(byte),
             Pixels::Floats(colors) => colors[self.index(x, y)].to_srgb(),
         }
     }
 
-    /// A pixel in linear light. Bytes are decoded as sRGB.
+    /// A pixel in linear light. Integers are decoded as sRGB.
     ///
     /// # Panics
     /// If the pixel lies outside the picture.
@@ -83,8 +115,28 @@ impl Picture {
         if let Pixels::Floats(colors) = &self.pixels {
             return colors[self.index(x, y)];
         }
-        let [r, g, b, a] = self.rgba(x, y);
-        Color::srgb(r, g, b).with_alpha(f32::from(a) / 255.0)
+        let [r, g, b, a] = self.values(x, y).to_array();
+        Color::from(Srgb::new(r, g, b)).with_alpha(a)
+    }
+
+    /// The numbers at `uv` with no curve undone, for heights and other data. Integers give 0 to 1.
+    ///
+    /// It reads as a clamped, linearly filtered texture does, with (0, 0) at the top left corner.
+    pub fn sample_data(&self, uv: Vec2) -> Vec4 {
+        let size = Vec2::from(self.size.map(|side| side as f32));
+        let at = (uv * size - 0.5).map(|at| at.max(0.0)).min(size - 1.0);
+        let read =
+            |x: f32, y: f32| self.values((x as u32).min(self.size[0] - 1), (y as u32).min(self.size[1] - 1));
+        let row = |y| read(at.x, y).lerp(read(at.x.ceil(), y), at.x.fract());
+        row(at.y).lerp(row(at.y.ceil()), at.y.fract())
+    }
+
+    fn values(&self, x: u32, y: u32) -> Vec4 {
+        match &self.pixels {
+            Pixels::Bytes(_) => Vec4::from(self.rgba(x, y).map(f32::from)) / 255.0,
+            Pixels::Words(words) => fractions(words[self.index(x, y)]),
+            Pixels::Floats(colors) => colors[self.index(x, y)].into(),
+        }
     }
 
     /// Every pixel's [`color`](Self::color).
@@ -96,11 +148,12 @@ impl Picture {
     pub fn to_bytes(&self) -> Vec<u8> {
         match &self.pixels {
             Pixels::Bytes(bytes) => bytes.clone(),
+            Pixels::Words(words) => words.as_flattened().iter().copied().map(byte).collect(),
             Pixels::Floats(colors) => colors.iter().flat_map(|color| color.to_srgb()).collect(),
         }
     }
 
-    /// Writes a `.png`, `.exr` or `.hdr` file, whole or not at all.
+    /// Writes a `.png`, `.exr` or `.hdr` file, whole or not at all. A PNG has 16 bits if the picture has.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), ImageError> {
         let path = path.as_ref();
         let bytes = self.encode(ImageFormat::from_path(path).ok());
@@ -112,6 +165,9 @@ impl Picture {
         // Both float formats hold light that has been multiplied by its alpha.
         let light = || self.colors().map(|color| color * color.a);
         let (format, layout, bytes) = match format {
+            Some(ImageFormat::Png) if let Pixels::Words(words) = &self.pixels => {
+                (ImageFormat::Png, ExtendedColorType::Rgba16, bytemuck::cast_slice(words).to_vec())
+            }
             Some(ImageFormat::Png) => (ImageFormat::Png, ExtendedColorType::Rgba8, self.to_bytes()),
             Some(ImageFormat::OpenExr) if !cfg!(feature = "exr") => return Err(needs_feature("exr")),
             Some(ImageFormat::OpenExr) => {
@@ -136,6 +192,10 @@ impl Picture {
         assert!(x < width && y < height, "pixel ({x}, {y}) is outside a picture of {width} × {height}");
         y as usize * width as usize + x as usize
     }
+}
+
+fn byte(word: u16) -> u8 {
+    ((u32::from(word) + 128) / 257) as u8
 }
 
 fn check_length([width, height]: [u32; 2], length: usize, per_pixel: u128) -> Result<(), ImageError> {

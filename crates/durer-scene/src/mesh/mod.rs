@@ -1,8 +1,14 @@
+mod geometry;
+mod height_field;
+mod normals;
+mod polygon;
 mod shapes;
+mod subdivision;
 mod tangents;
 
 use glam::{Vec2, Vec3, Vec4};
 
+pub use self::geometry::GeometryError;
 use crate::{Bounds, Color, Shared};
 
 /// A shared, editable [`MeshData`].

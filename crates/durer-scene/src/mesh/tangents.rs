@@ -105,10 +105,10 @@ fn weighted_tangents(mesh: &MeshData, uv_set: usize, triangle: [u32; 3]) -> [Vec
 }
 
 /// Disjoint sets of corners, each known by its lowest member.
-struct Fans(Vec<u32>);
+pub(super) struct Fans(pub Vec<u32>);
 
 impl Fans {
-    fn first(&mut self, mut corner: usize) -> usize {
+    pub fn first(&mut self, mut corner: usize) -> usize {
         while self.0[corner] as usize != corner {
             self.0[corner] = self.0[self.0[corner] as usize];
             corner = self.0[corner] as usize;
@@ -116,7 +116,7 @@ impl Fans {
         corner
     }
 
-    fn join(&mut self, a: usize, b: usize) {
+    pub fn join(&mut self, a: usize, b: usize) {
         let (a, b) = (self.first(a), self.first(b));
         self.0[a.max(b)] = a.min(b) as u32;
     }

@@ -2,6 +2,10 @@
 
 mod animation;
 mod cameras;
+mod colors;
 mod hierarchy;
 mod meshes;
 mod pictures;
+mod pixels;
+mod polygons;
+mod surfaces;

@@ -1,6 +1,75 @@
+//! Colour spaces and models around [`Color`], which is what scenes are made of.
+//!
+//! Linear light and encoded values have different types, and only a conversion leads from one to the other.
+//!
+//! ```text
+//! Hsv Hls Hsi Cmy Yiq ─ Srgb ─ Color ─ Xyz ─ Xyy Lab Luv
+//!                                       │
+//!                     EncodedRgb ─ LinearRgb
+//! ```
+//!
+//! ```
+//! use durer_scene::color::*;
+//!
+//! let orange = Color::from(Srgb::from(Hsv::new(30.0, 1.0, 1.0)));
+//! assert_eq!(orange.to_srgb(), [255, 128, 0, 255]);
+//!
+//! let hdr10 = LinearRgb::from(orange).to_gamut(Gamut::REC_2020).encode(Transfer::Pq);
+//! let again = Xyz::from(hdr10.decode());
+//! assert!(Lab::from(again).delta_e_2000(Xyz::from(orange).into()) < 0.1);
+//! ```
+//!
+//! Encoded values are not light, so this does not compile:
+//!
+//! ```compile_fail,E0308
+//! # use durer_scene::{color::*, Material};
+//! Material::blinn_phong(Srgb::new(1.0, 0.5, 0.0));
+//! ```
+//!
+//! Only [`Color`] has an alpha. Conversions from it drop that, and conversions to it are opaque.
+
+/// Declares a colour of three named numbers.
+macro_rules! triple {
+    ($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq)]
+        pub struct $name {
+            $($(#[$field_doc])* pub $field: f32,)*
+        }
+
+        impl $name {
+            /// The colour with these components.
+            pub const fn new($($field: f32),*) -> Self {
+                Self { $($field),* }
+            }
+
+            /// The components, in order.
+            pub const fn to_array(self) -> [f32; 3] {
+                [$(self.$field),*]
+            }
+        }
+    };
+}
+
+mod gamut;
+mod lab;
+mod models;
+mod spectrum;
+pub(crate) mod transfer;
+mod xyz;
+
 use std::ops::Mul;
 
 use glam::{Vec3, Vec4};
+
+use self::transfer::{decode_srgb, encode_srgb};
+pub use self::{
+    gamut::{Gamut, LinearRgb},
+    lab::{Lab, Luv},
+    models::{Cmy, Hls, Hsi, Hsv, Srgb, Yiq},
+    transfer::{EncodedRgb, Transfer},
+    xyz::{Xyy, Xyz},
+};
 
 /// A colour in linear light with sRGB's primaries, and a straight (not premultiplied) alpha.
 ///
@@ -69,6 +138,22 @@ impl Color {
     pub fn luminance(self) -> f32 {
         self.rgb().dot(Vec3::new(0.2126, 0.7152, 0.0722))
     }
+
+    /// Porter and Duff's "over": this colour in front of `under`, mixed in linear light.
+    #[must_use]
+    pub fn over(self, under: Self) -> Self {
+        let front = self.a.clamp(0.0, 1.0);
+        let back = under.a.clamp(0.0, 1.0) * (1.0 - front);
+        // What is hidden stays out of the sum, as it may be infinite.
+        match (front > 0.0, back > 0.0) {
+            (false, _) => under,
+            (true, false) => self.with_alpha(front),
+            (true, true) => {
+                let light = self.rgb() * front + under.rgb() * back;
+                Self::from(light / (front + back)).with_alpha(front + back)
+            }
+        }
+    }
 }
 
 /// Scales the light and leaves the opacity.
@@ -102,16 +187,6 @@ impl AsMut<[f32]> for Color {
     fn as_mut(&mut self) -> &mut [f32] {
         bytemuck::cast_mut::<Self, [f32; 4]>(self)
     }
-}
-
-/// The sRGB curve of IEC 61966-2-1, from an encoded value to linear light.
-pub fn decode_srgb(encoded: f32) -> f32 {
-    if encoded <= 0.04045 { encoded / 12.92 } else { ((encoded + 0.055) / 1.055).powf(2.4) }
-}
-
-/// The inverse of [`decode_srgb`].
-pub fn encode_srgb(linear: f32) -> f32 {
-    if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 }
 }
 
 #[cfg(test)]
