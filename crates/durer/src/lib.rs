@@ -38,6 +38,7 @@
 //! | `gltf` | The glTF loader |
 //! | `window` | The window, its input and the camera controllers |
 //! | `egui` | The overlay, for HUDs and tools: `Frame::overlay` |
+//! | `testing` | Picture tests |
 //! | `wayland` | Wayland beside X11, for `window` |
 //! | `draco`, `meshopt` | Compressed meshes, for `gltf` |
 //! | `basisu`, `webp`, `exr` | KTX2, WebP and OpenEXR images |
@@ -54,6 +55,8 @@ pub use durer_render::{
     ColorSpace, Gpu, GpuOptions, Output, RenderError, Renderer, Settings, ShadowSettings, Stats,
 };
 pub use durer_scene::*;
+#[cfg(feature = "testing")]
+pub use durer_testing as testing;
 #[cfg(feature = "egui")]
 pub use durer_window::egui;
 #[cfg(feature = "window")]

@@ -5,6 +5,7 @@
 mod batch;
 mod bench;
 mod destination;
+mod diff;
 mod flags;
 mod framing;
 mod info;
@@ -38,6 +39,8 @@ enum Verb {
     Bench(bench::Bench),
     /// Describes a file; with no file, lists the adapters
     Info(info::Info),
+    /// Prints how different two pictures look, and exits with 1 above a threshold
+    Diff(diff::Diff),
 }
 
 impl Program {
@@ -46,7 +49,7 @@ impl Program {
             None => Some(&self.viewer.flags),
             Some(Verb::Render(render)) => Some(&render.flags),
             Some(Verb::Bench(bench)) => Some(&bench.flags),
-            Some(Verb::Info(_)) => None,
+            Some(Verb::Info(_) | Verb::Diff(_)) => None,
         }
     }
 }
@@ -65,6 +68,7 @@ fn main() -> ExitCode {
         Some(Verb::Render(batch)) => render::run(batch),
         Some(Verb::Bench(bench)) => bench.run(),
         Some(Verb::Info(info)) => info.run(),
+        Some(Verb::Diff(diff)) => diff.run(),
     };
     done.inspect_err(|error| terminal::tell("error", error)).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }

@@ -4,6 +4,7 @@ mod bad_input;
 mod batch;
 mod camera;
 mod desk;
+mod diff;
 mod light;
 mod look;
 mod pose;
