@@ -1,4 +1,4 @@
-use crate::{Variant, source};
+use crate::{Variant, link::link, source};
 
 /// A directive that cannot be followed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -14,7 +14,7 @@ impl Variant {
     pub fn compose(&self) -> Result<String, ComposeError> {
         let mut composer = Composer { variant: self, included: Vec::new(), wgsl: String::new() };
         composer.expand(self.name, &format!("#include {}", self.name))?;
-        Ok(composer.wgsl)
+        Ok(if self.custom.is_empty() { composer.wgsl } else { link(&self.custom, &composer.wgsl) })
     }
 
     fn holds(&self, condition: &str) -> bool {

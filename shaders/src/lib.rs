@@ -17,10 +17,11 @@
 //! ```
 
 mod compose;
+mod link;
 
 use std::collections::BTreeSet;
 
-pub use self::compose::ComposeError;
+pub use self::{compose::ComposeError, link::Outline};
 
 macro_rules! sources {
     ($folder:literal: $($name:literal)*) => {
@@ -29,12 +30,14 @@ macro_rules! sources {
 }
 
 const INCLUDES: &[(&str, &str)] = sources! {
-    "lib": "blinn_phong" "brdf" "color" "cube" "display" "fog" "frame" "fullscreen" "iridescence" "lighting"
-    "material" "metallic_roughness" "shadow" "skies" "surface" "tone_curves" "transmission" "vertex"
+    "lib": "blinn_phong" "brdf" "color" "cube" "custom" "display" "fog" "frame" "fullscreen" "gouraud" "iridescence" "lamp"
+    "lens" "lighting"
+    "material" "metallic_roughness" "shadow" "skies" "sprite" "surface"
+    "tone_curves" "transmission" "vertex"
 };
 
 const PASSES: &[(&str, &str)] = sources! {
-    "passes": "downsample" "environment_cube" "environment_filter" "exposure_adapt" "exposure_meter" "fxaa"
+    "passes": "downsample" "effect" "environment_cube" "environment_filter" "exposure_adapt" "exposure_meter" "fxaa"
     "mesh" "mesh_depth" "oit" "pose" "resolve" "sky" "ssao" "ssao_blur" "tonemap" "upsample"
 };
 
@@ -57,6 +60,8 @@ pub struct Variant {
     pub flags: BTreeSet<&'static str>,
     /// WGSL made at run time.
     pub generated: String,
+    /// A program's own WGSL. It comes first, so that its lines keep their numbers, and its names hide ours.
+    pub custom: String,
 }
 
 impl Variant {

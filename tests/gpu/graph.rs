@@ -54,6 +54,7 @@ fn compute_and_render_passes_chain_through_pooled_resources() {
         let mut encoder = GPU.device().create_command_encoder(&Default::default());
         let report = graph.execute(GPU.device(), GPU.queue(), &mut encoder, &mut cache).unwrap();
         GPU.queue().submit([encoder.finish()]);
+        cache.end_frame();
 
         assert_eq!(u32::from(renderer.read(&output).unwrap().rgba(3, 3)[0]), 6 * 5 * each);
         assert_eq!((report.passes.len(), report.uploaded_bytes), (8, uploaded));

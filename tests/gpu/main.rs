@@ -1,5 +1,9 @@
 //! Draws through wgpu with no display, and checks the pixels against formulas. Without an adapter they fail.
 
+mod cameras;
+mod classic;
+mod custom_materials;
+mod custom_passes;
 mod display;
 mod edges;
 mod edits;
@@ -13,5 +17,7 @@ mod poses;
 mod precision;
 mod shaders;
 mod shadows;
+mod sprites;
 mod stage;
 mod surfaces;
+mod visibility;

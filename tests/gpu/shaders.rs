@@ -5,7 +5,7 @@ use std::{
     sync::{Mutex, PoisonError},
 };
 
-use durer_render::Renderer;
+use durer_render::{CustomPass, Place, Renderer};
 use naga::back::{glsl, hlsl, msl, spv};
 
 use crate::stage::*;
@@ -62,6 +62,8 @@ fn a_frame_with_everything_on_uses_every_pass() {
     stage.set_camera(|camera| {
         (camera.background, camera.bloom, camera.exposure) = (None, 0.1, Exposure::Auto(0.0))
     });
+    let unchanged = "fn change_pixel(pixel: CustomPixel) -> vec4f { return pixel.color; }";
+    stage.world.spawn((CustomPass::effect(Place::BeforeTonemap, Shader::from_wgsl("unchanged", unchanged)),));
     stage.picture();
 
     let used: BTreeSet<_> = stage.renderer.shader_sources().into_iter().map(|(name, _)| name).collect();

@@ -60,6 +60,17 @@ impl Stage {
         self.world.spawn((Transform::from_translation(at).looking_at(Vec3::ZERO), light))
     }
 
+    /// Another camera like the first.
+    pub fn add_camera(&mut self, x: f32, change: impl FnOnce(&mut Camera)) -> Entity {
+        let mut camera = Camera::clone(&self.world.get::<&Camera>(self.camera).unwrap());
+        change(&mut camera);
+        self.world.spawn((Transform::from_xyz(x, 0.0, 10.0), camera))
+    }
+
+    pub fn viewpoint(&self) -> Viewpoint {
+        Viewpoint::of(&self.world, self.camera, [SIZE; 2]).unwrap()
+    }
+
     pub fn edit<T: hecs::Component>(&mut self, entity: Entity, change: impl FnOnce(&mut T)) {
         change(&mut self.world.get::<&mut T>(entity).unwrap());
     }
@@ -112,6 +123,10 @@ pub fn matte(level: f32) -> Material {
     Material::blinn_phong(Color::grey(level)).with(|material| material.specular = Color::BLACK)
 }
 
+pub fn unlit(color: Color) -> Material {
+    Material::unlit(color)
+}
+
 pub fn physical(color: Color, metallic: f32, roughness: f32) -> Material {
     Material::metallic_roughness(color, metallic, roughness)
 }
@@ -139,6 +154,18 @@ pub fn color_at(picture: &Picture, x: f32, y: f32) -> Color {
 
 pub fn at(picture: &Picture, x: f32, y: f32) -> Vec3 {
     color_at(picture, x, y).rgb()
+}
+
+/// The middles of the pixels whose light passes a test.
+pub fn covered(picture: &Picture, test: impl Fn(Vec3) -> bool) -> Vec<Vec2> {
+    let middle = |index: u32| vec2((index % SIZE) as f32, (index / SIZE) as f32) + 0.5;
+    picture.colors().zip(0..).filter(|(color, _)| test(color.rgb())).map(|(_, index)| middle(index)).collect()
+}
+
+/// Whether a place lies in a square. `None` near its edge.
+pub fn in_square(place: Vec3, middle: Vec2, half: f32) -> Option<bool> {
+    let beyond = (place.truncate() - middle).abs().max_element() - half;
+    (beyond.abs() > 0.04).then_some(beyond < 0.0)
 }
 
 pub fn mean(picture: &Picture) -> Vec3 {

@@ -38,7 +38,8 @@ impl Sampling {
 /// One entry of a pass's bind group.
 ///
 /// A [`TextureHandle`] converts to a `texture_2d<f32>` or its like (depth too, which GL can load from
-/// in no other way), a [`BufferHandle`] to a read-only storage buffer, and a [`Sampling`] to a sampler.
+/// in no other way), a [`BufferHandle`] to a read-only storage buffer, and a [`Sampling`] or a
+/// [`wgpu::Sampler`] to a sampler.
 #[derive(Clone, Debug)]
 pub struct Binding(pub(crate) Bound);
 
@@ -49,12 +50,18 @@ pub(crate) enum Bound {
     Buffer { handle: BufferHandle, writable: bool },
     Uniform(Vec<u8>),
     Sampler(Sampling),
+    OwnSampler(wgpu::Sampler),
 }
 
 impl Binding {
     /// A `var<uniform>` with this value. It is uploaded when it differs from the last frame's.
     pub fn uniform(value: &impl bytemuck::NoUninit) -> Self {
         Self(Bound::Uniform(bytemuck::bytes_of(value).to_vec()))
+    }
+
+    /// Like [`uniform`](Self::uniform), for values whose number is known only at run time.
+    pub fn uniforms(values: &[impl bytemuck::NoUninit]) -> Self {
+        Self(Bound::Uniform(bytemuck::cast_slice(values).to_vec()))
     }
 
     /// A `texture_depth_2d` or its like, for comparisons.
@@ -102,7 +109,7 @@ impl Binding {
             Bound::Uniform(_) => buffer(BufferBindingType::Uniform),
             Bound::Sampler(Sampling::Nearest) => BindingType::Sampler(SamplerBindingType::NonFiltering),
             Bound::Sampler(Sampling::GreaterEqual) => BindingType::Sampler(SamplerBindingType::Comparison),
-            Bound::Sampler(_) => BindingType::Sampler(SamplerBindingType::Filtering),
+            Bound::Sampler(_) | Bound::OwnSampler(_) => BindingType::Sampler(SamplerBindingType::Filtering),
         };
         // Vertex shaders may not write, unless the device has an optional feature.
         let writes = matches!(self.0, Bound::StorageTexture(_) | Bound::Buffer { writable: true, .. });
@@ -128,5 +135,11 @@ impl From<BufferHandle> for Binding {
 impl From<Sampling> for Binding {
     fn from(sampling: Sampling) -> Self {
         Self(Bound::Sampler(sampling))
+    }
+}
+
+impl From<wgpu::Sampler> for Binding {
+    fn from(sampler: wgpu::Sampler) -> Self {
+        Self(Bound::OwnSampler(sampler))
     }
 }

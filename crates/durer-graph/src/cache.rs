@@ -5,12 +5,13 @@ use wgpu::{Device, ShaderModule};
 
 use crate::{
     PassLayout, Sampling,
+    pass::Mixing,
     resource::{Backing, Name, Shape},
 };
 
 /// The textures, buffers and pipelines that frames reuse. Keep one for each device and kind of frame.
 ///
-/// A texture or buffer that a frame does not use is freed.
+/// The graphs of one frame share it, and [`end_frame`](Self::end_frame) follows the last of them.
 #[derive(Default)]
 pub struct Cache {
     /// Free now, with whether this frame has used each.
@@ -19,7 +20,7 @@ pub struct Cache {
     uniforms: HashMap<(Name, usize), Uniforms>,
     samplers: HashMap<Sampling, wgpu::Sampler>,
     layouts: HashMap<Vec<wgpu::BindGroupLayoutEntry>, wgpu::BindGroupLayout>,
-    fullscreen: HashMap<(ShaderModule, PassLayout, Option<wgpu::BlendState>), wgpu::RenderPipeline>,
+    fullscreen: HashMap<(ShaderModule, PassLayout, Mixing), wgpu::RenderPipeline>,
     compute: HashMap<(ShaderModule, PassLayout), wgpu::ComputePipeline>,
 }
 
@@ -36,6 +37,15 @@ impl Cache {
     /// The number of pooled textures and buffers.
     pub fn pooled(&self) -> usize {
         self.spare.len()
+    }
+
+    /// The memory of the pooled textures and buffers.
+    pub fn bytes(&self) -> u64 {
+        let bytes = |((shape, _), ..): &(PoolKey, _, _)| match shape {
+            Shape::Texture(desc) => desc.bytes(),
+            Shape::Buffer(bytes) => *bytes,
+        };
+        self.spare.iter().map(bytes).sum()
     }
 
     /// The number of pipelines built for full-screen and compute passes.
@@ -59,7 +69,8 @@ impl Cache {
         self.spare.push((key, backing, true));
     }
 
-    pub(crate) fn end_frame(&mut self) {
+    /// Frees the textures and buffers that no graph has used since the last call.
+    pub fn end_frame(&mut self) {
         self.spare.retain_mut(|(_, _, used)| std::mem::take(used));
         self.uniforms.retain(|_, uniforms| {
             uniforms.buffers.truncate(uniforms.used);
@@ -109,12 +120,11 @@ impl Cache {
         &mut self,
         device: &Device,
         name: &str,
-        key: (ShaderModule, PassLayout, Option<wgpu::BlendState>),
+        key: (ShaderModule, PassLayout, Mixing),
     ) -> &wgpu::RenderPipeline {
-        self.fullscreen.entry(key).or_insert_with_key(|(module, pass, blend)| {
-            let target = |&format| {
-                Some(wgpu::ColorTargetState { format, blend: *blend, write_mask: Default::default() })
-            };
+        self.fullscreen.entry(key).or_insert_with_key(|(module, pass, (blend, channels))| {
+            let target =
+                |&format| Some(wgpu::ColorTargetState { format, blend: *blend, write_mask: *channels });
             let targets: Vec<_> = pass.colors.iter().map(target).collect();
             let compilation_options = wgpu::PipelineCompilationOptions::default;
             device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {

@@ -8,6 +8,7 @@ use crate::{
     pass::{Declared, Pass, Work},
     plan::Step,
     resource::Backing,
+    timer::Timer,
 };
 
 /// What a pipeline must match to be used in a pass.
@@ -75,8 +76,12 @@ impl Graph<'_> {
         let plan = self.plan()?;
         let passes = std::mem::take(&mut self.passes);
         let backings = self.resources.iter().map(|resource| resource.imported.clone()).collect();
+        let timer = self
+            .on_timed
+            .take()
+            .and_then(|report| Timer::new(device, plan.steps.iter().flatten().count(), report));
         let mut recorder =
-            Recorder { graph: &self, device, queue, cache, backings, report: Report::default() };
+            Recorder { graph: &self, device, queue, cache, backings, timer, report: Report::default() };
         let key = |index: usize| (self.resources[index].shape, plan.usages[index]);
         for (pass, step) in passes.into_iter().zip(&plan.steps) {
             let Some(step) = step else { continue };
@@ -97,7 +102,9 @@ impl Graph<'_> {
                     .for_each(|free| recorder.cache.release(key(index), free));
             }
         }
-        recorder.cache.end_frame();
+        if let Some(timer) = recorder.timer {
+            timer.finish(device, queue, encoder, recorder.report.passes.clone());
+        }
         Ok(recorder.report)
     }
 }
@@ -108,6 +115,7 @@ struct Recorder<'r> {
     queue: &'r wgpu::Queue,
     cache: &'r mut Cache,
     backings: Vec<Option<Backing>>,
+    timer: Option<Timer>,
     report: Report,
 }
 
@@ -126,13 +134,22 @@ impl Recorder<'_> {
         let name = declared.name.as_ref();
         match work {
             Work::Draw(record) => record(&mut self.begin(encoder, &declared, step, &group), &layout),
-            Work::Fullscreen(shader, blend) => {
+            Work::Fullscreen(shader, mixing) => {
                 let mut pass = self.begin(encoder, &declared, step, &group);
-                pass.set_pipeline(self.cache.fullscreen(self.device, name, (shader, layout, blend)));
+                pass.set_pipeline(self.cache.fullscreen(self.device, name, (shader, layout, mixing)));
                 pass.draw(0..3, 0..1);
             }
             Work::Dispatch(shader, [x, y, z]) => {
-                let descriptor = wgpu::ComputePassDescriptor { label: Some(name), timestamp_writes: None };
+                let timestamp_writes = self.timestamps().map(
+                    |(query_set, beginning_of_pass_write_index, end_of_pass_write_index)| {
+                        wgpu::ComputePassTimestampWrites {
+                            query_set,
+                            beginning_of_pass_write_index,
+                            end_of_pass_write_index,
+                        }
+                    },
+                );
+                let descriptor = wgpu::ComputePassDescriptor { label: Some(name), timestamp_writes };
                 let mut pass = encoder.begin_compute_pass(&descriptor);
                 pass.set_pipeline(self.cache.compute(self.device, name, (shader, layout)));
                 pass.set_bind_group(0, &group, &[]);
@@ -140,6 +157,10 @@ impl Recorder<'_> {
             }
         }
         self.report.passes.push(name.to_owned());
+    }
+
+    fn timestamps(&self) -> Option<(&wgpu::QuerySet, Option<u32>, Option<u32>)> {
+        self.timer.as_ref()?.slots(self.report.passes.len())
     }
 
     fn layout(&mut self, pass: &Declared, stages: ShaderStages) -> PassLayout {
@@ -177,6 +198,7 @@ impl Recorder<'_> {
                 Entry::Buffer(buffer)
             }
             Bound::Sampler(sampling) => Entry::Sampler(self.cache.sampler(self.device, *sampling)),
+            Bound::OwnSampler(sampler) => Entry::Sampler(sampler.clone()),
         };
         let resolved: Vec<_> = pass.bindings.iter().map(|(_, binding)| &binding.0).map(resolve).collect();
         let entries = pass.bindings.iter().zip(&resolved).map(|(&(binding, _), entry)| {
@@ -228,9 +250,21 @@ impl Recorder<'_> {
             label: Some(&pass.name),
             color_attachments: &colors.collect::<Vec<_>>(),
             depth_stencil_attachment: depth,
+            timestamp_writes: self.timestamps().map(
+                |(query_set, beginning_of_pass_write_index, end_of_pass_write_index)| {
+                    wgpu::RenderPassTimestampWrites {
+                        query_set,
+                        beginning_of_pass_write_index,
+                        end_of_pass_write_index,
+                    }
+                },
+            ),
             ..Default::default()
         });
         begun.set_bind_group(0, group, &[]);
+        if let Some([[x, y], [width, height]]) = pass.viewport {
+            begun.set_viewport(x as f32, y as f32, width as f32, height as f32, 0.0, 1.0);
+        }
         begun
     }
 

@@ -4,6 +4,7 @@ use crate::{
     BufferHandle, ComputePassBuilder, RenderPassBuilder, TextureDesc, TextureHandle,
     pass::Pass,
     resource::{Backing, Name, Part, Resource, Shape},
+    timer::OnTimed,
 };
 
 /// One frame's passes and resources. `'a` is what the passes' closures borrow.
@@ -11,6 +12,7 @@ use crate::{
 pub struct Graph<'a> {
     pub(crate) resources: Vec<Resource>,
     pub(crate) passes: Vec<Pass<'a>>,
+    pub(crate) on_timed: Option<OnTimed>,
 }
 
 impl<'a> Graph<'a> {

@@ -20,6 +20,7 @@
 //! let mut encoder = device.create_command_encoder(&Default::default());
 //! graph.execute(device, queue, &mut encoder, cache)?;
 //! queue.submit([encoder.finish()]);
+//! cache.end_frame();
 //! # Ok(()) }
 //! ```
 
@@ -31,6 +32,7 @@ mod graph;
 mod pass;
 mod plan;
 mod resource;
+mod timer;
 
 pub use self::{
     bindings::{Binding, Sampling},

@@ -19,6 +19,7 @@ pub(crate) struct Declared {
     pub depth: Option<DepthTarget>,
     /// Buffers that the pass's closure uses by its own means.
     pub other_reads: Vec<BufferHandle>,
+    pub viewport: Option<[[u32; 2]; 2]>,
 }
 
 pub(crate) struct ColorTarget {
@@ -35,9 +36,11 @@ pub(crate) struct DepthTarget {
 
 type Draw<'a> = Box<dyn FnOnce(&mut wgpu::RenderPass<'_>, &PassLayout) + 'a>;
 
+pub(crate) type Mixing = (Option<wgpu::BlendState>, wgpu::ColorWrites);
+
 pub(crate) enum Work<'a> {
     Draw(Draw<'a>),
-    Fullscreen(wgpu::ShaderModule, Option<wgpu::BlendState>),
+    Fullscreen(wgpu::ShaderModule, Mixing),
     Dispatch(wgpu::ShaderModule, [u32; 3]),
 }
 
@@ -77,7 +80,7 @@ impl Declared {
             Bound::StorageTexture(handle) => Some(texture(handle, Access::Update, Usage::STORAGE_BINDING)),
             Bound::Buffer { handle, writable: true } => Some(buffer(handle, Access::Update)),
             Bound::Buffer { handle, writable: false } => Some(buffer(handle, Access::Read)),
-            Bound::Uniform(_) | Bound::Sampler(_) => None,
+            Bound::Uniform(_) | Bound::Sampler(_) | Bound::OwnSampler(_) => None,
         }));
         for color in &self.colors {
             uses.push(texture(color.texture, written(color.clear.is_some()), Usage::RENDER_ATTACHMENT));
@@ -161,6 +164,12 @@ impl<'g, 'a> RenderPassBuilder<'g, 'a> {
         self
     }
 
+    /// Draws into a rectangle of the targets. A clear still fills them whole.
+    pub fn viewport(mut self, corner: [u32; 2], size: [u32; 2]) -> Self {
+        self.declared.viewport = Some([corner, size]);
+        self
+    }
+
     /// Adds the pass. `record` gets it with bind group 0 set, and the layout that its pipelines need.
     pub fn draw(self, record: impl FnOnce(&mut wgpu::RenderPass<'_>, &PassLayout) + 'a) {
         self.finish(Work::Draw(Box::new(record)));
@@ -170,12 +179,22 @@ impl<'g, 'a> RenderPassBuilder<'g, 'a> {
     ///
     /// With a depth target, it draws where its own depth is at least the stored one.
     pub fn fullscreen(self, shader: &wgpu::ShaderModule) {
-        self.finish(Work::Fullscreen(shader.clone(), None));
+        self.fullscreen_masked(shader, None, wgpu::ColorWrites::ALL);
     }
 
     /// Like [`fullscreen`](Self::fullscreen), mixed with what the targets hold.
     pub fn fullscreen_blended(self, shader: &wgpu::ShaderModule, blend: wgpu::BlendState) {
-        self.finish(Work::Fullscreen(shader.clone(), Some(blend)));
+        self.fullscreen_masked(shader, Some(blend), wgpu::ColorWrites::ALL);
+    }
+
+    /// Like [`fullscreen`](Self::fullscreen), for only some of the channels, and blended if asked.
+    pub fn fullscreen_masked(
+        self,
+        shader: &wgpu::ShaderModule,
+        blend: Option<wgpu::BlendState>,
+        channels: wgpu::ColorWrites,
+    ) {
+        self.finish(Work::Fullscreen(shader.clone(), (blend, channels)));
     }
 
     fn finish(self, work: Work<'a>) {

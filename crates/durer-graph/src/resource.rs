@@ -108,7 +108,18 @@ impl TextureDesc {
         })
     }
 
-    pub(crate) fn of(texture: &wgpu::Texture) -> Self {
+    /// The memory that such a texture needs, before any padding by the driver.
+    pub fn bytes(&self) -> u64 {
+        let [width, height] = self.size;
+        let whole = wgpu::Extent3d { width, height, depth_or_array_layers: 1 };
+        let level =
+            |level| whole.mip_level_size(level, wgpu::TextureDimension::D2).physical_size(self.format);
+        let layer: u64 = (0..self.mips).map(|mip| self.format.theoretical_memory_footprint(level(mip))).sum();
+        layer * u64::from(self.layers) * u64::from(self.samples)
+    }
+
+    /// The shape of a texture.
+    pub fn of(texture: &wgpu::Texture) -> Self {
         Self {
             size: [texture.width(), texture.height()],
             format: texture.format(),

@@ -1,4 +1,5 @@
 use durer_graph::GraphError;
+use durer_scene::ShaderError;
 
 /// Why nothing was drawn.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -36,6 +37,9 @@ pub enum RenderError {
     /// A setting, a camera or a texture that cannot be used.
     #[error("{0}")]
     Invalid(String),
+    /// A custom shader has a mistake, and no earlier version of it compiled.
+    #[error(transparent)]
+    Shader(#[from] ShaderError),
     /// The frame's passes do not fit together.
     #[error(transparent)]
     Graph(#[from] GraphError),

@@ -33,6 +33,15 @@ pub struct Gpu {
 }
 
 impl Gpu {
+    /// What the renderer makes use of where a device has it: compressed and 32-bit float textures, float depth beside a
+    /// stencil, and the timing of passes.
+    pub const OPTIONAL_FEATURES: Features = Features::TEXTURE_COMPRESSION_BC
+        .union(Features::TEXTURE_COMPRESSION_ASTC)
+        .union(Features::TEXTURE_COMPRESSION_ETC2)
+        .union(Features::FLOAT32_FILTERABLE)
+        .union(Features::DEPTH32FLOAT_STENCIL8)
+        .union(Features::TIMESTAMP_QUERY);
+
     /// Uses a device that the program already has. wgpu's default limits are enough.
     pub fn new(adapter: wgpu::Adapter, device: wgpu::Device, queue: wgpu::Queue) -> Self {
         Self { adapter, device, queue }
@@ -51,12 +60,9 @@ impl Gpu {
             max_storage_buffer_binding_size: offered.max_storage_buffer_binding_size,
             ..wgpu::Limits::default().or_worse_values_from(&offered).using_resolution(offered.clone())
         };
-        let compression = Features::TEXTURE_COMPRESSION_BC
-            | Features::TEXTURE_COMPRESSION_ASTC
-            | Features::TEXTURE_COMPRESSION_ETC2;
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("durer"),
-            required_features: adapter.features() & (compression | Features::FLOAT32_FILTERABLE),
+            required_features: adapter.features() & Self::OPTIONAL_FEATURES,
             required_limits: limits,
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
@@ -126,6 +132,15 @@ impl Gpu {
             Ok(())
         } else {
             Err(RenderError::Limit { what: what.to_owned(), needed, name, limit })
+        }
+    }
+
+    pub(crate) fn check_size(&self, size: [u32; 2]) -> Result<(), RenderError> {
+        let limit = self.device.limits().max_texture_dimension_2d;
+        if size.iter().all(|side| (1..=limit).contains(side)) {
+            Ok(())
+        } else {
+            Err(RenderError::Size { size, limit })
         }
     }
 

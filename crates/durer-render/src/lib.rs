@@ -17,6 +17,7 @@
 //!
 //! To read the code, start at `frame.rs`, which lists the whole frame.
 
+mod custom;
 mod draw;
 mod error;
 mod frame;
@@ -31,12 +32,16 @@ mod renderer;
 mod scene;
 mod settings;
 mod shaders;
+mod stats;
 mod view;
+mod view_state;
 
 pub use self::{
+    custom::{CustomPass, PassContext, Place},
     error::RenderError,
     gpu::{Gpu, GpuOptions},
     output::{ColorSpace, Output},
-    renderer::{Renderer, Stats},
+    renderer::Renderer,
     settings::{Settings, ShadowSettings},
+    stats::Stats,
 };

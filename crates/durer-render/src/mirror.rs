@@ -102,6 +102,14 @@ impl<T: Pod> Mirror<T> {
         Ok(())
     }
 
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.buffer.as_ref().map_or(0, wgpu::Buffer::size)
+    }
+
     pub fn buffer(&self) -> &wgpu::Buffer {
         self.buffer.as_ref().expect("a mirror is uploaded before it is bound")
     }

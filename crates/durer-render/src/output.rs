@@ -20,12 +20,14 @@ pub struct Output<'a> {
     /// `None` is exposed scene light, not tone mapped.
     pub(crate) color_space: Option<ColorSpace>,
     pub(crate) elapsed: Option<f32>,
+    /// False once a camera has drawn into it in this frame.
+    pub(crate) is_first: bool,
 }
 
 impl<'a> Output<'a> {
     /// An sRGB picture that does not depend on earlier frames.
     pub fn new(texture: &'a wgpu::Texture) -> Self {
-        Self { texture, color_space: Some(ColorSpace::Srgb), elapsed: None }
+        Self { texture, color_space: Some(ColorSpace::Srgb), elapsed: None, is_first: true }
     }
 
     /// This output, encoded for another kind of display.

@@ -1,16 +1,19 @@
 use durer_graph::{Cache, Graph, TextureDesc};
-use durer_scene::Picture;
+use durer_scene::{DebugShapes, Picture};
 use hecs::World;
 use wgpu::{TextureFormat, TextureUsages};
 
 use crate::{
     Gpu, GpuOptions, Output, RenderError, Settings,
     draw::{MeshPass, Pipelines},
-    frame::{self, ViewState},
+    frame::{self, Frame},
+    passes::FilteredEnvironment,
     readback,
     scene::GpuScene,
     shaders::Shaders,
+    stats::{PassTimes, Stats, Stopwatch},
     view::View,
+    view_state::ViewState,
 };
 
 /// Draws worlds. It keeps GPU copies of what it has drawn, and brings them up to date at each frame.
@@ -19,38 +22,15 @@ pub struct Renderer {
     pub settings: Settings,
     gpu: Gpu,
     scene: GpuScene,
-    view: ViewState,
+    /// In drawing order.
+    views: Vec<ViewState>,
+    environment: FilteredEnvironment,
     shaders: Shaders,
     pipelines: Pipelines,
     cache: Cache,
     stats: Stats,
+    pass_times: PassTimes,
     graph_dot: String,
-}
-
-/// Counts from the last frame.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Stats {
-    /// Draw calls for meshes, in all passes.
-    pub draws: usize,
-    /// The triangles in those.
-    pub triangles: usize,
-    /// The models in the world.
-    pub objects: usize,
-    /// The models that were hidden or out of the camera's view.
-    pub culled: usize,
-    /// The pipelines built so far.
-    pub pipelines: usize,
-    /// Bytes sent to the GPU.
-    pub uploaded_bytes: usize,
-    /// Shadow maps that had to be drawn, because their light, view or casters changed.
-    pub shadow_pages_drawn: usize,
-    /// The meshes that have a copy on the GPU.
-    pub meshes: usize,
-    /// The images that have a copy on the GPU.
-    pub images: usize,
-    /// The names of the passes that ran, in order.
-    pub passes: Vec<String>,
 }
 
 impl Renderer {
@@ -64,11 +44,13 @@ impl Renderer {
         Self {
             settings: Settings::default(),
             scene: GpuScene::default(),
-            view: ViewState::default(),
+            views: Vec::new(),
+            environment: FilteredEnvironment::default(),
             shaders: Shaders::new(gpu.device()),
             pipelines: Pipelines::default(),
             cache: Cache::default(),
             stats: Stats::default(),
+            pass_times: PassTimes::default(),
             graph_dot: String::new(),
             gpu,
         }
@@ -81,53 +63,83 @@ impl Renderer {
 
     /// Draws `world` and submits the work, without waiting for it.
     ///
-    /// The view is that of the active [`Camera`](durer_scene::Camera) of lowest id, or else one that
-    /// fits the scene. The world changes only in its [`WorldTransform`](durer_scene::WorldTransform)s.
+    /// Each active [`Camera`](durer_scene::Camera) draws, or else one that fits the scene. The world
+    /// changes only in its [`WorldTransform`](durer_scene::WorldTransform)s, and its
+    /// [`DebugShapes`] are cleared.
     pub fn render(&mut self, world: &mut World, output: Output) -> Result<(), RenderError> {
         self.settings.check(self.gpu.device().limits().max_texture_dimension_2d)?;
         let drawn = self.gpu.clone().guarded(|| self.draw(world, output));
+        world.query_mut::<&DebugShapes>().into_iter().for_each(DebugShapes::clear);
         if drawn.is_err() {
             // Uploads and kept maps may have been left half done, so the next frame starts afresh.
-            *self = Self { settings: self.settings.clone(), ..Self::new(self.gpu.clone()) };
+            let mut fresh = Self { settings: self.settings.clone(), ..Self::new(self.gpu.clone()) };
+            std::mem::swap(&mut fresh.scene.customs, &mut self.scene.customs);
+            *self = fresh;
         }
         drawn
     }
 
     fn draw(&mut self, world: &mut World, output: Output) -> Result<(), RenderError> {
-        let (gpu, settings) = (&self.gpu, &self.settings);
-        self.scene.sync(gpu, world, settings)?;
-        let view = View::of(world, &self.scene.hierarchy, output.size())?;
-        self.view.prepare(gpu, &mut self.scene, &view, settings)?;
+        let mut watch = Stopwatch::start();
+        self.scene.propagate(world);
+        let views = View::all(world, &self.scene.hierarchy, output.size())?;
+        watch.lap("propagation");
+        self.scene.sync(&self.gpu, world, &views, &self.settings)?;
+        self.stats = Stats::default();
+        self.graph_dot.clear();
+        self.views.resize_with(views.len(), ViewState::default);
+        if !self.settings.time_passes {
+            self.pass_times = PassTimes::default();
+        }
+        if views.last().is_none_or(|view| view.camera.target.is_some()) {
+            submit(&self.gpu, frame::blank(output), &self.pipelines, &mut self.cache, &mut self.stats)?;
+        }
+        for index in 0..views.len() {
+            self.draw_view(world, &views, index, output, &mut watch)?;
+        }
+        self.cache.end_frame();
 
-        let (scene, state, shaders, pipelines) = (&self.scene, &self.view, &self.shaders, &self.pipelines);
+        let (scene, stats) = (&self.scene, &mut self.stats);
+        (stats.objects, stats.meshes, stats.images) =
+            (scene.objects.len(), scene.meshes.len(), scene.images.len());
+        stats.pipelines = self.pipelines.len() + self.cache.pipelines();
+        stats.uploaded_bytes += scene.uploads.bytes();
+        stats.stage_times = watch.laps;
+        Ok(())
+    }
+
+    /// Each view is submitted alone, so that the next can turn billboards and reuse buffers.
+    fn draw_view(
+        &mut self,
+        world: &World,
+        views: &[View],
+        index: usize,
+        picture: Output,
+        watch: &mut Stopwatch,
+    ) -> Result<(), RenderError> {
+        let (gpu, settings, view, state) = (&self.gpu, &self.settings, &views[index], &mut self.views[index]);
+        self.scene.place(gpu, world, view, index == 0)?;
+        watch.lap("upload");
+        self.environment.prepare(gpu, &self.scene, view);
+        state.prepare(gpu, &mut self.scene, view, settings, self.environment.intensity)?;
+        self.stats.culled += self.scene.objects.len() - state.lists.visible.len();
+        self.stats.shadow_pages_drawn += state.shadows.stale_pages().count();
+        watch.lap("culling");
+
+        let meshes = MeshPass { gpu, scene: &self.scene, shaders: &self.shaders, pipelines: &self.pipelines };
+        let target = view.camera.target.as_ref().and_then(|image| self.scene.images.target(image));
+        let linear = |texture| Output { texture, color_space: None, ..picture };
+        let is_first = views[..index].iter().all(|earlier| earlier.camera.target != view.camera.target);
+        let output = Output { is_first, ..target.map_or(picture, linear) };
         let mut graph = Graph::new();
-        frame::declare(
-            &mut graph,
-            MeshPass { gpu, scene, shaders, pipelines },
-            state,
-            &view,
-            settings,
-            output,
-        );
-        self.graph_dot = graph.to_dot();
-
-        let mut encoder = gpu.device().create_command_encoder(&Default::default());
-        let report = graph.execute(gpu.device(), gpu.queue(), &mut encoder, &mut self.cache)?;
-        let (draws, triangles) = self.pipelines.finish_frame()?;
-        gpu.queue().submit([encoder.finish()]);
-
-        self.stats = Stats {
-            draws,
-            triangles,
-            objects: scene.objects.len(),
-            culled: scene.objects.len() - state.lists.visible.len(),
-            pipelines: pipelines.len() + self.cache.pipelines(),
-            shadow_pages_drawn: state.shadows.stale_pages().count(),
-            meshes: scene.meshes.len(),
-            images: scene.images.len(),
-            uploaded_bytes: report.uploaded_bytes + scene.uploads.bytes(),
-            passes: report.passes,
-        };
+        let frame = Frame::new(&mut graph, meshes, state, &self.environment, view, settings);
+        frame::declare(&mut graph, &frame, world, output)?;
+        self.graph_dot += &graph.to_dot();
+        if settings.time_passes {
+            self.pass_times.listen(&mut graph, index + 1 == views.len());
+        }
+        submit(gpu, graph, &self.pipelines, &mut self.cache, &mut self.stats)?;
+        watch.lap("recording");
         Ok(())
     }
 
@@ -151,10 +163,7 @@ impl Renderer {
     }
 
     fn create_texture(&self, size: [u32; 2], format: TextureFormat) -> Result<wgpu::Texture, RenderError> {
-        let limit = self.gpu.device().limits().max_texture_dimension_2d;
-        if size.iter().any(|side| !(1..=limit).contains(side)) {
-            return Err(RenderError::Size { size, limit });
-        }
+        self.gpu.check_size(size)?;
         let usage =
             TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_SRC;
         self.gpu.guarded(|| Ok(TextureDesc::new(size, format).create(self.gpu.device(), "output", usage)))
@@ -179,9 +188,11 @@ impl Renderer {
         self.gpu.wait()
     }
 
-    /// Counts from the last frame.
+    /// Figures from the last frame.
     pub fn stats(&self) -> Stats {
-        self.stats.clone()
+        let views: u64 = self.views.iter().map(ViewState::bytes).sum();
+        let gpu_bytes = self.scene.bytes() + views + self.environment.bytes() + self.cache.bytes();
+        Stats { gpu_bytes, pass_times: self.pass_times.latest(), ..self.stats.clone() }
     }
 
     /// What was left out or scaled down since the last call, such as an image that does not decode.
@@ -190,7 +201,7 @@ impl Renderer {
         self.scene.warnings.take()
     }
 
-    /// The last frame's passes and resources, in Graphviz's DOT language.
+    /// The last frame's passes and resources, in Graphviz's DOT language: one graph for each camera.
     pub fn graph_dot(&self) -> String {
         self.graph_dot.clone()
     }
@@ -200,6 +211,24 @@ impl Renderer {
     pub fn shader_sources(&self) -> Vec<(&'static str, String)> {
         self.shaders.sources()
     }
+}
+
+fn submit(
+    gpu: &Gpu,
+    graph: Graph,
+    pipelines: &Pipelines,
+    cache: &mut Cache,
+    stats: &mut Stats,
+) -> Result<(), RenderError> {
+    let mut encoder = gpu.device().create_command_encoder(&Default::default());
+    let report = graph.execute(gpu.device(), gpu.queue(), &mut encoder, cache)?;
+    let (draws, triangles) = pipelines.finish_graph()?;
+    gpu.queue().submit([encoder.finish()]);
+    stats.draws += draws;
+    stats.triangles += triangles;
+    stats.uploaded_bytes += report.uploaded_bytes;
+    stats.passes.extend(report.passes);
+    Ok(())
 }
 
 impl std::fmt::Debug for Renderer {

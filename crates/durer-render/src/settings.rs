@@ -22,6 +22,8 @@ pub struct Settings {
     pub fxaa: bool,
     /// Averages blended surfaces by opacity and depth instead of sorting them, for ones that cross.
     pub order_independent: bool,
+    /// Measures each pass on the device, for [`Stats::pass_times`](crate::Stats::pass_times).
+    pub time_passes: bool,
     /// Shadow maps.
     pub shadows: ShadowSettings,
 }
@@ -37,6 +39,7 @@ impl Default for Settings {
             ssao: false,
             fxaa: false,
             order_independent: false,
+            time_passes: false,
             shadows: ShadowSettings::default(),
         }
     }

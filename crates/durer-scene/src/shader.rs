@@ -120,8 +120,10 @@ fn read(path: &Path, name: &str) -> Result<String, ShaderError> {
 ///
 /// ```
 /// # use durer_scene::*;
-/// let wgsl = "fn move_vertex(vertex: CustomVertex) -> vec3f {
-///     return vertex.position + vertex.normal * 0.1 * sin(uniforms.time);
+/// let wgsl = "fn move_vertex(vertex: CustomVertex) -> CustomVertex {
+///     var moved = vertex;
+///     moved.position += vertex.normal * 0.1 * sin(uniforms.time);
+///     return moved;
 /// }";
 /// let pulse = CustomShader::new(Shader::from_wgsl("pulse", wgsl)).with_uniform("time", 0.0).with_reach(0.1);
 /// let material = Material::blinn_phong(Color::RED).with_custom(pulse);

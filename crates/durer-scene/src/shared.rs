@@ -132,14 +132,14 @@ impl<T> Watch<T> {
         self.cell.strong_count() == 0
     }
 
-    /// The value, unless it has been dropped.
-    pub fn get(&self) -> Option<Arc<T>> {
-        Some(Shared(self.cell.upgrade()?).get())
+    /// A clone of the handle, unless the last has been dropped.
+    pub fn upgrade(&self) -> Option<Shared<T>> {
+        self.cell.upgrade().map(Shared)
     }
 
     /// The value, the first time and then after each edit.
     pub fn changed(&mut self) -> Option<Arc<T>> {
-        let shared = Shared(self.cell.upgrade()?);
+        let shared = self.upgrade()?;
         let version = Some(shared.0.version.load(Ordering::Acquire));
         (std::mem::replace(&mut self.seen, version) != version).then(|| shared.get())
     }

@@ -52,7 +52,8 @@ pub use durer_gltf::{
 };
 pub use durer_graph as graph;
 pub use durer_render::{
-    ColorSpace, Gpu, GpuOptions, Output, RenderError, Renderer, Settings, ShadowSettings, Stats,
+    ColorSpace, CustomPass, Gpu, GpuOptions, Output, PassContext, Place, RenderError, Renderer, Settings,
+    ShadowSettings, Stats,
 };
 pub use durer_scene::*;
 #[cfg(feature = "testing")]
@@ -78,10 +79,10 @@ pub type HeadlessWindow = durer_window::HeadlessWindow<Error>;
 /// What most programs use: `use durer::prelude::*;`.
 pub mod prelude {
     pub use crate::{
-        AlphaMode, Billboard, Bounds, Camera, Channel, Clip, Color, Cull, Curve, CustomShader, Environment,
-        Exposure, Fog, Image, Layers, Light, Map, Material, Mesh, MeshData, Model, Name, Parent, Picture,
-        Player, Projection, Property, Ray, Renderer, SceneGraph, Settings, Shader, Shading, Texture, Tonemap,
-        Transform, Viewpoint, Viewport, Visible, Width, WorldTransform, animate,
+        AlphaMode, Billboard, Bounds, Camera, Channel, Clip, Color, Cull, Curve, CustomPass, CustomShader,
+        Environment, Exposure, Fog, Image, Layers, Light, Map, Material, Mesh, MeshData, Model, Name, Parent,
+        Picture, Place, Player, Projection, Property, Ray, Renderer, SceneGraph, Settings, Shader, Shading,
+        Texture, Tonemap, Transform, Viewpoint, Viewport, Visible, Width, WorldTransform, animate,
         glam::{Quat, Vec2, Vec3, Vec4},
         hecs::{Entity, World},
     };

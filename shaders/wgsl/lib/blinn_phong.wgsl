@@ -13,12 +13,9 @@ struct Response {
 fn response_of(surface: Surface) -> Response {
     let color = surface.color.rgb;
 #if FROM_METALLIC_ROUGHNESS
-    let texel = map_metallic_roughness(surface.uvs);
-    let metallic = material.metallic * texel.b;
-    let roughness = max(1.0 - (1.0 - material.roughness * texel.g) * map_glossiness(surface.uvs).a, 0.01);
-    let shininess = clamp(2.0 / (roughness * roughness * roughness * roughness) - 2.0, 1.0, 2048.0);
-    let diffuse = color * (1.0 - metallic);
-    return Response(diffuse, diffuse, mix(vec3f(0.04), color, metallic) * (shininess + 8.0) / 8.0, shininess);
+    let diffuse = color * (1.0 - surface.metallic);
+    let shininess = shininess_of(surface.roughness);
+    return Response(diffuse, diffuse, mix(vec3f(0.04), color, surface.metallic) * (shininess + 8.0) / 8.0, shininess);
 #else
 #if OWN_AMBIENT
     let ambient = material.ambient;
@@ -30,11 +27,34 @@ fn response_of(surface: Surface) -> Response {
 #endif
 }
 
+// The exponent. Vertices cannot read the roughness map, so Gouraud shading goes without it.
+fn shininess_of(mapped_roughness: f32) -> f32 {
+#if FROM_METALLIC_ROUGHNESS
+#if GOURAUD
+    let roughness = max(material.roughness, 0.01);
+#else
+    let roughness = max(mapped_roughness, 0.01);
+#endif
+    return clamp(2.0 / (roughness * roughness * roughness * roughness) - 2.0, 1.0, 2048.0);
+#else
+    return material.shininess;
+#endif
+}
+
+// What kd and ks multiply, for each lux from `light`.
+fn lobes(normal: vec3f, view: vec3f, light: vec3f, shininess: f32) -> vec2f {
+#if PHONG
+    // Phong 1975.
+    let closeness = dot(reflect(-light, normal), view);
+#else
+    let closeness = dot(normal, rescaled(light + view));
+#endif
+    let n_dot_l = dot(normal, light);
+    return select(vec2f(0.0), vec2f(n_dot_l, pow(max(closeness, 1e-6), shininess)) / PI, n_dot_l > 0.0);
+}
+
 fn reflect_light(surface: Surface, response: Response, light: vec3f) -> vec3f {
-    let n_dot_l = dot(surface.normal, light);
-    let n_dot_h = max(dot(surface.normal, rescaled(light + surface.view)), 1e-6);
-    let reflectance = response.diffuse * n_dot_l + response.specular * pow(n_dot_h, response.shininess);
-    return select(vec3f(0.0), reflectance / PI, n_dot_l > 0.0);
+    return mat2x3f(response.diffuse, response.specular) * lobes(surface.normal, surface.view, light, response.shininess);
 }
 
 // Everything but the lights. Alpha is the share of what lies behind that the surface hides.
@@ -46,5 +66,5 @@ fn unlit_radiance(surface: Surface, response: Response) -> vec4f {
     let mirrored = surroundings(reflected(surface.view, surface.normal, roughness), roughness) - frame.ambient;
     indirect += mirrored * min(response.specular * 8.0 / (response.shininess + 8.0), vec3f(1.0));
 #endif
-    return vec4f(material.emissive * map_emissive(surface.uvs).rgb + indirect * openness(surface), 1.0);
+    return vec4f(surface.emissive + indirect * openness(surface), 1.0);
 }

@@ -1,4 +1,4 @@
-// What shading knows of the camera and the lights. Bindings 0 and 1 are in `vertex`.
+// What shading knows of the camera and the lights. Binding 0 is in `lens`, and 1 in `vertex`.
 
 // A directional light.
 struct Sun {
@@ -29,10 +29,6 @@ struct LampShadow {
 }
 
 struct Frame {
-    // The camera as a point (w = 1), or as a direction (w = 0) for a parallel projection.
-    eye: vec4f,
-    // The plane whose distance is depth along the line of sight.
-    depth_from_world: vec4f,
     ambient: vec3f,
     exposure: f32,
     fog_color: vec3f,
@@ -53,6 +49,7 @@ struct Frame {
     depth_range: vec2f,
     // A depth's slice is log2(depth · x + y) · z.
     cluster_slicing: vec4f,
+    // In w, the number of lamps.
     cluster_counts: vec4u,
     suns: array<Sun, 4>,
     lamp_shadows: array<LampShadow, 16>,
@@ -67,6 +64,8 @@ struct Lamp {
     shadow: i32,
     // The cone's falloff is saturate(dot(towards the lamp, xyz) + w)².
     cone: vec4f,
+    // kc, kl and kq of the attenuation, and the spot's exponent.
+    classic: vec4f,
 }
 
 @group(0) @binding(2) var<uniform> frame: Frame;

@@ -15,3 +15,8 @@ fn cover(@builtin(vertex_index) index: u32) -> Pixel {
 fn ndc_from_uv(uv: vec2f) -> vec2f {
     return vec2f(uv.x * 2.0 - 1.0, 1.0 - uv.y * 2.0);
 }
+
+// The texel of a source that covers the viewport, wherever in the target that lies.
+fn texel_at(uv: vec2f, size: vec2u) -> vec2f {
+    return floor(uv * vec2f(size));
+}

@@ -1,5 +1,6 @@
 // Adds up the lights. The shading model supplies `Response` and `reflect_light`.
 
+#include lamp
 #include shadow
 #include surface
 
@@ -76,30 +77,25 @@ fn add_sun(sum: ptr<function, Gathered>, surface: Surface, response: Response, s
 }
 
 #if LAMPS
-// The falloffs are those that KHR_lights_punctual recommends.
 fn add_lamp(sum: ptr<function, Gathered>, surface: Surface, response: Response, lamp: u32) {
-    let offset = lamps[lamp].position - surface.position;
-    let distance_squared = max(dot(offset, offset), 1e-12);
-    let light = offset * inverseSqrt(distance_squared);
-    let reach = distance_squared * lamps[lamp].inverse_range_squared;
-    var falloff = saturate(1.0 - reach * reach) / distance_squared;
-#if SPOTS
-    let cone = saturate(dot(vec4f(light, 1.0), lamps[lamp].cone));
-    falloff *= cone * cone;
-#endif
+    let light = lamp_at(lamp, surface.position);
     var share = 1.0;
 #if LAMPS_CAST && RECEIVES_SHADOWS
     let shadow = lamps[lamp].shadow;
-    if shadow >= 0 && falloff > 0.0 {
-        share = lamp_shadow(shadow, -offset, surface.axes[2]);
+    if shadow >= 0 && light.w > 0.0 {
+        share = lamp_shadow(shadow, surface.position - lamps[lamp].position, surface.axes[2]);
     }
 #endif
-    add_light(sum, surface, response, light, lamps[lamp].intensity * falloff, share);
+    add_light(sum, surface, response, light.xyz, lamps[lamp].intensity * light.w, share);
 }
 #endif
 
 fn add_light(sum: ptr<function, Gathered>, surface: Surface, response: Response, light: vec3f, lux: vec3f, share: f32) {
+#if LIGHTS_SURFACE
+    (*sum).radiance += light_surface(for_custom(surface), CustomLight(light, lux * share, share));
+#else
     (*sum).radiance += reflect_light(surface, response, light) * lux * share;
+#endif
     let sent = luminance(lux) * saturate(dot(surface.normal, light));
     (*sum).sent += sent;
     (*sum).arrived += sent * share;

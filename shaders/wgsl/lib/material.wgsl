@@ -45,7 +45,7 @@ struct Material {
 // Both UV sets. One that the mesh lacks is 0.
 fn uvs_of(in: Fragment) -> vec4f {
     var uvs = vec4f(0.0);
-#if UV_0
+#if UV_0 || CORNER_UV || MOVES_VERTICES
     uvs = vec4f(in.uv_0, uvs.zw);
 #endif
 #if UV_1
@@ -60,7 +60,7 @@ fn transformed(uv: vec2f, u_row: vec4f, v_row: vec4f) -> vec2f {
 
 fn base_color(in: Fragment) -> vec4f {
     var color = material.color * map_color(uvs_of(in));
-#if COLORS || TINTED
+#if COLORS || TINTED || MOVES_VERTICES
     color *= in.color;
 #endif
     return color;

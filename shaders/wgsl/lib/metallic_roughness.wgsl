@@ -63,12 +63,11 @@ fn facing(normal: vec3f, direction: vec3f) -> f32 {
 fn response_of(surface: Surface) -> Response {
     let uvs = surface.uvs;
     let color = surface.color.rgb;
-    let texel = map_metallic_roughness(uvs);
     var r: Response;
     r.n_dot_v = facing(surface.normal, surface.view);
-    r.plain_roughness = 1.0 - (1.0 - material.roughness * texel.g) * map_glossiness(uvs).a;
+    r.plain_roughness = surface.roughness;
     r.roughness = steadied(r.plain_roughness, surface.axes[2]);
-    r.metallic = material.metallic * texel.b;
+    r.metallic = surface.metallic;
     r.dielectric_f90 = material.specular_strength * map_specular_strength(uvs).a;
     r.dielectric_f0 = min(material.reflectance * map_specular_tint(uvs).rgb, vec3f(1.0)) * r.dielectric_f90;
     r.f0 = mix(r.dielectric_f0, color, r.metallic);
@@ -220,7 +219,7 @@ fn unlit_radiance(surface: Surface, r: Response) -> vec4f {
 #if SHEEN
     radiance = radiance * (1.0 - peak(r.sheen) * r.sheen_albedo) + r.sheen * r.sheen_albedo * irradiance * open;
 #endif
-    radiance += material.emissive * map_emissive(surface.uvs).rgb;
+    radiance += surface.emissive;
 #if CLEARCOAT
     let coat_albedo = ggx_albedo(r.coat_roughness * r.coat_roughness, facing(r.coat_normal, surface.view));
     let coat = r.coat_strength * specular_albedo(vec3f(0.04), 1.0, coat_albedo).x;

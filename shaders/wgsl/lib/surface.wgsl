@@ -15,6 +15,9 @@ struct Surface {
     normal: vec3f,
     uvs: vec4f,
     color: vec4f,
+    emissive: vec3f,
+    metallic: f32,
+    roughness: f32,
     // How much the entity's transform enlarges the mesh.
     scale: f32,
 }
@@ -23,10 +26,14 @@ fn surface_at(in: Fragment, is_front: bool) -> Surface {
     var surface: Surface;
     surface.position = in.world;
     surface.pixel = in.position.xy;
-    surface.depth = dot(frame.depth_from_world, vec4f(in.world, 1.0));
-    surface.view = normalize(frame.eye.xyz - in.world * frame.eye.w);
+    surface.depth = dot(lens.depth_from_world, vec4f(in.world, 1.0));
+    surface.view = towards_eye(in.world);
     surface.uvs = uvs_of(in);
     surface.color = base_color(in);
+    surface.emissive = material.emissive * map_emissive(surface.uvs).rgb;
+    let texel = map_metallic_roughness(surface.uvs);
+    surface.metallic = material.metallic * texel.b;
+    surface.roughness = 1.0 - (1.0 - material.roughness * texel.g) * map_glossiness(surface.uvs).a;
 #if VOLUME
     surface.scale = in.scale;
 #endif
@@ -35,7 +42,7 @@ fn surface_at(in: Fragment, is_front: bool) -> Surface {
 #if TWO_SIDED
     side = select(-1.0, 1.0, is_front);
 #endif
-#if NORMALS
+#if NORMALS && !FLAT
     let normal = rescaled(in.normal);
 #else
     let face = rescaled(cross(dpdx(in.world), dpdy(in.world)));
@@ -43,11 +50,25 @@ fn surface_at(in: Fragment, is_front: bool) -> Surface {
 #endif
     surface.axes = tangent_axes(in, normal) * side;
     surface.normal = surface.axes[2];
-#if MAP_NORMAL
+#if MAP_NORMAL && !FLAT && !GOURAUD
     surface.normal = bent(surface.axes, map_normal(surface.uvs).xyz, material.normal_scale);
+#endif
+#if CHANGES_SURFACE
+    let changed = change_surface(for_custom(surface));
+    surface.normal = rescaled(changed.normal);
+    surface.color = changed.color;
+    surface.emissive = changed.emissive;
+    surface.metallic = saturate(changed.metallic);
+    surface.roughness = saturate(changed.roughness);
 #endif
     return surface;
 }
+
+#if CUSTOM
+fn for_custom(s: Surface) -> CustomSurface {
+    return CustomSurface(s.position, s.pixel, s.view, s.uvs.xy, s.normal, s.color, s.emissive, s.metallic, s.roughness);
+}
+#endif
 
 fn tangent_axes(in: Fragment, normal: vec3f) -> mat3x3f {
 #if TANGENTS

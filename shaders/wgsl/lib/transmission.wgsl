@@ -22,7 +22,7 @@ fn seen_through(surface: Surface, roughness: f32, thickness: f32) -> vec4f {
 
 fn refracted(surface: Surface, roughness: f32, thickness: f32, ior: f32) -> vec4f {
     let exit = surface.position + refract(-surface.view, surface.normal, 1.0 / ior) * thickness;
-    let clip = clip_from_world * vec4f(exit, 1.0);
+    let clip = lens.clip_from_world * vec4f(exit, 1.0);
     let uv = clip.xy / max(clip.w, 1e-6) * vec2f(0.5, -0.5) + 0.5;
     // The blur's width follows alpha, up to a quarter of the picture.
     let size = vec2f(textureDimensions(backdrop));

@@ -1,5 +1,13 @@
 // The one vertex function, shared by shadows, the prepass and shading.
 
+#include lens
+#if CUSTOM
+#include custom
+#endif
+#if SPRITES
+#include sprite
+#endif
+
 struct Object {
     // The rows of the matrix from the mesh's space to the world's.
     x: vec4f,
@@ -8,11 +16,16 @@ struct Object {
     tint: vec4f,
 }
 
-@group(0) @binding(0) var<uniform> clip_from_world: mat4x4f;
 @group(0) @binding(1) var<storage> objects: array<Object>;
 
 struct Vertex {
+#if SPRITES
+    // Six times the object, plus the corner.
+    @builtin(vertex_index) index: u32,
+    @location(7) size: f32,
+#else
     @location(0) object: u32,
+#endif
     @location(1) position: vec3f,
 #if NORMALS
     @location(2) normal: vec3f,
@@ -29,12 +42,29 @@ struct Vertex {
 #if COLORS
     @location(6) color: vec4f,
 #endif
+#if WIDE_LINES
+    // The line's other end.
+    @location(9) far_position: vec3f,
+    @location(15) far_size: f32,
+#if NORMALS
+    @location(10) far_normal: vec3f,
+#endif
+#if UV_0
+    @location(12) far_uv_0: vec2f,
+#endif
+#if UV_1
+    @location(13) far_uv_1: vec2f,
+#endif
+#if COLORS
+    @location(14) far_color: vec4f,
+#endif
+#endif
 }
 
 struct Fragment {
     // Invariant, so that shading meets exactly the depth that the prepass wrote.
     @builtin(position) @invariant position: vec4f,
-#if SHADED
+#if SHADED || CLIPPED
     @location(0) world: vec3f,
 #endif
 #if NORMALS
@@ -43,64 +73,100 @@ struct Fragment {
 #if TANGENTS
     @location(2) tangent: vec4f,
 #endif
-#if UV_0
+#if UV_0 || CORNER_UV || MOVES_VERTICES
     @location(3) uv_0: vec2f,
 #endif
 #if UV_1
     @location(4) uv_1: vec2f,
 #endif
-#if COLORS || TINTED
+#if COLORS || TINTED || MOVES_VERTICES
     @location(5) color: vec4f,
 #endif
 #if VOLUME && SHADED
     @location(6) @interpolate(flat, either) scale: f32,
 #endif
+#if GOURAUD
+    // What kd and ks multiply, in front and behind.
+    @location(7) diffuse: vec3f,
+    @location(8) specular: vec3f,
+    @location(9) back_diffuse: vec3f,
+    @location(10) back_specular: vec3f,
+#endif
 }
 
 @vertex
-fn place(in: Vertex) -> Fragment {
-    let x = objects[in.object].x;
-    let y = objects[in.object].y;
-    let z = objects[in.object].z;
-    let world = vec4f(in.position, 1.0) * mat3x4f(x, y, z);
-
-    var out: Fragment;
-    out.position = clip_from_world * vec4f(world, 1.0);
-#if SHADED
-    out.world = world;
+fn place(vertex: Vertex) -> Fragment {
+#if SPRITES
+    let in = own_end(vertex);
+    let object = vertex.index / 6u;
+#else
+    let in = vertex;
+    let object = vertex.object;
+#endif
+    let x = objects[object].x;
+    let y = objects[object].y;
+    let z = objects[object].z;
+    var world = vec4f(in.position, 1.0) * mat3x4f(x, y, z);
+    var normal = vec3f(0.0);
+    var uv = vec2f(0.0);
+    var color = vec4f(1.0);
+#if SHADED || NORMALS
     // The inverse transpose, times the determinant.
     let cofactors = mat3x3f(cross(y.xyz, z.xyz), cross(z.xyz, x.xyz), cross(x.xyz, y.xyz));
     let volume = dot(x.xyz, cofactors[0]);
     let handedness = select(1.0, -1.0, volume < 0.0);
 #endif
 #if NORMALS
-    out.normal = rescaled(in.normal * cofactors) * handedness;
+    normal = rescaled(in.normal * cofactors) * handedness;
+#endif
+#if UV_0
+    uv = in.uv_0;
+#endif
+#if CORNER_UV
+    uv = corner_of(vertex.index) * vec2f(0.5, -0.5) + 0.5;
+#endif
+#if COLORS
+    color = in.color;
+#endif
+#if TINTED
+    color *= objects[object].tint;
+#endif
+#if MOVES_VERTICES
+    let moved = move_vertex(CustomVertex(world, normal, uv, color, in.position, vec3f(x.w, y.w, z.w)));
+    world = moved.position;
+    normal = moved.normal;
+    uv = moved.uv;
+    color = moved.color;
+#endif
+#if SPRITES
+    world += spread(vertex, mat3x4f(x, y, z), world);
+#endif
+
+    var out: Fragment;
+    out.position = lens.clip_from_world * vec4f(world, 1.0);
+#if SHADED || CLIPPED
+    out.world = world;
+#endif
+#if NORMALS
+    out.normal = normal;
 #endif
 #if TANGENTS
     out.tangent = vec4f(rescaled(in.tangent.xyz * mat3x3f(x.xyz, y.xyz, z.xyz)), in.tangent.w * handedness);
 #endif
-#if UV_0
-    out.uv_0 = in.uv_0;
+#if UV_0 || CORNER_UV || MOVES_VERTICES
+    out.uv_0 = uv;
 #endif
 #if UV_1
     out.uv_1 = in.uv_1;
 #endif
-#if COLORS || TINTED
-    out.color = vec4f(1.0);
-#endif
-#if COLORS
-    out.color *= in.color;
-#endif
-#if TINTED
-    out.color *= objects[in.object].tint;
+#if COLORS || TINTED || MOVES_VERTICES
+    out.color = color;
 #endif
 #if VOLUME && SHADED
     out.scale = pow(abs(volume), 1.0 / 3.0);
 #endif
+#if GOURAUD
+    light_vertex(&out);
+#endif
     return out;
-}
-
-// Like `normalize`, but the zero vectors that some files hold stay zero.
-fn rescaled(v: vec3f) -> vec3f {
-    return v * inverseSqrt(max(dot(v, v), 1e-37));
 }

@@ -64,5 +64,5 @@ fn smoothed(pixel: vec2f) -> vec4f {
 
 @fragment
 fn soften(in: Pixel) -> @location(0) vec4f {
-    return finish(smoothed(in.position.xy), in.position.xy);
+    return finish(smoothed(texel_at(in.uv, textureDimensions(picture)) + 0.5), in.position.xy);
 }

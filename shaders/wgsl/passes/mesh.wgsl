@@ -11,6 +11,9 @@
 #if BLINN_PHONG || METALLIC_ROUGHNESS
 #include lighting
 #endif
+#if GOURAUD
+#include gouraud
+#endif
 #if FOG
 #include fog
 #endif
@@ -27,15 +30,20 @@ struct Shaded {
 }
 
 // Alpha is the share of what lies behind that the surface hides where it is solid.
-fn lit_radiance(surface: Surface) -> vec4f {
+fn lit_radiance(in: Fragment, is_front: bool, surface: Surface) -> vec4f {
 #if BLINN_PHONG || METALLIC_ROUGHNESS
     let response = response_of(surface);
-    var radiance = unlit_radiance(surface, response) + vec4f(gather_lights(surface, response).radiance, 0.0);
+#if GOURAUD
+    let direct = interpolated_lights(in, is_front, surface, response);
+#else
+    let direct = gather_lights(surface, response).radiance;
+#endif
+    var radiance = unlit_radiance(surface, response) + vec4f(direct, 0.0);
 #else
     var radiance = vec4f(surface.color.rgb, 1.0);
 #endif
 #if FOG
-    let distance = mix(surface.depth, length(frame.eye.xyz - surface.position), frame.eye.w);
+    let distance = mix(surface.depth, length(lens.eye.xyz - surface.position), lens.eye.w);
     let clear = fog_transmittance(surface.position.y + surface.view.y * distance, -surface.view.y, distance);
     var haze = frame.fog_color;
 #if PREMULTIPLIED
@@ -53,7 +61,7 @@ fn depth_share(surface: Surface) -> f32 {
     return saturate((surface.depth - frame.depth_range.x) * frame.depth_range.y);
 }
 
-fn shown(surface: Surface) -> vec4f {
+fn shown(in: Fragment, is_front: bool, surface: Surface) -> vec4f {
 #if VIEW_NORMALS
     return vec4f(surface.normal * 0.5 + 0.5, 1.0);
 #endif
@@ -74,14 +82,14 @@ fn shown(surface: Surface) -> vec4f {
     return vec4f(vec3f(light.arrived / max(light.sent, 1e-20)), 1.0);
 #endif
 #if VIEW_LIT
-    return lit_radiance(surface);
+    return lit_radiance(in, is_front, surface);
 #endif
 }
 
 @fragment
 fn shade(in: Fragment, @builtin(front_facing) is_front: bool) -> Shaded {
     let surface = surface_at(in, is_front);
-    let radiance = shown(surface);
+    let radiance = shown(in, is_front, surface);
     let alpha = saturate(surface.color.a);
     var out: Shaded;
     out.color = vec4f(storable(radiance.rgb * frame.exposure), radiance.a);
@@ -104,6 +112,11 @@ fn shade(in: Fragment, @builtin(front_facing) is_front: bool) -> Shaded {
 #endif
 #if MASKED && !ALPHA_TO_COVERAGE
     if coverage(surface.color.a) == 0u {
+        discard;
+    }
+#endif
+#if CLIPPED
+    if is_clipped(in.world) {
         discard;
     }
 #endif

@@ -30,7 +30,10 @@ fn graded(light: vec3f) -> vec3f {
 
 @fragment
 fn develop(in: Pixel) -> @location(0) vec4f {
-    let texel = textureLoad(scene, vec2i(in.position.xy), 0);
+    let texel = textureLoad(scene, vec2i(texel_at(in.uv, textureDimensions(scene))), 0);
+#if DEVELOPED
+    return finish(texel, in.position.xy);
+#else
     // Blending can add up to more than a half float holds.
     var light = min(texel.rgb, vec3f(MAX_RADIANCE));
     var alpha = 1.0;
@@ -64,4 +67,5 @@ fn develop(in: Pixel) -> @location(0) vec4f {
     light = saturate(3.0 * sqrt(light.r) - vec3f(0.0, 1.0, 2.0));
 #endif
     return finish(vec4f(encode(min(light, vec3f(MAX_RADIANCE))), alpha), in.position.xy);
+#endif
 }

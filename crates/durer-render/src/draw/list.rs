@@ -2,14 +2,13 @@
 
 use std::ops::Range;
 
-use durer_scene::{AlphaMode, Shading, Topology, ViewMode};
+use durer_scene::{Cull, DepthTest};
 
 use crate::{
-    Gpu, RenderError, Settings,
-    frustum::{Frustum, range_along},
+    Gpu, RenderError,
+    frustum::range_along,
     mirror::{Mirror, Uploads},
-    scene::{GpuScene, Object, Phase},
-    view::View,
+    scene::{GpuScene, Object, Phase, Program, Shape},
 };
 
 /// Objects in drawing order, and the runs of them that one call draws.
@@ -41,7 +40,7 @@ pub struct DrawState {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Traits {
     pub mirrored: bool,
-    pub two_sided: bool,
+    pub cull: Cull,
     pub tinted: bool,
     pub receives_shadows: bool,
 }
@@ -50,7 +49,7 @@ pub struct Traits {
 pub enum Purpose {
     /// In the order that changes least state.
     Shading,
-    /// From the farthest to the nearest along this plane's normal.
+    /// By the materials' order, then solid before blended, then from the farthest to the nearest along this plane's normal.
     Blending(glam::Vec4),
     /// A directional light is outside every solid, so their back faces can be skipped.
     Shadow { is_directional: bool },
@@ -64,7 +63,11 @@ impl DrawList {
         self.order.extend(objects.map(|slot| match purpose {
             Purpose::Blending(depth) => {
                 let [near, far] = range_along(depth, scene.objects.bounds(slot));
-                (u64::from(!ordered_bits(near + far)), slot)
+                let plan = &scene.materials.get(scene.objects.get(slot).material).plan;
+                let Program { depth_test, writes_depth, .. } = plan.program;
+                let is_solid = writes_depth && depth_test == DepthTest::Nearer && !plan.program.blends();
+                let rank = u64::from(plan.order.abs_diff(i8::MIN)) << 1 | u64::from(!is_solid);
+                (rank << 32 | u64::from(!ordered_bits(near + far)), slot)
             }
             _ => (state_of(slot).sort_key(scene), slot),
         }));
@@ -90,6 +93,10 @@ impl DrawList {
         self.draws.iter().filter_map(|draw| draw.state.posed)
     }
 
+    pub fn programs<'a>(&self, scene: &'a GpuScene) -> impl Iterator<Item = &'a Program> {
+        self.draws.iter().filter_map(|draw| Some(&scene.materials.get(draw.state.material?).plan.program))
+    }
+
     pub fn upload(&mut self, gpu: &Gpu, uploads: &Uploads) -> Result<(), RenderError> {
         if self.is_empty() { Ok(()) } else { self.instances.upload(gpu, uploads, "the visible models") }
     }
@@ -107,32 +114,32 @@ impl DrawState {
             *scene.objects.get(slot);
         let (bound, posed) = (scene.materials.get(material), posed.then_some(slot));
         let Purpose::Shadow { is_directional } = purpose else {
-            let traits = Traits { mirrored, two_sided: bound.two_sided, tinted, receives_shadows };
+            let traits = Traits { mirrored, cull: bound.cull, tinted, receives_shadows };
             return Self { mesh, material: Some(material), posed, traits };
         };
-        let has_holes = bound.phase != Phase::Opaque;
+        let needs_material = bound.changes_outline;
         let is_solid =
-            is_directional && !has_holes && scene.meshes.get(mesh).is_some_and(|mesh| mesh.is_solid);
+            is_directional && !needs_material && scene.meshes.get(mesh).is_some_and(|mesh| mesh.is_solid);
         let traits = Traits {
             mirrored: mirrored && is_solid,
-            two_sided: !is_solid,
-            tinted: tinted && has_holes,
+            cull: if is_solid { Cull::Back } else { Cull::None },
+            tinted: tinted && needs_material,
             receives_shadows: false,
         };
-        Self { mesh, material: has_holes.then_some(material), posed, traits }
+        Self { mesh, material: needs_material.then_some(material), posed, traits }
     }
 
     /// Masked surfaces come last, as they defeat early depth tests. Then by what costs most to change.
     #[inline]
     fn sort_key(&self, scene: &GpuScene) -> u64 {
         let material = self.material.map(|slot| scene.materials.get(slot));
-        let Traits { mirrored, two_sided, tinted, receives_shadows } = self.traits;
+        let Traits { mirrored, cull, tinted, receives_shadows } = self.traits;
         let is_masked = material.is_some_and(|material| material.phase != Phase::Opaque);
         let fields = [
             (1, is_masked.into()),
             (10, material.map_or(0, |material| material.program)),
             (1, mirrored.into()),
-            (1, two_sided.into()),
+            (1, (cull == Cull::Back).into()),
             (1, tinted.into()),
             (1, receives_shadows.into()),
             (24, self.material.unwrap_or(0)),
@@ -143,66 +150,10 @@ impl DrawState {
     }
 }
 
-/// What the camera sees, split by the pass that draws it.
-#[derive(Default)]
-pub struct CameraLists {
-    pub visible: Vec<u32>,
-    pub opaque: DrawList,
-    pub transmissive: DrawList,
-    pub unordered: DrawList,
-    pub blended: DrawList,
-}
-
-impl CameraLists {
-    pub fn build(&mut self, scene: &GpuScene, view: &View, settings: &Settings) {
-        scene.objects.cull(&Frustum::of(&view.clip_from_world), &mut self.visible);
-        let transmits = transmits(view);
-        let mut members: [Vec<u32>; 4] = Default::default();
-        for &slot in &self.visible {
-            let material = scene.materials.get(scene.objects.get(slot).material);
-            let list = match material.phase {
-                _ if matches!(view.camera.view, ViewMode::Wireframe | ViewMode::Overdraw) => 0,
-                Phase::Transmissive if transmits => 1,
-                Phase::Blended
-                    if settings.order_independent && material.alpha_mode != AlphaMode::Additive =>
-                {
-                    2
-                }
-                Phase::Blended => 3,
-                _ => 0,
-            };
-            members[list].push(slot);
-        }
-        let by_depth = Purpose::Blending(view.depth_from_world());
-        let purposes = [Purpose::Shading, by_depth, Purpose::Shading, by_depth];
-        for ((list, members), purpose) in self.all_mut().into_iter().zip(members).zip(purposes) {
-            list.build(scene, members.into_iter(), purpose);
-        }
-    }
-
-    pub fn all_mut(&mut self) -> [&mut DrawList; 4] {
-        [&mut self.opaque, &mut self.transmissive, &mut self.unordered, &mut self.blended]
-    }
-
-    /// Whether anything drawn shows the scene behind it.
-    pub fn need_backdrop(&self, scene: &GpuScene, view: &View) -> bool {
-        let draws =
-            [&self.transmissive, &self.unordered, &self.blended].into_iter().flat_map(|list| &list.draws);
-        let mut programs =
-            draws.filter_map(|draw| draw.state.material).map(|slot| scene.materials.get(slot).program);
-        transmits(view) && programs.any(|program| scene.materials.program(program).has("TRANSMISSION"))
-    }
-}
-
-fn transmits(view: &View) -> bool {
-    view.camera.view == ViewMode::Lit
-        && view.camera.shading.is_none_or(|shading| shading == Shading::MetallicRoughness)
-}
-
 /// Whether an object blocks light.
 pub fn casts_shadows(scene: &GpuScene, slot: u32) -> bool {
     let object = scene.objects.get(slot);
     object.casts_shadows
         && scene.materials.get(object.material).casts_shadows
-        && scene.meshes.get(object.mesh).is_some_and(|mesh| mesh.data.topology == Topology::Triangles)
+        && scene.meshes.get(object.mesh).is_some_and(|mesh| mesh.shape == Shape::TRIANGLES)
 }

@@ -1,11 +1,15 @@
 //! From visible objects to draw calls.
 
+mod camera_lists;
+mod key;
 mod list;
 mod pipelines;
 mod specialize;
+mod variant;
 
 pub use self::{
-    list::{CameraLists, DrawList, Purpose, casts_shadows},
+    camera_lists::{CameraLists, transmits},
+    key::{Blend, Job, PassStyle},
+    list::{DrawList, Purpose, casts_shadows},
     pipelines::{MeshPass, Pipelines},
-    specialize::{Blend, PassStyle},
 };

@@ -3,16 +3,15 @@
 use std::cell::{Cell, RefCell};
 
 use durer_graph::PassLayout;
-use durer_scene::{AlphaMode, Topology, ViewMode};
 use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::{
-    Blend, DrawList, PassStyle,
-    list::{DrawState, Traits},
-    specialize::{self, DrawKey},
+use super::{DrawList, PassStyle, key::DrawKey, list::Draw, specialize};
+use crate::{
+    Gpu, RenderError,
+    scene::{GpuMesh, GpuScene, VertexLayout},
+    shaders::Shaders,
 };
-use crate::{Gpu, RenderError, scene::GpuScene, shaders::Shaders};
 
 #[derive(Default)]
 pub struct Pipelines {
@@ -28,7 +27,7 @@ impl Pipelines {
     }
 
     /// The draws and triangles recorded since the last call.
-    pub fn finish_frame(&self) -> Result<(usize, usize), RenderError> {
+    pub fn finish_graph(&self) -> Result<(usize, usize), RenderError> {
         self.failure.take().map_or(Ok(self.counts.take()), Err)
     }
 }
@@ -51,7 +50,7 @@ impl MeshPass<'_> {
         let draws: Vec<_> = list
             .draws
             .iter()
-            .flat_map(|draw| self.keys(&style, &draw.state).map(move |key| (draw, key)))
+            .flat_map(|draw| DrawKey::all(self.scene, &style, &draw.state).map(move |key| (draw, key)))
             .collect();
         let kind = (layout.clone(), style);
         let mut by_pass = self.pipelines.by_pass.borrow_mut();
@@ -60,85 +59,20 @@ impl MeshPass<'_> {
             return self.pipelines.failure.set(Some(error));
         }
 
-        let GpuScene { meshes, materials, poses, .. } = self.scene;
-        let (mut bound_key, mut bound_material, mut bound_vertices, mut bound_indices) =
-            (None, None, None, None);
-        let (mut calls, mut triangles) = self.pipelines.counts.get();
-        pass.set_vertex_buffer(0, list.instances.buffer().slice(..));
+        let mut recorder = Recorder {
+            pass,
+            scene: self.scene,
+            counts: self.pipelines.counts.get(),
+            bound: Bound::default(),
+        };
+        recorder.pass.set_vertex_buffer(0, list.instances.buffer().slice(..));
         for (draw, key) in draws {
-            let Some(mesh) = meshes.get(draw.state.mesh) else { continue };
-            let vertices =
-                draw.state.posed.and_then(|object| poses.vertices(object)).unwrap_or(&mesh.vertices);
-            let indices =
-                mesh.edges.as_ref().filter(|_| key.topology != mesh.data.topology).unwrap_or(&mesh.indices);
-            if bound_key.replace(key) != Some(key) {
-                pass.set_pipeline(&pipelines[&key]);
+            if recorder.bound.key.replace(key) != Some(key) {
+                recorder.pass.set_pipeline(&pipelines[&key]);
             }
-            if let Some(slot) = key
-                .program
-                .and(draw.state.material)
-                .filter(|&slot| bound_material.replace(slot) != Some(slot))
-            {
-                pass.set_bind_group(1, &materials.get(slot).bind_group, &[]);
-            }
-            if bound_vertices.replace(vertices.page) != Some(vertices.page) {
-                let (buffer, attributes) =
-                    (&meshes.vertices.page(vertices.page).buffer, meshes.attributes_offset(vertices.page));
-                pass.set_vertex_buffer(1, buffer.slice(..attributes));
-                if attributes < buffer.size() {
-                    pass.set_vertex_buffer(2, buffer.slice(attributes..));
-                }
-            }
-            if bound_indices.replace((indices.page(), indices.format))
-                != Some((indices.page(), indices.format))
-            {
-                pass.set_index_buffer(meshes.indices.page(indices.page()).buffer.slice(..), indices.format);
-            }
-            pass.draw_indexed(indices.range(), vertices.range.start as i32, draw.instances.clone());
-            calls += 1;
-            triangles += mesh.data.triangles().len() * draw.instances.len();
+            recorder.draw(list, draw, &key, layout.depth.is_some_and(|format| format.has_stencil_aspect()));
         }
-        self.pipelines.counts.set((calls, triangles));
-    }
-
-    /// One key for each time that the draw is made.
-    fn keys(&self, style: &PassStyle, state: &DrawState) -> impl Iterator<Item = DrawKey> + use<> {
-        let mesh = self.scene.meshes.get(state.mesh);
-        let key = mesh.map(|mesh| {
-            let material = state.material.map(|slot| self.scene.materials.get(slot));
-            let (mut traits, mut topology) = (state.traits, mesh.data.topology);
-            let mut program = material.map(|material| material.program);
-            match style {
-                PassStyle::Shaded { view: ViewMode::Wireframe, .. } if topology == Topology::Triangles => {
-                    topology = Topology::Lines
-                }
-                PassStyle::Shaded { .. } => {}
-                _ => {
-                    program = program.filter(|_| {
-                        material.is_some_and(|material| material.alpha_mode != AlphaMode::Opaque)
-                    });
-                    traits = Traits {
-                        tinted: traits.tinted && program.is_some(),
-                        receives_shadows: false,
-                        ..traits
-                    };
-                }
-            }
-            DrawKey {
-                program,
-                layout: program.map(|_| mesh.layout).unwrap_or_default(),
-                topology,
-                traits,
-                only: None,
-            }
-        });
-        // The inside of a blended shell goes first, so that the order of its triangles does not show.
-        let blends = matches!(style, PassStyle::Shaded { blend: Blend::Over, .. });
-        let is_shell = blends
-            && state.traits.two_sided
-            && mesh.is_some_and(|mesh| mesh.data.topology == Topology::Triangles);
-        let sides: &[_] = if is_shell { &[Some(wgpu::Face::Back), Some(wgpu::Face::Front)] } else { &[None] };
-        sides.iter().filter_map(move |&only| Some(DrawKey { only, ..key? }))
+        self.pipelines.counts.set(recorder.counts);
     }
 
     fn build_missing(
@@ -153,5 +87,71 @@ impl MeshPass<'_> {
             |key| gpu.guarded(|| Ok((key, specialize::build(gpu.device(), shaders, materials, kind, &key))));
         pipelines.extend(Vec::from_iter(missing).into_par_iter().map(build).collect::<Result<Vec<_>, _>>()?);
         Ok(())
+    }
+}
+
+struct Recorder<'r, 'p> {
+    pass: &'r mut wgpu::RenderPass<'p>,
+    scene: &'r GpuScene,
+    bound: Bound,
+    /// Draws and triangles.
+    counts: (usize, usize),
+}
+
+/// What need not be set again.
+#[derive(Default)]
+struct Bound {
+    key: Option<DrawKey>,
+    material: Option<u32>,
+    /// A page, and the vertex that its buffers start at.
+    vertices: Option<(u32, u32)>,
+    indices: Option<(u32, wgpu::IndexFormat)>,
+}
+
+impl Recorder<'_, '_> {
+    fn draw(&mut self, list: &DrawList, draw: &Draw, key: &DrawKey, has_stencil: bool) {
+        let GpuScene { meshes, materials, poses, .. } = self.scene;
+        let Some(mesh) = meshes.get(draw.state.mesh) else { return };
+        if let Some(slot) = draw.state.material {
+            if key.program.is_some() && self.bound.material.replace(slot) != Some(slot) {
+                self.pass.set_bind_group(1, &materials.get(slot).bind_group, &[]);
+            }
+            if has_stencil {
+                self.pass.set_stencil_reference(materials.get(slot).plan.stencil_reference.into());
+            }
+        }
+        let vertices = draw.state.posed.and_then(|object| poses.vertices(object)).unwrap_or(&mesh.vertices);
+        let Some(indices) = mesh.edges.as_ref().filter(|_| key.shape != mesh.shape).or(mesh.indices.as_ref())
+        else {
+            // Sprites are instances already, so each object takes a call, and its slot goes in the vertex index.
+            self.bind_vertices(mesh, vertices.page, vertices.range.start);
+            let sprites = mesh.data.positions.len() / mesh.data.topology.corners();
+            for object in &list.instances.values()[draw.instances.start as usize..draw.instances.end as usize]
+            {
+                self.pass.draw(6 * object..6 * object + 6, 0..sprites as u32);
+                self.counts = (self.counts.0 + 1, self.counts.1 + 2 * sprites);
+            }
+            return;
+        };
+        self.bind_vertices(mesh, vertices.page, 0);
+        if self.bound.indices.replace((indices.page(), indices.format))
+            != Some((indices.page(), indices.format))
+        {
+            self.pass.set_index_buffer(meshes.indices.page(indices.page()).buffer.slice(..), indices.format);
+        }
+        self.pass.draw_indexed(indices.range(), vertices.range.start as i32, draw.instances.clone());
+        self.counts = (self.counts.0 + 1, self.counts.1 + mesh.data.triangles().len() * draw.instances.len());
+    }
+
+    fn bind_vertices(&mut self, mesh: &GpuMesh, page: u32, first: u32) {
+        if self.bound.vertices.replace((page, first)) == Some((page, first)) {
+            return;
+        }
+        let (meshes, skipped) = (&self.scene.meshes, |stride: u32| u64::from(first) * u64::from(stride));
+        let (buffer, attributes) = (&meshes.vertices.page(page).buffer, meshes.attributes_offset(page));
+        self.pass.set_vertex_buffer(1, buffer.slice(skipped(VertexLayout::POSITION_BYTES)..attributes));
+        if attributes < buffer.size() {
+            self.pass.set_vertex_buffer(2, buffer.slice(attributes + skipped(mesh.layout.stride())..));
+        }
     }
 }

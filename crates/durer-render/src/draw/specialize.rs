@@ -1,52 +1,22 @@
-//! Chooses the shader variant and pipeline state for one kind of draw in one kind of pass.
+//! Builds the pipeline for one kind of draw in one kind of pass.
 
 use durer_graph::PassLayout;
-use durer_scene::{AlphaMode, Map, Shading, Topology, ViewMode};
-use durer_shaders::Variant;
-use wgpu::{BlendComponent, BlendFactor, BlendOperation, BlendState};
+use durer_scene::{Cull, DepthTest, Stencil, Topology};
+use wgpu::{
+    BlendComponent, BlendFactor, BlendOperation, BlendState, CompareFunction, VertexAttribute, VertexStepMode,
+};
 
-use super::list::Traits;
+use super::{
+    key::{Blend, DrawKey, Job, PassStyle},
+    variant,
+};
 use crate::{
-    scene::{Attribute, Materials, Program, VertexLayout},
+    scene::{Materials, Program, Shape, VertexLayout},
     shaders::Shaders,
 };
 
-/// What a pass asks of every pipeline in it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum PassStyle {
-    Shadow,
-    Prepass {
-        alpha_to_coverage: bool,
-    },
-    Shaded {
-        view: ViewMode,
-        shading: Option<Shading>,
-        blend: Blend,
-        alpha_to_coverage: bool,
-        /// The flags of the frame's lights and effects.
-        lighting: Vec<&'static str>,
-    },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Blend {
-    Replace,
-    Over,
-    Add,
-    OrderIndependent,
-}
-
-/// What a draw asks of its pipeline.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct DrawKey {
-    /// `None` where no fragment stage is needed.
-    pub program: Option<u32>,
-    pub layout: VertexLayout,
-    pub topology: Topology,
-    pub traits: Traits,
-    /// The one side of a two-sided surface to draw.
-    pub only: Option<wgpu::Face>,
-}
+/// Added to an attribute's location, for the other end of a wide line.
+const FAR_END: u32 = 8;
 
 pub fn build(
     device: &wgpu::Device,
@@ -56,46 +26,34 @@ pub fn build(
     key: &DrawKey,
 ) -> wgpu::RenderPipeline {
     let program = key.program.map(|program| materials.program(program));
-    let (variant, reads) =
-        program.map_or((Variant::new("mesh_depth"), VertexLayout::default()), |p| variant(style, key, p));
-    let module = &shaders.get(variant.flags(reads.attributes().map(Attribute::flag)));
+    let (variant, reads) = variant::choose(style, key, program);
+    let has_fragment_stage = style.blend().is_some() || variant.flags.contains("CUTS");
+    let module = &shaders.get(variant);
 
-    let attributes = key.layout.describe(reads);
-    let stream = |stride: u32, step_mode, attributes| {
-        Some(wgpu::VertexBufferLayout { array_stride: stride.into(), step_mode, attributes })
-    };
-    let buffers = [
-        stream(4, wgpu::VertexStepMode::Instance, &wgpu::vertex_attr_array![0 => Uint32]),
-        stream(
-            VertexLayout::POSITION_BYTES,
-            wgpu::VertexStepMode::Vertex,
-            &wgpu::vertex_attr_array![1 => Float32x3],
-        ),
-        stream(key.layout.stride(), wgpu::VertexStepMode::Vertex, &attributes),
-    ];
+    let streams = streams(key, reads);
+    let buffers = streams.each_ref().map(|(stride, step_mode, attributes)| {
+        let layout =
+            wgpu::VertexBufferLayout { array_stride: (*stride).into(), step_mode: *step_mode, attributes };
+        (!attributes.is_empty()).then_some(layout)
+    });
     let target = |&format| {
         Some(wgpu::ColorTargetState { format, blend: blend_state(style), write_mask: Default::default() })
     };
     let targets: Vec<_> = pass.colors.iter().map(target).collect();
-    let mut depth_stencil = pass.depth_state();
-    if let Some(depth) = depth_stencil.as_mut().filter(|_| *style == PassStyle::Shadow) {
-        // Smooth normals are not the triangle's own, so the shader's offset along them can fall short.
-        depth.bias.slope_scale = -1.0;
-    }
     let compilation_options = wgpu::PipelineCompilationOptions::default;
     device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
         label: Some("mesh"),
-        layout: Some(&pass.pipeline_layout(device, program.map(|program| materials.layout(program)))),
+        layout: Some(&pass.pipeline_layout(device, key.program.map(|program| materials.layout(program)))),
         vertex: wgpu::VertexState {
             module,
             entry_point: None,
             compilation_options: compilation_options(),
-            buffers: &buffers[..2 + usize::from(!attributes.is_empty())],
+            buffers: &buffers,
         },
         primitive: primitive(key),
-        depth_stencil,
+        depth_stencil: pass.depth_state().map(|usual| depth_stencil(usual, style, program)),
         multisample: wgpu::MultisampleState { count: pass.samples, ..Default::default() },
-        fragment: program.map(|_| wgpu::FragmentState {
+        fragment: has_fragment_stage.then(|| wgpu::FragmentState {
             module,
             entry_point: None,
             compilation_options: compilation_options(),
@@ -106,97 +64,62 @@ pub fn build(
     })
 }
 
-/// The shader, and the attributes that it reads.
-fn variant(style: &PassStyle, key: &DrawKey, program: &Program) -> (Variant, VertexLayout) {
-    let is_shaded = matches!(style, PassStyle::Shaded { .. });
-    let (mut variant, view, coverage) = match style {
-        PassStyle::Shadow => (Variant::new("mesh_depth"), ViewMode::Lit, false),
-        PassStyle::Prepass { alpha_to_coverage } => {
-            (Variant::new("mesh_depth"), ViewMode::Lit, *alpha_to_coverage)
-        }
-        PassStyle::Shaded { view, shading, blend, alpha_to_coverage, lighting } => {
-            let shaded = shaded(*view, *shading, lighting, key, program);
-            (shaded.flag("ORDER_INDEPENDENT", *blend == Blend::OrderIndependent), *view, *alpha_to_coverage)
+/// The objects, the positions and the other attributes.
+fn streams(key: &DrawKey, reads: VertexLayout) -> [(u32, VertexStepMode, Vec<VertexAttribute>); 3] {
+    let of_vertices = |stride: u32, mut attributes: Vec<VertexAttribute>| match key.shape {
+        Shape::Plain(_) => (stride, VertexStepMode::Vertex, attributes),
+        Shape::Sprites { lines: false, .. } => (stride, VertexStepMode::Instance, attributes),
+        Shape::Sprites { lines: true, .. } => {
+            attributes.extend(attributes.clone().into_iter().map(|near| VertexAttribute {
+                offset: near.offset + u64::from(stride),
+                shader_location: near.shader_location + FAR_END,
+                ..near
+            }));
+            (2 * stride, VertexStepMode::Instance, attributes)
         }
     };
-    let shows_geometry = matches!(view, ViewMode::Wireframe | ViewMode::Overdraw);
-    let alpha: &[_] = match program.alpha_mode {
-        _ if shows_geometry => &[],
-        AlphaMode::Opaque => &[],
-        AlphaMode::Mask if coverage => &["MASKED", "ALPHA_TO_COVERAGE"],
-        AlphaMode::Mask => &["MASKED"],
-        AlphaMode::Premultiplied if view == ViewMode::Lit => &["BLENDED", "PREMULTIPLIED"],
-        AlphaMode::Additive => &["BLENDED", "ADDITIVE"],
-        _ => &["BLENDED"],
-    };
-    variant.generated = program.wgsl();
-    let uses_tangents = is_shaded && (program.tangent_map().is_some() || program.has("ANISOTROPY"));
-    let sampled = || program.maps.iter().filter(|bound| is_shaded || bound.map == Map::Color);
-    let reads = VertexLayout::matching(|attribute| {
-        let is_wanted = match attribute {
-            Attribute::Normal => is_shaded,
-            Attribute::Tangent => uses_tangents,
-            Attribute::Uv0 => {
-                uses_tangents || view == ViewMode::Uv || sampled().any(|bound| !bound.second_uv)
-            }
-            Attribute::Uv1 => sampled().any(|bound| bound.second_uv),
-            Attribute::Color => true,
-        };
-        is_wanted && key.layout.has(attribute)
-    });
-    (
-        variant
-            .flags(alpha.iter().copied())
-            .flag("TINTED", key.traits.tinted)
-            .flag("USES_TANGENTS", uses_tangents),
-        reads,
-    )
+    let objects =
+        if key.shape.is_sprites() { Vec::new() } else { wgpu::vertex_attr_array![0 => Uint32].into() };
+    [
+        (4, VertexStepMode::Instance, objects),
+        of_vertices(VertexLayout::POSITION_BYTES, wgpu::vertex_attr_array![1 => Float32x3].into()),
+        of_vertices(key.layout.stride(), key.layout.describe(reads)),
+    ]
 }
 
-fn shaded(
-    view: ViewMode,
-    redrawn: Option<Shading>,
-    lighting: &[&'static str],
-    key: &DrawKey,
-    program: &Program,
-) -> Variant {
-    let has_normal = key.topology == Topology::Triangles || key.layout.has(Attribute::Normal);
-    let shading = match view {
-        ViewMode::Shadows => Shading::BlinnPhong,
-        ViewMode::Lit if has_normal && program.shading != Shading::Unlit => {
-            redrawn.unwrap_or(program.shading)
+fn depth_stencil(
+    mut state: wgpu::DepthStencilState,
+    style: &PassStyle,
+    program: Option<&Program>,
+) -> wgpu::DepthStencilState {
+    let mut stencil = wgpu::StencilFaceState::IGNORE;
+    match (&style.job, program) {
+        // Smooth normals are not the triangle's own, so the shader's offset along them can fall short.
+        (Job::Shadow, _) => state.bias.slope_scale = -1.0,
+        (Job::MarkMasks, _) => stencil.pass_op = wgpu::StencilOperation::Replace,
+        (Job::FillMasks, _) => {
+            (state.depth_compare, stencil.compare) = (Some(CompareFunction::Always), CompareFunction::Equal)
         }
-        _ => Shading::Unlit,
-    };
-    let mode = match view {
-        ViewMode::Normals => "VIEW_NORMALS",
-        ViewMode::Depth => "VIEW_DEPTH",
-        ViewMode::Uv => "VIEW_UV",
-        ViewMode::Wireframe => "VIEW_WIREFRAME",
-        ViewMode::Shadows => "VIEW_SHADOWS",
-        ViewMode::Overdraw => "VIEW_OVERDRAW",
-        _ => "VIEW_LIT",
-    };
-    let variant = Variant::new("mesh")
-        .flags(["SHADED", mode])
-        .flags(program.map_flags())
-        .flag("TWO_SIDED", key.traits.two_sided);
-    if shading == Shading::Unlit {
-        return variant.flag("FOG", lighting.contains(&"FOG"));
+        (Job::Shade { blend: Blend::Over, .. }, Some(program)) => {
+            state.depth_write_enabled = Some(program.writes_depth);
+            state.depth_compare = Some(match program.depth_test {
+                DepthTest::Always => CompareFunction::Always,
+                DepthTest::Farther => CompareFunction::Less,
+                _ => CompareFunction::GreaterEqual,
+            });
+            stencil.compare = match program.stencil.filter(|_| state.format.has_stencil_aspect()) {
+                Some(Stencil::Inside(_)) => CompareFunction::Equal,
+                Some(_) => CompareFunction::NotEqual,
+                None => CompareFunction::Always,
+            };
+        }
+        _ => {}
     }
-    // Occlusion is measured on opaque surfaces, and belongs to those alone.
-    let is_in_prepass =
-        matches!(program.alpha_mode, AlphaMode::Opaque | AlphaMode::Mask) && !program.has("TRANSMISSION");
-    let lighting = lighting.iter().copied().filter(|&flag| flag != "SSAO" || is_in_prepass);
-    let variant = variant.flags(lighting).flag("RECEIVES_SHADOWS", key.traits.receives_shadows);
-    if shading == Shading::MetallicRoughness {
-        return variant.flag("METALLIC_ROUGHNESS", true).flags(program.layers.iter().copied());
+    if stencil != wgpu::StencilFaceState::IGNORE {
+        let write_mask = if style.job == Job::MarkMasks { 0xff } else { 0 };
+        state.stencil = wgpu::StencilState { front: stencil, back: stencil, read_mask: 0xff, write_mask };
     }
-    let converted = program.shading == Shading::MetallicRoughness;
-    variant
-        .flag("BLINN_PHONG", true)
-        .flag("FROM_METALLIC_ROUGHNESS", converted)
-        .flag("OWN_AMBIENT", program.has("OWN_AMBIENT"))
+    state
 }
 
 fn blend_state(style: &PassStyle) -> Option<BlendState> {
@@ -205,27 +128,26 @@ fn blend_state(style: &PassStyle) -> Option<BlendState> {
         dst_factor: BlendFactor::One,
         operation: BlendOperation::Add,
     };
-    match style {
-        PassStyle::Shaded { blend: Blend::Over, .. } => Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
-        PassStyle::Shaded { blend: Blend::Add | Blend::OrderIndependent, .. } => {
-            Some(BlendState { color: sum, alpha: sum })
-        }
-        _ => None,
+    match style.blend()? {
+        Blend::Replace => None,
+        Blend::Over => Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+        Blend::Add | Blend::OrderIndependent => Some(BlendState { color: sum, alpha: sum }),
     }
 }
 
 fn primitive(key: &DrawKey) -> wgpu::PrimitiveState {
     wgpu::PrimitiveState {
-        topology: match key.topology {
-            Topology::Points => wgpu::PrimitiveTopology::PointList,
-            Topology::Lines => wgpu::PrimitiveTopology::LineList,
+        topology: match key.shape {
+            Shape::Plain(Topology::Points) => wgpu::PrimitiveTopology::PointList,
+            Shape::Plain(Topology::Lines) => wgpu::PrimitiveTopology::LineList,
             _ => wgpu::PrimitiveTopology::TriangleList,
         },
         front_face: if key.traits.mirrored { wgpu::FrontFace::Cw } else { wgpu::FrontFace::Ccw },
-        cull_mode: match key.only {
-            Some(wgpu::Face::Back) => Some(wgpu::Face::Front),
-            None if key.traits.two_sided => None,
-            _ => Some(wgpu::Face::Back),
+        cull_mode: match key.traits.cull {
+            _ if key.shape.is_sprites() => None,
+            Cull::Back => Some(wgpu::Face::Back),
+            Cull::Front => Some(wgpu::Face::Front),
+            _ => None,
         },
         ..Default::default()
     }

@@ -72,7 +72,8 @@ impl Cascades {
             let start = if index == 0 { near.min(end) } else { ends[index - 1] };
             // The widest that the slice can look from any side.
             let corners = view.corners([if view.is_parallel() { start } else { 0.0 }, end]);
-            let width = corners[0].distance(corners[7]).max(corners[4].distance(corners[7]));
+            let spans = corners.iter().flat_map(|a| corners.map(|b| a.distance(b)));
+            let width = spans.fold(0.0, f32::max);
             let width = if view.is_parallel() { rounded_up(width) } else { width }.min(scene_width);
             let inside = || view.slice([start, end]).intersection(&Hexahedron::of(&receivers));
             Slice {
@@ -139,7 +140,7 @@ impl Cascades {
                 clip_from_world: Mat4::from_cols(across, upwards, depth, Vec4::W).transpose(),
                 viewport: [0.0, 0.0, size.x, size.y],
                 casters: Frustum::new(&planes),
-                is_directional: true,
+                eye: towards.extend(0.0),
             });
         }
         match views.len().checked_sub(1) {

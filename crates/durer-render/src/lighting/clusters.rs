@@ -65,7 +65,7 @@ impl Clusters {
         self.lamps.replace(&global.iter().chain(&local).map(uniform).collect::<Vec<_>>());
         self.global_lamps = global.len() as u32;
 
-        let view_from_world = view.world_from_view.inverse();
+        let view_from_world = view.world_from_view().inverse();
         let balls = local.iter().map(|&index| lamp(index).ball());
         let balls: Vec<_> = balls
             .map(|(center, radius)| Ball {
@@ -73,7 +73,12 @@ impl Clusters {
                 radius,
             })
             .collect();
-        let mut counts = if balls.is_empty() { UVec3::ONE } else { FINEST };
+        let mut counts = match balls.is_empty() {
+            true => UVec3::ONE,
+            false if view.is_upright() => FINEST,
+            // A sheared or mirrored picture's tiles do not follow view space's axes.
+            false => UVec3::ONE.with_z(FINEST.z),
+        };
         let spans = loop {
             self.grid = Grid::new(view, depths, &balls, counts);
             match self.grid.spans(view, depths, &balls, self.global_lamps) {
@@ -110,7 +115,7 @@ impl Grid {
         let starts: Vec<_> =
             [depths[0]].into_iter().chain((1..slices).map(start)).chain([depths[1]]).collect();
         let cell = |share: f32, count: u32| ((share * count as f32) as u32).min(count - 1);
-        let (mut spans, mut entries) = (Vec::new(), 0);
+        let (mut spans, mut entries, is_upright) = (Vec::new(), 0, view.is_upright());
         for (&Ball { center, radius }, lamp) in balls.iter().zip(first_lamp..) {
             for slice in self.slice_at(center.z - radius)..=self.slice_at(center.z + radius) {
                 let near = starts[slice as usize].max(center.z - radius).max(depths[0]);
@@ -126,7 +131,7 @@ impl Grid {
                     )
                 };
                 let (low, high) = extent(in_slice);
-                if low.max_element() > 1.0 || high.min_element() < -1.0 {
+                if is_upright && (low.max_element() > 1.0 || high.min_element() < -1.0) {
                     continue;
                 }
                 for row in cell(0.5 - 0.5 * high.y, rows)..=cell(0.5 - 0.5 * low.y, rows) {

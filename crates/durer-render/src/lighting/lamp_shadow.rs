@@ -32,7 +32,7 @@ pub fn fit(
             clip_from_world: Mat4::from_cols(x, y, Vec4::W * near, w).transpose(),
             viewport: [corner.x, corner.y, side, side],
             casters: Frustum::new(&[w + x, w - x, w + y, w - y, w, Vec4::W * lamp.range.min(1e30) - w]),
-            is_directional: false,
+            eye: lamp.position().extend(1.0),
         }
     };
     let face = |face: usize| {

@@ -1,8 +1,8 @@
 //! Shadow maps, as the pages of one array texture. A page is drawn again only when it would differ.
 
 use durer_graph::TextureDesc;
-use durer_scene::{Color, ViewMode};
-use glam::Mat4;
+use durer_scene::{Color, Layers, ViewMode};
+use glam::{Mat4, Vec4};
 use wgpu::{TextureFormat, TextureUsages};
 
 use super::{
@@ -35,7 +35,8 @@ pub struct ShadowView {
     /// x, y, width and height in texels.
     pub viewport: [f32; 4],
     pub casters: Frustum,
-    pub is_directional: bool,
+    /// The light as a point (w = 1), or the direction towards it (w = 0).
+    pub eye: Vec4,
 }
 
 #[derive(Default)]
@@ -82,7 +83,10 @@ impl Shadows {
 
         self.allocate(gpu, pages.len() as u32, settings.resolution);
         self.pages.resize_with(pages.len(), Page::default);
-        self.pages.iter_mut().zip(pages).try_for_each(|(page, views)| page.update(gpu, scene, views))
+        self.pages
+            .iter_mut()
+            .zip(pages)
+            .try_for_each(|(page, views)| page.update(gpu, scene, views, view.camera.layers))
     }
 
     fn allocate(&mut self, gpu: &Gpu, pages: u32, side: u32) {
@@ -101,6 +105,12 @@ impl Shadows {
         }
     }
 
+    pub fn bytes(&self) -> u64 {
+        let lists: u64 =
+            self.pages.iter().flat_map(|page| &page.lists).map(|list| list.instances.bytes()).sum();
+        lists + self.texture.as_ref().map_or(0, |texture| TextureDesc::of(texture).bytes())
+    }
+
     /// The pages that this frame must draw, with their layers.
     pub fn stale_pages(&self) -> impl Iterator<Item = (&Page, u32)> {
         self.pages.iter().zip(0..).filter(|(page, _)| page.is_stale)
@@ -108,20 +118,25 @@ impl Shadows {
 }
 
 impl Page {
-    fn update(&mut self, gpu: &Gpu, scene: &GpuScene, views: Vec<ShadowView>) -> Result<(), RenderError> {
+    fn update(
+        &mut self,
+        gpu: &Gpu,
+        scene: &GpuScene,
+        views: Vec<ShadowView>,
+        layers: Layers,
+    ) -> Result<(), RenderError> {
         let placement = |view: &ShadowView| (view.clip_from_world, view.viewport);
-        self.is_stale =
-            scene.outlines_changed || !views.iter().map(placement).eq(self.views.iter().map(placement));
+        self.is_stale = !views.iter().map(placement).eq(self.views.iter().map(placement));
         self.views = views;
         self.lists.resize_with(self.views.len(), DrawList::default);
         let mut inside = Vec::new();
         for (view, list) in self.views.iter().zip(&mut self.lists) {
-            scene.objects.cull(&view.casters, &mut inside);
+            scene.objects.cull(&view.casters, layers, &mut inside);
             inside.retain(|&slot| casts_shadows(scene, slot));
             self.is_stale |= list.build(
                 scene,
                 inside.iter().copied(),
-                Purpose::Shadow { is_directional: view.is_directional },
+                Purpose::Shadow { is_directional: view.eye.w == 0.0 },
             );
             self.is_stale |= inside.iter().any(|&slot| scene.objects.has_changed(slot));
             list.upload(gpu, &scene.uploads)?;

@@ -5,9 +5,9 @@ use glam::{UVec4, Vec2, Vec3, Vec4};
 
 use crate::{
     Settings,
-    frame::ViewState,
     scene::{Lamp, Lights, MAX_SUNS},
     view::View,
+    view_state::ViewState,
 };
 
 pub const MAX_CASCADES: usize = 6;
@@ -52,6 +52,7 @@ pub struct LampUniform {
     intensity: Vec3,
     shadow: i32,
     cone: Vec4,
+    classic: Vec4,
 }
 
 impl LampUniform {
@@ -61,15 +62,20 @@ impl LampUniform {
             lamp.world_from_lamp.z_axis.extend(-outer.cos()) * steepness
         });
         let (inverse_range_squared, shadow) = (lamp.range.powi(-2), shadow.map_or(-1, |index| index as i32));
-        Self { position: lamp.position(), inverse_range_squared, intensity: lamp.intensity, shadow, cone }
+        Self {
+            position: lamp.position(),
+            inverse_range_squared,
+            intensity: lamp.intensity,
+            shadow,
+            cone,
+            classic: lamp.classic.unwrap_or(Lamp::PHYSICAL),
+        }
     }
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct FrameUniform {
-    eye: Vec4,
-    depth_from_world: Vec4,
     ambient: Vec3,
     exposure: f32,
     fog_color: Vec3,
@@ -90,26 +96,26 @@ pub struct FrameUniform {
 }
 
 impl FrameUniform {
-    pub fn new(lights: &Lights, view: &View, state: &ViewState, settings: &Settings) -> Self {
+    pub fn new(
+        lights: &Lights,
+        view: &View,
+        state: &ViewState,
+        environment_intensity: f32,
+        settings: &Settings,
+    ) -> Self {
         let (grid, [near, far]) = (&state.clusters.grid, state.depth_range);
         let mut frame = Self {
-            eye: if view.is_parallel() {
-                view.world_from_view.z_axis.extend(0.0)
-            } else {
-                view.position().extend(1.0)
-            },
-            depth_from_world: view.depth_from_world(),
             ambient: lights.ambient,
             exposure: state.exposure.applied.exp2(),
             environment_turn: Vec2::from_angle(lights.environment.as_ref().map_or(0.0, |sky| sky.rotation)),
-            environment_intensity: state.environment.intensity,
+            environment_intensity,
             shadow_texel: (settings.shadows.resolution as f32).recip(),
             shadow_softness: settings.shadows.softness.tan(),
             global_lamps: state.clusters.global_lamps,
-            clusters_per_pixel: grid.counts.truncate().as_vec2() / glam::UVec2::from(view.size).as_vec2(),
+            clusters_per_pixel: grid.counts.truncate().as_vec2() / glam::UVec2::from(view.size()).as_vec2(),
             depth_range: Vec2::new(near, (far - near).max(1e-20).recip()),
             cluster_slicing: grid.slicing.extend(0.0),
-            cluster_counts: grid.counts.extend(0),
+            cluster_counts: grid.counts.extend(state.clusters.lamps.values().len() as u32),
             ..Self::zeroed()
         };
         if let Some(fog) = &lights.fog {

@@ -10,9 +10,9 @@ use crate::frame::Frame;
 pub fn bloom(graph: &mut Graph, frame: &Frame, scene: Option<TextureHandle>) -> Option<TextureHandle> {
     let mut source = scene.filter(|_| is_on(frame))?;
     let (halve, enlarge) = (frame.shader(Variant::new("downsample")), frame.shader(Variant::new("upsample")));
-    let count = frame.view.size[1].ilog2().saturating_sub(3).max(1);
+    let count = frame.view.size()[1].ilog2().saturating_sub(3).max(1);
     let levels = Vec::from_iter((1..=count).map(|level| {
-        let size = frame.view.size.map(|side| side.div_ceil(1 << level));
+        let size = frame.view.size().map(|side| side.div_ceil(1 << level));
         let smaller = graph.create_texture("bloom", TextureDesc::new(size, HDR_FORMAT));
         graph
             .render("bloom down")

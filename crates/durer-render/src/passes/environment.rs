@@ -18,11 +18,12 @@ const SAMPLES: [u32; 5] = [48, 128, 384, 768, 1024];
 #[derive(Default)]
 pub struct FilteredEnvironment {
     /// A cube whose levels run from a mirror to the irradiance.
-    pub texture: Option<wgpu::Texture>,
+    texture: Option<wgpu::Texture>,
     /// Multiplies the texture.
     pub intensity: f32,
     source: Option<Source>,
     is_stale: bool,
+    is_used: bool,
 }
 
 #[derive(PartialEq)]
@@ -52,7 +53,13 @@ struct Lobe {
 
 impl FilteredEnvironment {
     pub fn prepare(&mut self, gpu: &Gpu, scene: &GpuScene, view: &View) {
-        let environment = scene.lights.environment.as_ref().filter(|_| view.camera.view == ViewMode::Lit);
+        let environment = scene.lights.environment.as_ref();
+        // A view that does not use it leaves it for the others.
+        self.is_used = view.camera.view == ViewMode::Lit;
+        if !self.is_used && environment.is_some() {
+            self.intensity = 0.0;
+            return;
+        }
         self.intensity = environment.map_or(0.0, |environment| environment.intensity.max(0.0));
         let source = environment.and_then(|environment| match &environment.sky {
             Sky::Panorama(image) => {
@@ -81,6 +88,14 @@ impl FilteredEnvironment {
         self.source = source;
     }
 
+    pub fn texture(&self) -> Option<&wgpu::Texture> {
+        self.texture.as_ref().filter(|_| self.is_used)
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.texture.as_ref().map_or(0, |texture| TextureDesc::of(texture).bytes())
+    }
+
     /// The flag and bindings of `skies.wgsl`.
     pub(super) fn source(&self, graph: &mut Graph, face: u32) -> (Option<&'static str>, Vec<(u32, Binding)>) {
         let uniform = |sun| (12, Binding::uniform(&SkyUniform { sun, face }));
@@ -101,8 +116,8 @@ impl FilteredEnvironment {
 
 /// The filtered cube, drawn first if its sky has changed.
 pub fn environment(graph: &mut Graph, frame: &Frame) -> Option<TextureHandle> {
-    let state = &frame.state.environment;
-    let filtered = graph.import_texture("environment", state.texture.as_ref()?);
+    let state = frame.environment;
+    let filtered = graph.import_texture("environment", state.texture()?);
     if !state.is_stale {
         return Some(filtered.cube());
     }

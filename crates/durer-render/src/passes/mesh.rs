@@ -4,13 +4,14 @@ use durer_graph::{Binding, Graph, RenderPassBuilder, Sampling, TextureDesc, Text
 use durer_scene::ViewMode;
 use durer_shaders::Variant;
 
-use super::{HDR_FORMAT, resolve::averaged, sky::clear_color};
+use super::{HDR_FORMAT, backdrop::backdrop, resolve::averaged, sky::clear_color};
 use crate::{
-    draw::{Blend, DrawList, PassStyle},
+    draw::{Blend, DrawList, Job, transmits},
     frame::Frame,
 };
 
 /// The bindings of `frame.wgsl` that this frame uses, and the flags that say so.
+#[derive(Clone)]
 pub struct Lighting {
     bindings: Vec<(u32, Binding)>,
     flags: Vec<&'static str>,
@@ -49,6 +50,7 @@ impl Lighting {
         let effects = [
             ("LAMPS", !lights.lamps.is_empty()),
             ("SPOTS", lights.lamps.iter().any(|lamp| lamp.cone.is_some())),
+            ("CLASSIC_LAMPS", lights.lamps.iter().any(|lamp| lamp.classic.is_some())),
             ("LAMPS_CAST", !state.shadows.lamps.is_empty()),
             ("SOFT_SHADOWS", is_soft),
             ("ENVIRONMENT", environment.is_some()),
@@ -64,8 +66,37 @@ impl Lighting {
         Self { bindings, flags }
     }
 
-    pub fn set_backdrop(&mut self, backdrop: Option<TextureHandle>) {
-        self.bindings.extend(backdrop.map(|backdrop| (11, backdrop.into())));
+    /// Adds the scene so far, if anything in `lists` shows it.
+    pub(super) fn with_backdrop(
+        mut self,
+        graph: &mut Graph,
+        frame: &Frame,
+        scene: Targets,
+        lists: &[&DrawList],
+    ) -> Self {
+        let mut programs = lists.iter().flat_map(|list| list.programs(frame.scene()));
+        if transmits(frame.view) && programs.any(|program| program.has("TRANSMISSION")) {
+            self.bindings.push((11, backdrop(graph, frame, scene.color).into()));
+        }
+        self
+    }
+
+    /// Draws a sorted list over the scene, with each material's own depth and stencil tests.
+    pub(super) fn in_order<'a>(
+        &self,
+        graph: &mut Graph<'a>,
+        frame: &Frame<'a>,
+        name: &'static str,
+        list: &'a DrawList,
+        scene: Targets,
+    ) {
+        let writes_depth = list.programs(frame.scene()).any(|program| program.writes_depth);
+        if !list.is_empty() {
+            self.shade(graph, frame, (name, list, Blend::Over), |pass| {
+                let pass = pass.color(scene.color);
+                if writes_depth { pass.depth(scene.depth) } else { pass.depth_tested(scene.depth) }
+            });
+        }
     }
 
     /// Declares a pass that shades `list`, into the targets that `attach` adds.
@@ -77,16 +108,10 @@ impl Lighting {
         attach: impl for<'g> FnOnce(RenderPassBuilder<'g, 'a>) -> RenderPassBuilder<'g, 'a>,
     ) {
         let (meshes, camera) = (frame.meshes, &frame.view.camera);
-        let alpha_to_coverage = frame.uses_coverage(frame.settings.msaa);
-        let style = PassStyle::Shaded {
-            view: camera.view,
-            shading: camera.shading,
-            blend,
-            alpha_to_coverage,
-            lighting: self.flags.clone(),
-        };
-        let pass =
-            frame.mesh_pass(graph, name, &frame.view.clip_from_world).bind_all(self.bindings.iter().cloned());
+        let job =
+            Job::Shade { view: camera.view, shading: camera.shading, blend, lighting: self.flags.clone() };
+        let style = frame.style(job, frame.settings.msaa);
+        let pass = frame.mesh_pass(graph, name, frame.view.lens()).bind_all(self.bindings.iter().cloned());
         attach(pass).draw(move |pass, layout| meshes.record(pass, layout, style, list));
     }
 }
@@ -99,7 +124,7 @@ pub fn opaque<'a>(
 ) -> Targets {
     let color = graph.create_texture(
         "scene",
-        TextureDesc::new(frame.view.size, HDR_FORMAT).with_samples(frame.settings.msaa),
+        TextureDesc::new(frame.view.size(), HDR_FORMAT).with_samples(frame.settings.msaa),
     );
     let depth =
         prepass.unwrap_or_else(|| graph.create_texture("depth", frame.depth_desc(frame.settings.msaa)));
@@ -117,8 +142,18 @@ pub fn opaque<'a>(
     Targets { color, depth }
 }
 
+/// All that lies over the opaque scene.
+pub fn see_through<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>, lighting: Lighting, scene: Targets) {
+    let lists = &frame.state.lists;
+    let lighting =
+        lighting.with_backdrop(graph, frame, scene, &[&lists.transmissive, &lists.unordered, &lists.blended]);
+    transmissive(graph, frame, &lighting, scene);
+    order_independent(graph, frame, &lighting, scene);
+    lighting.in_order(graph, frame, "blended", &lists.blended, scene);
+}
+
 /// Surfaces that show the backdrop through them. They hide what is drawn later behind them.
-pub fn transmissive<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>, lighting: &Lighting, scene: Targets) {
+fn transmissive<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>, lighting: &Lighting, scene: Targets) {
     let list = &frame.state.lists.transmissive;
     if !list.is_empty() {
         lighting.shade(graph, frame, ("transmissive", list, Blend::Replace), |pass| {
@@ -127,7 +162,7 @@ pub fn transmissive<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>, lighting: &Lig
     }
 }
 
-pub fn order_independent<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>, lighting: &Lighting, scene: Targets) {
+fn order_independent<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>, lighting: &Lighting, scene: Targets) {
     let list = &frame.state.lists.unordered;
     if list.is_empty() {
         return;
@@ -146,13 +181,4 @@ pub fn order_independent<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>, lighting:
         &frame.shader(Variant::new("oit")),
         wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING,
     );
-}
-
-pub fn blended<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>, lighting: &Lighting, scene: Targets) {
-    let list = &frame.state.lists.blended;
-    if !list.is_empty() {
-        lighting.shade(graph, frame, ("blended", list, Blend::Over), |pass| {
-            pass.color(scene.color).depth_tested(scene.depth)
-        });
-    }
 }

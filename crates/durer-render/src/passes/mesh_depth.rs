@@ -2,9 +2,13 @@
 
 use durer_graph::{Binding, Graph, RenderPassBuilder, TextureDesc, TextureHandle};
 use durer_scene::ViewMode;
-use glam::Mat4;
+use wgpu::TextureFormat;
 
-use crate::{draw::PassStyle, frame::Frame};
+use crate::{
+    draw::{Job, PassStyle},
+    frame::Frame,
+    view::LensUniform,
+};
 
 impl<'a> Frame<'a> {
     /// A pass with what `vertex.wgsl` needs.
@@ -12,21 +16,39 @@ impl<'a> Frame<'a> {
         &self,
         graph: &'g mut Graph<'a>,
         name: &'static str,
-        clip_from_world: &Mat4,
+        lens: LensUniform,
     ) -> RenderPassBuilder<'g, 'a> {
         graph
             .render(name)
-            .bind(0, Binding::uniform(clip_from_world))
+            .bind(0, Binding::uniform(&lens))
             .bind(1, self.objects)
             .reads(self.posed.iter().copied())
     }
 
     pub(super) fn depth_desc(&self, samples: u32) -> TextureDesc {
-        TextureDesc::new(self.view.size, wgpu::TextureFormat::Depth32Float).with_samples(samples)
+        let features = self.meshes.gpu.device().features();
+        let format = match self.state.lists.masks.is_empty() {
+            true => TextureFormat::Depth32Float,
+            false if features.contains(wgpu::Features::DEPTH32FLOAT_STENCIL8) => {
+                TextureFormat::Depth32FloatStencil8
+            }
+            false => TextureFormat::Depth24PlusStencil8,
+        };
+        TextureDesc::new(self.view.size(), format).with_samples(samples)
     }
 
-    pub(super) fn uses_coverage(&self, samples: u32) -> bool {
-        samples > 1 && self.meshes.gpu.addresses_samples()
+    /// For a pass through the camera's lens.
+    pub(super) fn style(&self, job: Job, samples: u32) -> PassStyle {
+        PassStyle {
+            job,
+            alpha_to_coverage: samples > 1 && self.meshes.gpu.addresses_samples(),
+            mirrored: self.view.is_mirrored(),
+            clipped: !self.view.camera.clip_planes.is_empty(),
+        }
+    }
+
+    pub(super) fn hides_surfaces(&self) -> bool {
+        !matches!(self.view.camera.view, ViewMode::Wireframe | ViewMode::Overdraw)
     }
 }
 
@@ -37,7 +59,8 @@ pub fn shadows<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>) -> Option<TextureHa
     for (page, layer) in shadows.stale_pages() {
         let views = page.views.iter().zip(&page.lists).enumerate();
         for (index, (view, list)) in views.filter(|(index, (_, list))| *index == 0 || !list.is_empty()) {
-            let pass = frame.mesh_pass(graph, "shadow", &view.clip_from_world);
+            let pass =
+                frame.mesh_pass(graph, "shadow", LensUniform::of_light(view.clip_from_world, view.eye));
             let pass = if index == 0 {
                 pass.depth_cleared(pages.layer(layer), 0.0)
             } else {
@@ -46,7 +69,7 @@ pub fn shadows<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>) -> Option<TextureHa
             pass.draw(move |pass, layout| {
                 let [x, y, width, height] = view.viewport;
                 pass.set_viewport(x, y, width, height, 0.0, 1.0);
-                meshes.record(pass, layout, PassStyle::Shadow, list);
+                meshes.record(pass, layout, PassStyle::SHADOW, list);
             });
         }
     }
@@ -55,15 +78,15 @@ pub fn shadows<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>) -> Option<TextureHa
 
 /// The depth of the opaque surfaces, so that shading skips what is hidden.
 pub fn prepass<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>) -> Option<TextureHandle> {
-    let hides = !matches!(frame.view.camera.view, ViewMode::Wireframe | ViewMode::Overdraw);
-    (frame.settings.prepass && hides).then(|| opaque_depth(graph, frame, frame.settings.msaa))
+    (frame.settings.prepass && frame.hides_surfaces())
+        .then(|| opaque_depth(graph, frame, frame.settings.msaa))
 }
 
 pub(super) fn opaque_depth<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>, samples: u32) -> TextureHandle {
     let depth = graph.create_texture("depth", frame.depth_desc(samples));
     let (meshes, list) = (frame.meshes, &frame.state.lists.opaque);
-    let style = PassStyle::Prepass { alpha_to_coverage: frame.uses_coverage(samples) };
-    let pass = frame.mesh_pass(graph, "depth prepass", &frame.view.clip_from_world).depth(depth);
+    let style = frame.style(Job::Prepass, samples);
+    let pass = frame.mesh_pass(graph, "depth prepass", frame.view.lens()).depth(depth);
     pass.draw(move |pass, layout| meshes.record(pass, layout, style, list));
     depth
 }

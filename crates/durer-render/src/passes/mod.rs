@@ -2,6 +2,7 @@
 
 mod backdrop;
 mod bloom;
+mod custom;
 mod environment;
 mod exposure;
 mod mesh;
@@ -10,19 +11,21 @@ mod pose;
 mod resolve;
 mod sky;
 mod ssao;
+mod stencil;
 mod tonemap;
 
 pub use self::{
-    backdrop::backdrop,
     bloom::bloom,
+    custom::Custom,
     environment::{FilteredEnvironment, environment},
     exposure::Metering,
-    mesh::{Lighting, blended, opaque, order_independent, transmissive},
+    mesh::{Lighting, opaque, see_through},
     mesh_depth::{prepass, shadows},
     pose::pose,
-    resolve::resolve,
+    resolve::{averaged, resolve},
     sky::sky,
     ssao::ssao,
+    stencil::{inside_masks, open_masks},
     tonemap::tonemap,
 };
 

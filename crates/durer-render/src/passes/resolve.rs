@@ -15,6 +15,13 @@ pub struct Resolved {
     pub metered: Option<BufferHandle>,
 }
 
+impl Resolved {
+    pub fn replace(&mut self, changed: Option<TextureHandle>) {
+        self.scene = changed.unwrap_or(self.scene);
+        self.linear = changed.or(self.linear);
+    }
+}
+
 pub fn resolve(graph: &mut Graph, frame: &Frame, scene: TextureHandle, output: Output) -> Resolved {
     let clips = matches!(output.color_space, Some(ColorSpace::Srgb | ColorSpace::DisplayP3))
         && frame.view.shows_light();

@@ -22,7 +22,7 @@ struct Background {
 }
 
 fn shows_environment(frame: &Frame) -> bool {
-    frame.view.camera.background.is_none() && frame.state.environment.texture.is_some()
+    frame.view.camera.background.is_none() && frame.environment.texture().is_some()
 }
 
 /// The default grey, where it is added after automatic exposure so that it stays grey in any light.
@@ -51,26 +51,26 @@ pub fn clear_color(frame: &Frame) -> Vec4 {
     (plain_background(frame) * exposure).min(Vec4::splat(half::f16::MAX.to_f32()))
 }
 
-/// Draws the environment or fog wherever nothing opaque was drawn.
+/// Draws the environment or fog wherever nothing opaque was drawn, and in stencil masks.
 pub fn sky(graph: &mut Graph, frame: &Frame, scene: Targets, environment: Option<TextureHandle>) {
     let (view, lights) = (frame.view, &frame.scene().lights);
     let is_foggy = lights.fog.is_some() && view.camera.view == ViewMode::Lit && !is_transparent(frame);
     let environment = environment.filter(|_| shows_environment(frame));
-    if environment.is_none() && !is_foggy {
+    if environment.is_none() && !is_foggy && frame.state.lists.masks.is_empty() {
         return;
     }
     // A parallel view would see one point of the sky, so it borrows an ordinary lens.
-    let borrowed = Vec2::new(view.size[0] as f32 / view.size[1] as f32, 1.0) * 0.4;
+    let borrowed = Vec2::new(view.size()[0] as f32 / view.size()[1] as f32, 1.0) * 0.4;
     let ray =
         |ndc: Vec2| if view.is_parallel() { (ndc * borrowed).extend(-1.0) } else { view.point_at(ndc, 1.0) };
     let rays =
         Mat3::from_cols(ray(Vec2::X) - ray(Vec2::ZERO), ray(Vec2::Y) - ray(Vec2::ZERO), ray(Vec2::ZERO));
     let blur = lights.environment.as_ref().map_or(0.0, |environment| environment.blur.clamp(0.0, 1.0));
     let background = Background {
-        direction_from_ndc: Mat4::from_mat3(Mat3::from(view.world_from_view.matrix3) * rays),
+        direction_from_ndc: Mat4::from_mat3(Mat3::from(view.world_from_view().matrix3) * rays),
         color: plain_background(frame),
         level: 5.0 * blur * (2.0 - blur),
-        radians_per_pixel: 2.0 * rays.y_axis.y / view.size[1] as f32,
+        radians_per_pixel: 2.0 * rays.y_axis.length() / view.size()[1] as f32,
         eye_height: view.position().y,
         unused: 0.0,
     };
@@ -78,7 +78,7 @@ pub fn sky(graph: &mut Graph, frame: &Frame, scene: Targets, environment: Option
         Some(filtered) if blur > 0.0 => {
             (Some("BLURRED"), vec![(8, Sampling::Linear.into()), (9, filtered.into())])
         }
-        Some(_) => frame.state.environment.source(graph, 0),
+        Some(_) => frame.environment.source(graph, 0),
         None => (None, Vec::new()),
     };
     let pass = graph

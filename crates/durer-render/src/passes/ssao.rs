@@ -29,11 +29,11 @@ pub fn ssao<'a>(
     }
     // Not every back end can read multisampled depth.
     let depth = prepass.filter(|_| frame.settings.msaa == 1).unwrap_or_else(|| opaque_depth(graph, frame, 1));
-    let desc = TextureDesc::new(frame.view.size, wgpu::TextureFormat::R8Unorm);
+    let desc = TextureDesc::new(frame.view.size(), wgpu::TextureFormat::R8Unorm);
     let (noisy, smooth) =
         (graph.create_texture("noisy occlusion", desc), graph.create_texture("occlusion", desc));
     let lens = Binding::uniform(&Lens {
-        view_from_clip: frame.view.clip_from_view.inverse(),
+        view_from_clip: frame.view.clip_from_view().inverse(),
         radius: Vec4::splat(RADIUS),
     });
     graph

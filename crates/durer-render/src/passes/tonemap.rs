@@ -4,15 +4,16 @@ use bytemuck::{Pod, Zeroable};
 use durer_graph::{Binding, Graph, Sampling, TextureDesc, TextureHandle};
 use durer_scene::{Color, Grading, Tonemap, ViewMode};
 use durer_shaders::Variant;
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 use wgpu::TextureFormat;
 
 use super::{
-    HDR_FORMAT,
+    Custom, HDR_FORMAT,
+    backdrop::mipmaps,
     resolve::Resolved,
     sky::{backing, is_transparent},
 };
-use crate::{ColorSpace, Output, frame::Frame};
+use crate::{ColorSpace, Output, Place, RenderError, frame::Frame};
 
 /// The twin of `Finish` in `tonemap.wgsl`.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -26,13 +27,14 @@ struct Finish {
     unused: Vec2,
 }
 
-pub fn tonemap(
-    graph: &mut Graph,
-    frame: &Frame,
+pub fn tonemap<'a>(
+    graph: &mut Graph<'a>,
+    frame: &Frame<'a>,
     resolved: &Resolved,
     glow: Option<TextureHandle>,
+    custom: &Custom<'_, 'a>,
     output: Output,
-) {
+) -> Result<(), RenderError> {
     let (camera, shows_light) = (&frame.view.camera, frame.view.shows_light());
     let Grading { white, contrast, saturation, .. } = camera.grading;
     let finish = Finish {
@@ -55,20 +57,47 @@ pub fn tonemap(
     bindings.extend(resolved.metered.map(|metered| (2, metered.into())));
     bindings.extend(glow.into_iter().flat_map(|glow| [(3, glow.into()), (4, Sampling::Linear.into())]));
 
-    let target = graph.import_texture("output", output.texture).mip(0).layer(0);
-    let last = finishing_flags(output.texture.format(), frame.settings.dither && shows_light);
+    if !frame.settings.fxaa && !custom.has(Place::AfterTonemap) {
+        finish_with(graph, frame, "tonemap", variant, bindings, output);
+        return Ok(());
+    }
+    let developed = graph.create_texture("tone mapped", TextureDesc::new(frame.view.size(), HDR_FORMAT));
+    graph.render("tonemap").bind_all(bindings).color(developed).fullscreen(&frame.shader(variant));
+    let developed = custom.run(graph, Place::AfterTonemap, developed)?.unwrap_or(developed);
     if frame.settings.fxaa {
-        let jagged = graph.create_texture("tone mapped", TextureDesc::new(frame.view.size, HDR_FORMAT));
-        graph.render("tonemap").bind_all(bindings).color(jagged).fullscreen(&frame.shader(variant));
-        let pass = graph
-            .render("fxaa")
-            .bind(0, jagged)
-            .bind(1, Sampling::Linear)
-            .color_cleared(target, wgpu::Color::BLACK);
-        pass.fullscreen(&frame.shader(Variant::new("fxaa").flags(last)));
+        let bindings = vec![(0, developed.into()), (1, Sampling::Linear.into())];
+        finish_with(graph, frame, "fxaa", Variant::new("fxaa"), bindings, output);
     } else {
-        let pass = graph.render("tonemap").bind_all(bindings).color_cleared(target, wgpu::Color::BLACK);
-        pass.fullscreen(&frame.shader(variant.flags(last)));
+        let variant = Variant::new("tonemap").flag("DEVELOPED", true);
+        finish_with(graph, frame, "output", variant, vec![(0, developed.into())], output);
+    }
+    Ok(())
+}
+
+/// The pass that writes the camera's part of the output.
+fn finish_with(
+    graph: &mut Graph,
+    frame: &Frame,
+    name: &'static str,
+    variant: Variant,
+    bindings: Vec<(u32, Binding)>,
+    output: Output,
+) {
+    let (view, texture) = (frame.view, graph.import_texture("output", output.texture));
+    let last = finishing_flags(output.texture.format(), frame.settings.dither && view.shows_light());
+    let target = texture.mip(0).layer(0);
+    let pass = graph.render(name).bind_all(bindings).viewport(view.corner(), view.size());
+    let empty = if is_transparent(frame) { wgpu::Color::TRANSPARENT } else { wgpu::Color::BLACK };
+    let pass = if output.is_first { pass.color_cleared(target, empty) } else { pass.color(target) };
+    let blend = (is_transparent(frame) && !output.is_first).then_some(wgpu::BlendState::ALPHA_BLENDING);
+    let drawn = view.channels().extend(1.0).cmpgt(Vec4::ZERO).bitmask();
+    pass.fullscreen_masked(
+        &frame.shader(variant.flags(last)),
+        blend,
+        wgpu::ColorWrites::from_bits_truncate(drawn),
+    );
+    if view.camera.target.is_some() {
+        mipmaps(graph, frame, texture);
     }
 }
 

@@ -45,8 +45,8 @@ impl Arena {
                 return Ok(Allocation { page: index, range });
             }
         }
-        let held: u64 = self.pages.iter().flatten().map(|page| page.buffer.size()).sum();
-        let size = (held / 4).clamp(PAGE_BYTES.start, PAGE_BYTES.end).min(gpu.buffer_limit().0).max(bytes);
+        let size =
+            (self.bytes() / 4).clamp(PAGE_BYTES.start, PAGE_BYTES.end).min(gpu.buffer_limit().0).max(bytes);
         let capacity = (size / u64::from(element_bytes)) as u32;
         let buffer = gpu.create_buffer("meshes", u64::from(capacity) * u64::from(element_bytes), usage);
         let mut free = RangeAllocator::new(0..capacity);
@@ -64,6 +64,10 @@ impl Arena {
             page.free.free_range(allocation.range);
             page.free.is_empty()
         });
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.pages.iter().flatten().map(|page| page.buffer.size()).sum()
     }
 
     pub fn page(&self, page: u32) -> &Page {

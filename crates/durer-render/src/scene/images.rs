@@ -2,8 +2,8 @@
 
 use durer_graph::TextureDesc;
 use durer_scene::{
-    Encoding, Filter, Image, ImageData, Sampler, Wrap,
-    internal::{MipChain, MipRequest, TexelFormat},
+    CustomShader, Encoding, Filter, Image, ImageData, Sampler, Wrap,
+    internal::{MipChain, MipRequest, TexelFormat, Watch},
 };
 use foldhash::HashMap;
 use half::f16;
@@ -16,6 +16,8 @@ use crate::{Gpu, RenderError, mirror::Uploads};
 #[derive(Default)]
 pub struct Images {
     store: Store<ImageData, wgpu::TextureView, Encoding>,
+    /// By [`Image::id`], what cameras have drawn. It stays until its image is edited or dropped.
+    targets: HashMap<usize, (Watch<ImageData>, wgpu::Texture)>,
     samplers: HashMap<(Sampler, u16), wgpu::Sampler>,
 }
 
@@ -25,6 +27,23 @@ const BATCH_PIXELS: u64 = 1 << 21;
 impl Images {
     pub fn slot(&mut self, image: &Image, encoding: Encoding) -> u32 {
         self.store.slot(image, encoding)
+    }
+
+    /// A custom shader's textures, in the order of their bindings.
+    pub fn slots_of(&mut self, custom: &CustomShader) -> Vec<(u32, Sampler)> {
+        let textures = custom.textures.values();
+        textures
+            .map(|texture| {
+                (self.slot(&texture.image, texture.encoding.unwrap_or(Encoding::Srgb)), texture.sampler)
+            })
+            .collect()
+    }
+
+    /// For a shader that cannot go without. Black stands in for an image that does not decode.
+    pub fn get_or_black(&self, gpu: &Gpu, slot: u32) -> wgpu::TextureView {
+        let black = TextureDesc::new([1, 1], TextureFormat::Rgba8Unorm);
+        let black = || black.create(gpu.device(), "black", TextureUsages::TEXTURE_BINDING);
+        self.get(slot).cloned().unwrap_or_else(|| black().create_view(&Default::default()))
     }
 
     /// `None` for an image that does not decode.
@@ -40,15 +59,64 @@ impl Images {
         self.store.len()
     }
 
+    pub fn target(&self, image: &Image) -> Option<&wgpu::Texture> {
+        self.targets.get(&image.id()).map(|(_, texture)| texture)
+    }
+
+    /// Whether a camera draws the image in this slot.
+    pub fn is_target(&self, slot: u32) -> bool {
+        self.store.id(slot).is_some_and(|id| self.targets.contains_key(&id))
+    }
+
+    pub fn bytes(&self) -> u64 {
+        let uploaded =
+            self.store.twins().filter(|(slot, _)| !self.is_target(*slot)).map(|(_, view)| view.texture());
+        let drawn = self.targets.values().map(|(_, texture)| texture);
+        uploaded.chain(drawn).map(|texture| TextureDesc::of(texture).bytes()).sum()
+    }
+
+    fn keep_targets<'a>(
+        &mut self,
+        gpu: &Gpu,
+        wanted: impl Iterator<Item = &'a Image>,
+    ) -> Result<(), RenderError> {
+        self.targets.retain(|_, (watch, _)| !watch.is_dropped() && watch.changed().is_none());
+        for image in wanted {
+            if self.target(image).is_some() {
+                continue;
+            }
+            let mut watch = Watch::new(image);
+            let size = watch.changed().unwrap_or_else(|| image.get()).size();
+            gpu.check_size(size)?;
+            let desc = TextureDesc::new(size, TextureFormat::Rgba16Float).with_mips(u32::MAX);
+            let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::RENDER_ATTACHMENT;
+            self.targets.insert(image.id(), (watch, desc.create(gpu.device(), "camera target", usage)));
+            for encoding in [Encoding::Srgb, Encoding::Linear] {
+                self.store.find(image, encoding).into_iter().for_each(|slot| self.store.outdate(slot));
+            }
+        }
+        Ok(())
+    }
+
     /// Frees dropped images, uploads new and edited ones, and returns their slots in order.
-    pub fn sync(
+    pub fn sync<'a>(
         &mut self,
         gpu: &Gpu,
         uploads: &Uploads,
+        targets: impl Iterator<Item = &'a Image>,
         warnings: &mut Warnings,
     ) -> Result<Vec<u32>, RenderError> {
         self.store.sweep();
-        let edited = self.store.edited();
+        self.keep_targets(gpu, targets)?;
+        let mut edited = self.store.edited();
+        let slots = edited.iter().map(|(slot, ..)| *slot).collect();
+        edited.retain(|&(slot, ..)| {
+            let Some((_, drawn)) = self.store.id(slot).and_then(|id| self.targets.get(&id)) else {
+                return true;
+            };
+            self.store.replace(slot, Some(drawn.create_view(&Default::default())));
+            false
+        });
         let mut waiting = edited.as_slice();
         while !waiting.is_empty() {
             let mut pixels = 0;
@@ -81,7 +149,7 @@ impl Images {
             }
             uploads.flush_if_large(gpu)?;
         }
-        Ok(edited.into_iter().map(|(slot, ..)| slot).collect())
+        Ok(slots)
     }
 
     pub fn sampler(&mut self, gpu: &Gpu, sampler: Sampler, anisotropy: u16) -> wgpu::Sampler {

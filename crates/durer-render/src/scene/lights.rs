@@ -2,11 +2,12 @@
 
 use std::f32::consts::{FRAC_PI_2, PI};
 
-use durer_scene::{Color, Environment, Fog, Image, Light, LightKind, Sky, internal::Hierarchy};
-use glam::{Affine3A, Vec3};
+use durer_scene::{
+    Color, Environment, Fog, Image, Light, LightKind, Sky,
+    internal::{Hierarchy, without_scale},
+};
+use glam::{Affine3A, Vec3, Vec4};
 use hecs::{Component, Entity, World};
-
-use crate::view::without_scale;
 
 /// Shaders unroll this many directional lights. The dimmest of any more become very distant lamps.
 pub const MAX_SUNS: usize = 4;
@@ -34,10 +35,14 @@ pub struct Lamp {
     pub range: f32,
     /// A spot's inner and outer angles.
     pub cone: Option<[f32; 2]>,
+    /// kc, kl, kq and the spot's exponent, unless they are [`Lamp::PHYSICAL`].
+    pub classic: Option<Vec4>,
     pub casts_shadows: bool,
 }
 
 impl Lamp {
+    pub const PHYSICAL: Vec4 = Vec4::Z;
+
     pub fn position(&self) -> Vec3 {
         self.world_from_lamp.translation.into()
     }
@@ -87,13 +92,16 @@ impl Lights {
             }
             _ if light.range > 0.0 => {
                 let outer = light.outer_angle.clamp(1e-3, FRAC_PI_2);
-                let cone =
-                    (light.kind == LightKind::Spot).then_some([light.inner_angle.max(0.0).min(outer), outer]);
+                let exponent = light.spot_exponent.filter(|_| light.kind == LightKind::Spot);
+                let inner = if exponent.is_some() { outer } else { light.inner_angle.max(0.0).min(outer) };
+                let cone = (light.kind == LightKind::Spot).then_some([inner, outer]);
+                let classic = light.attenuation.map_or(Vec3::Z, Vec3::from).extend(exponent.unwrap_or(0.0));
                 self.lamps.push(Lamp {
                     world_from_lamp: placement,
                     intensity: strength,
                     range: light.range,
                     cone,
+                    classic: Some(classic.max(Vec4::ZERO)).filter(|&classic| classic != Lamp::PHYSICAL),
                     casts_shadows,
                 });
             }
@@ -125,6 +133,7 @@ impl Sun {
             intensity: self.illuminance * DISTANCE * DISTANCE,
             range: f32::INFINITY,
             cone: None,
+            classic: None,
             casts_shadows: false,
         }
     }

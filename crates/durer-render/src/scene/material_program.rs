@@ -1,8 +1,10 @@
 //! What a material asks of its shader, and the WGSL that binds its maps.
 
-use std::fmt::Write;
+use std::{fmt::Write, sync::Arc};
 
-use durer_scene::{AlphaMode, Map, MaterialData, Shading};
+use durer_scene::{AlphaMode, Cull, DepthTest, Map, MaterialData, Shading, Stencil};
+
+use crate::custom::{Compiled, FIRST_BINDING};
 
 /// Each map's function in WGSL, and its flag where shaders need to know that it is there.
 pub const MAPS: [(Map, &str, Option<&str>); 22] = [
@@ -35,12 +37,31 @@ pub const MAPS: [(Map, &str, Option<&str>); 22] = [
 pub struct Program {
     pub shading: Shading,
     pub alpha_mode: AlphaMode,
-    pub two_sided: bool,
+    pub cull: Cull,
+    pub depth_test: DepthTest,
+    pub writes_depth: bool,
+    /// Its number is 0 here, as pipelines do not depend on it.
+    pub stencil: Option<Stencil>,
+    pub custom: Option<Arc<Compiled>>,
     /// The flags of the optional terms that are in use.
     pub layers: Vec<&'static str>,
     pub maps: Vec<BoundMap>,
     /// The number of texture and sampler pairs.
     pub images: u32,
+}
+
+/// When in the frame a material is drawn.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Phase {
+    Opaque,
+    /// With the opaque ones, but it has holes.
+    Cut,
+    StencilMask,
+    InsideMask,
+    Transmissive,
+    Blended,
+    /// Among the blended ones, and always in order, because of its depth or stencil test.
+    Sorted,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,7 +73,7 @@ pub struct BoundMap {
     pub transformed: bool,
 }
 
-pub fn layers(m: &MaterialData) -> Vec<&'static str> {
+fn layers(m: &MaterialData) -> Vec<&'static str> {
     let passes_light = m.transmission > 0.0 || m.diffuse_transmission > 0.0;
     let physical = [
         ("CLEARCOAT", m.clearcoat > 0.0),
@@ -70,6 +91,10 @@ pub fn layers(m: &MaterialData) -> Vec<&'static str> {
         .filter(|(_, on)| *on)
         .map(|(flag, _)| flag)
         .collect()
+}
+
+fn blends(alpha_mode: AlphaMode) -> bool {
+    !matches!(alpha_mode, AlphaMode::Opaque | AlphaMode::Mask)
 }
 
 /// Whether a shader with these layers would read the map.
@@ -92,6 +117,65 @@ pub fn is_read(map: Map, shading: Shading, layers: &[&str]) -> bool {
 }
 
 impl Program {
+    /// With no maps yet.
+    pub fn new(m: &MaterialData, custom: Option<Arc<Compiled>>) -> Self {
+        let stencil = m.stencil.map(|stencil| match stencil {
+            Stencil::Mask(_) => Stencil::Mask(0),
+            Stencil::Inside(_) => Stencil::Inside(0),
+            _ => Stencil::Outside(0),
+        });
+        let MaterialData { shading, alpha_mode, cull, depth_test, .. } = *m;
+        let writes_depth = m.depth_write.unwrap_or(!blends(alpha_mode));
+        Self {
+            shading,
+            alpha_mode,
+            cull,
+            depth_test,
+            writes_depth,
+            stencil,
+            custom,
+            layers: layers(m),
+            maps: Vec::new(),
+            images: 0,
+        }
+    }
+
+    pub fn blends(&self) -> bool {
+        blends(self.alpha_mode)
+    }
+
+    /// Whether depth passes must run its fragment stage.
+    pub fn has_holes(&self) -> bool {
+        self.alpha_mode != AlphaMode::Opaque || self.custom.as_ref().is_some_and(|custom| custom.discards)
+    }
+
+    /// Whether depth passes need more than its mesh's positions.
+    pub fn changes_outline(&self) -> bool {
+        self.has_holes()
+            || self.custom.as_ref().is_some_and(|custom| custom.flags.contains(&"MOVES_VERTICES"))
+    }
+
+    pub fn phase(&self) -> Phase {
+        let is_usual = self.depth_test == DepthTest::Nearer && self.writes_depth != self.blends();
+        match self.stencil {
+            Some(Stencil::Mask(_)) => Phase::StencilMask,
+            Some(Stencil::Inside(_)) => Phase::InsideMask,
+            stencil if stencil.is_some() || !is_usual => Phase::Sorted,
+            _ if self.blends() => Phase::Blended,
+            _ if self.has("TRANSMISSION") => Phase::Transmissive,
+            _ if self.has_holes() => Phase::Cut,
+            _ => Phase::Opaque,
+        }
+    }
+
+    /// The bindings of the maps' textures, and then those of the custom shader's. Each one's sampler is the next.
+    pub fn texture_bindings(&self) -> impl Iterator<Item = u32> + use<> {
+        let custom = self.custom.as_ref().map_or(0, |custom| custom.textures);
+        (0..self.images)
+            .map(|image| 2 * image + 1)
+            .chain((0..custom).map(|index| FIRST_BINDING + 2 * index + 1))
+    }
+
     pub fn has(&self, layer: &str) -> bool {
         self.layers.contains(&layer)
     }

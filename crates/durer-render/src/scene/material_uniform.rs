@@ -47,7 +47,7 @@ impl MaterialUniform {
         // For a camera that redraws Blinn-Phong materials with the physical model.
         let converted = (0.0, (2.0 / (shininess + 2.0)).powf(0.25));
         let (metallic, roughness) =
-            if m.shading == Shading::BlinnPhong { converted } else { (m.metallic, m.roughness) };
+            if m.shading == Shading::MetallicRoughness { (m.metallic, m.roughness) } else { converted };
         let ior = if m.ior == 0.0 { 1e6 } else { m.ior.clamp(1.0, 1e6) };
         let absorption =
             -m.attenuation_color.rgb().max(Vec3::splat(1e-6)).ln() / m.attenuation_distance.max(1e-12);

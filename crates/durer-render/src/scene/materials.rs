@@ -1,60 +1,37 @@
 //! Materials as bind groups.
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
 
-use durer_scene::{AlphaMode, Encoding, Map, Material, MaterialData, Sampler, Texture};
+use durer_scene::{AlphaMode, Cull, Material, MaterialData, ShaderError, Shading};
 use foldhash::HashMap;
-use glam::Affine2;
 use wgpu::{BindGroupEntry, BindingResource, BindingType};
 
-use super::{
-    Images, Program, Warnings,
-    material_program::{BoundMap, is_read, layers},
-    material_uniform::MaterialUniform,
-    store::Store,
+use super::{Images, Phase, Program, Warnings, material_plan::Plan, store::Store};
+use crate::{
+    Gpu, Settings,
+    custom::{CustomShaders, FIRST_BINDING},
+    mirror::Uploads,
 };
-use crate::{Gpu, Settings, mirror::Uploads};
-
-/// wgpu's default limits allow 16 textures and 16 samplers, of which the frame keeps six.
-const MAX_IMAGES: usize = 10;
 
 #[derive(Default)]
 pub struct Materials {
     store: Store<MaterialData, GpuMaterial>,
-    programs: Vec<Program>,
+    programs: Vec<(Program, wgpu::BindGroupLayout)>,
     program_ids: HashMap<Program, u32>,
-    /// By the number of images.
-    layouts: HashMap<u32, wgpu::BindGroupLayout>,
     anisotropy: u16,
-}
-
-/// When in the frame a material is drawn.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Phase {
-    Opaque,
-    Masked,
-    Transmissive,
-    Blended,
 }
 
 pub struct GpuMaterial {
     pub program: u32,
     pub phase: Phase,
-    pub alpha_mode: AlphaMode,
-    pub two_sided: bool,
+    pub cull: Cull,
+    pub changes_outline: bool,
     pub casts_shadows: bool,
+    pub reach: f32,
     pub bind_group: wgpu::BindGroup,
-    buffer: wgpu::Buffer,
-    plan: Plan,
-}
-
-/// A material with its images' slots chosen, before it is known which of them decode.
-#[derive(Clone)]
-pub struct Plan {
-    /// Each map's `image` counts through `images`.
-    program: Program,
-    images: Vec<(u32, Sampler)>,
-    uniform: MaterialUniform,
+    /// The material's uniform, and the custom shader's if there is one.
+    buffers: Vec<wgpu::Buffer>,
+    pub plan: Box<Plan>,
 }
 
 impl Materials {
@@ -73,171 +50,170 @@ impl Materials {
     }
 
     pub fn program(&self, id: u32) -> &Program {
-        &self.programs[id as usize]
+        &self.programs[id as usize].0
     }
 
-    pub fn layout(&self, program: &Program) -> &wgpu::BindGroupLayout {
-        &self.layouts[&program.images]
+    pub fn layout(&self, program: u32) -> &wgpu::BindGroupLayout {
+        &self.programs[program as usize].1
     }
 
-    /// Frees dropped materials, and plans the new and edited ones.
-    pub fn find_edits(&mut self, images: &mut Images, warnings: &mut Warnings) -> Vec<(u32, Plan)> {
+    pub fn has_had(&self, shading: Shading) -> bool {
+        self.programs.iter().any(|(program, _)| program.shading == shading)
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.store.twins().flat_map(|(_, material)| &material.buffers).map(wgpu::Buffer::size).sum()
+    }
+
+    /// Frees dropped materials, and plans the new and edited ones. If some shader has been
+    /// `recompiled`, those with a custom shader count as edited.
+    pub fn find_edits(
+        &mut self,
+        images: &mut Images,
+        customs: &CustomShaders,
+        recompiled: bool,
+        warnings: &mut Warnings,
+    ) -> Result<BTreeMap<u32, Plan>, ShaderError> {
         self.store.sweep();
+        if recompiled {
+            let custom = self.store.twins().filter(|(_, material)| material.plan.program.custom.is_some());
+            Vec::from_iter(custom.map(|(slot, _)| slot))
+                .into_iter()
+                .for_each(|slot| self.store.outdate(slot));
+        }
         let edited = self.store.edited().into_iter();
-        edited.map(|(slot, (), material)| (slot, Plan::new(&material, images, warnings))).collect()
+        edited
+            .map(|(slot, (), material)| Ok((slot, Plan::new(&material, images, customs, warnings)?)))
+            .collect()
     }
 
-    /// Binds the planned materials, and those whose images or samplers changed. Returns whether the
-    /// holes in any surface may have changed.
+    /// Binds the planned materials, and those whose images or samplers changed. Returns, in order,
+    /// the slots of those whose outline may have changed.
     pub fn sync(
         &mut self,
         gpu: &Gpu,
         uploads: &Uploads,
         images: &mut Images,
         settings: &Settings,
-        planned: Vec<(u32, Plan)>,
+        mut plans: BTreeMap<u32, Plan>,
         edited_images: &[u32],
-    ) -> bool {
+    ) -> Vec<u32> {
         let anisotropy = settings.anisotropy.unwrap_or_else(|| if gpu.is_software() { 1 } else { 8 });
         let resampled = std::mem::replace(&mut self.anisotropy, anisotropy) != anisotropy;
         let is_stale = |plan: &Plan| {
             plan.images.iter().any(|(slot, _)| resampled || edited_images.binary_search(slot).is_ok())
         };
-        let mut plans = std::collections::BTreeMap::new();
         if resampled || !edited_images.is_empty() {
-            plans.extend(
-                self.store
-                    .twins()
-                    .filter(|(_, old)| is_stale(&old.plan))
-                    .map(|(slot, old)| (slot, old.plan.clone())),
-            );
+            for (slot, old) in self.store.twins().filter(|(_, old)| is_stale(&old.plan)) {
+                plans.entry(slot).or_insert_with(|| *old.plan.clone());
+            }
         }
-        plans.extend(planned);
 
-        let mut cuts_changed = false;
+        let mut reshaped = Vec::new();
         for (slot, plan) in plans {
             let old = self.store.replace(slot, None);
-            cuts_changed |= old.is_some() && plan.program.alpha_mode != AlphaMode::Opaque;
-            let size = size_of::<MaterialUniform>() as u64;
-            let buffer = old.as_ref().map(|old| old.buffer.clone());
-            let buffer =
-                buffer.unwrap_or_else(|| gpu.create_buffer("material", size, wgpu::BufferUsages::UNIFORM));
-            if old.as_ref().is_none_or(|old| old.plan.uniform != plan.uniform) {
-                uploads.write(gpu, &buffer, 0, &[plan.uniform]);
+            if old.as_ref().is_some_and(|old| {
+                old.changes_outline || plan.program.changes_outline() || old.reach != plan.reach
+            }) {
+                reshaped.push(slot);
             }
             let same = |old: &GpuMaterial| old.plan.program == plan.program && old.plan.images == plan.images;
-            let material = match old.filter(|old| same(old) && !is_stale(&plan)) {
-                Some(old) => GpuMaterial { plan, ..old },
-                None => self.bind(gpu, images, plan, buffer),
+            let (material, written) = match old.filter(|old| same(old) && !is_stale(&plan)) {
+                Some(old) => (GpuMaterial { reach: plan.reach, plan: Box::new(plan), ..old }, Some(old.plan)),
+                None => (self.bind(gpu, images, plan), None),
             };
+            for (index, (buffer, bytes)) in material.buffers.iter().zip(contents(&material.plan)).enumerate()
+            {
+                if written.as_ref().is_none_or(|written| contents(written)[index] != bytes) {
+                    uploads.write(gpu, buffer, 0, bytes);
+                }
+            }
             self.store.replace(slot, Some(material));
         }
-        cuts_changed
+        reshaped
     }
 
-    fn bind(&mut self, gpu: &Gpu, images: &mut Images, plan: Plan, buffer: wgpu::Buffer) -> GpuMaterial {
+    fn bind(&mut self, gpu: &Gpu, images: &mut Images, plan: Plan) -> GpuMaterial {
         let mut program = plan.program.clone();
-        let mut pairs = Vec::new();
-        let mut pair_of = |&(slot, sampler): &(u32, Sampler)| {
-            pairs.push((images.get(slot)?.clone(), images.sampler(gpu, sampler, self.anisotropy)));
-            Some(pairs.len() as u32 - 1)
+        let (mapped, custom) = plan.images.split_at(program.images as usize);
+        let mut views = Vec::new();
+        let mut add = |&(slot, sampler): &(u32, _)| {
+            views.push((images.get(slot)?.clone(), sampler));
+            Some(views.len() as u32 - 1)
         };
-        let renumbered: Vec<_> = plan.images.iter().map(&mut pair_of).collect();
+        let renumbered: Vec<_> = mapped.iter().map(&mut add).collect();
         program
             .maps
             .retain_mut(|map| renumbered[map.image as usize].inspect(|&image| map.image = image).is_some());
-        program.images = pairs.len() as u32;
+        program.images = views.len() as u32;
+        views.extend(custom.iter().map(|&(slot, sampler)| (images.get_or_black(gpu, slot), sampler)));
+        let samplers: Vec<_> =
+            views.iter().map(|(_, sampler)| images.sampler(gpu, *sampler, self.anisotropy)).collect();
+        let sizes = contents(&plan).into_iter().map(|bytes| bytes.len() as u64).filter(|&size| size > 0);
+        let buffers: Vec<_> =
+            sizes.map(|size| gpu.create_buffer("material", size, wgpu::BufferUsages::UNIFORM)).collect();
 
-        let maps = pairs.iter().flat_map(|(view, sampler)| {
-            [BindingResource::TextureView(view), BindingResource::Sampler(sampler)]
-        });
-        let resources = [buffer.as_entire_binding()].into_iter().chain(maps);
-        let entries: Vec<_> =
-            resources.zip(0..).map(|(resource, binding)| BindGroupEntry { binding, resource }).collect();
-        let layout = self.layouts.entry(program.images).or_insert_with(|| create_layout(gpu, program.images));
-        let bind_group = gpu.device().create_bind_group(&wgpu::BindGroupDescriptor {
-            label: None,
-            layout,
-            entries: &entries,
-        });
+        let uniforms =
+            [0, FIRST_BINDING].into_iter().zip(buffers.iter().map(wgpu::Buffer::as_entire_binding));
+        let textures = program.texture_bindings().zip(views.iter().zip(&samplers)).flat_map(
+            |(at, ((view, _), sampler))| {
+                [(at, BindingResource::TextureView(view)), (at + 1, BindingResource::Sampler(sampler))]
+            },
+        );
+        let entries: Vec<_> = uniforms
+            .chain(textures)
+            .map(|(binding, resource)| BindGroupEntry { binding, resource })
+            .collect();
 
-        let (alpha_mode, two_sided, transmits) =
-            (program.alpha_mode, program.two_sided, program.has("TRANSMISSION"));
-        let phase = match alpha_mode {
-            AlphaMode::Opaque | AlphaMode::Mask if transmits => Phase::Transmissive,
-            AlphaMode::Opaque => Phase::Opaque,
-            AlphaMode::Mask => Phase::Masked,
-            _ => Phase::Blended,
-        };
+        let (phase, cull, changes_outline) = (program.phase(), program.cull, program.changes_outline());
+        let casts_shadows = !program.has("TRANSMISSION")
+            && program.alpha_mode != AlphaMode::Additive
+            && !matches!(phase, Phase::StencilMask | Phase::InsideMask);
         let program = *self.program_ids.entry(program).or_insert_with_key(|program| {
-            self.programs.push(program.clone());
+            self.programs.push((program.clone(), create_layout(gpu, &entries)));
             self.programs.len() as u32 - 1
         });
-        let casts_shadows = !transmits && alpha_mode != AlphaMode::Additive;
-        GpuMaterial { program, phase, alpha_mode, two_sided, casts_shadows, bind_group, buffer, plan }
-    }
-}
-
-impl Plan {
-    fn new(material: &Arc<MaterialData>, images: &mut Images, warnings: &mut Warnings) -> Self {
-        let layers = layers(material);
-        let read = || material.maps.iter().filter(|(map, _)| is_read(**map, material.shading, &layers));
-        let encoding = |(map, texture): (&Map, &Texture)| texture.encoding.or(map.encoding());
-        let (mut bound, mut maps, mut dropped) = (Vec::<(&Texture, Encoding)>::new(), Vec::new(), Vec::new());
-        for (&map, texture) in read() {
-            // Where only alpha is read, any encoding serves, so the image is not uploaded twice.
-            let borrowed = || read().filter(|other| other.1.image == texture.image).find_map(encoding);
-            let encoding = encoding((&map, texture)).or_else(borrowed).unwrap_or(Encoding::Linear);
-            let same = |(other, its): &(&Texture, _)| {
-                other.image == texture.image && other.sampler == texture.sampler && *its == encoding
-            };
-            let image = bound.iter().position(same).unwrap_or(bound.len());
-            if image == MAX_IMAGES {
-                dropped.push(map);
-                continue;
-            }
-            bound.extend((image == bound.len()).then_some((texture, encoding)));
-            let transformed = texture.image_from_uv() != Affine2::IDENTITY;
-            maps.push(BoundMap { map, image: image as u32, second_uv: texture.uv_set > 0, transformed });
-        }
-        if !dropped.is_empty() {
-            let message =
-                format_args!("only {MAX_IMAGES} images fit, so these maps are left out: {dropped:?}");
-            warnings.add("material", &material.name, message);
-        }
-        let MaterialData { shading, alpha_mode, cull, .. } = **material;
-        let two_sided = cull == durer_scene::Cull::None;
-        Self {
-            images: bound
-                .iter()
-                .map(|(texture, encoding)| (images.slot(&texture.image, *encoding), texture.sampler))
-                .collect(),
-            program: Program { shading, alpha_mode, two_sided, layers, maps, images: bound.len() as u32 },
-            uniform: MaterialUniform::new(material),
+        let descriptor =
+            wgpu::BindGroupDescriptor { label: None, layout: self.layout(program), entries: &entries };
+        let (bind_group, reach) = (gpu.device().create_bind_group(&descriptor), plan.reach);
+        GpuMaterial {
+            program,
+            phase,
+            cull,
+            changes_outline,
+            casts_shadows,
+            reach,
+            bind_group,
+            buffers,
+            plan: Box::new(plan),
         }
     }
 }
 
-fn create_layout(gpu: &Gpu, images: u32) -> wgpu::BindGroupLayout {
-    let uniform = BindingType::Buffer {
-        ty: wgpu::BufferBindingType::Uniform,
-        has_dynamic_offset: false,
-        min_binding_size: None,
-    };
-    let texture = BindingType::Texture {
-        sample_type: Default::default(),
-        view_dimension: Default::default(),
-        multisampled: false,
-    };
-    let pairs =
-        (0..images).flat_map(|_| [texture, BindingType::Sampler(wgpu::SamplerBindingType::Filtering)]);
-    let entry = |(ty, binding)| wgpu::BindGroupLayoutEntry {
-        binding,
-        visibility: wgpu::ShaderStages::FRAGMENT,
-        ty,
+fn contents(plan: &Plan) -> [&[u8]; 2] {
+    [bytemuck::bytes_of(&plan.uniform), bytemuck::cast_slice(&plan.custom_uniform)]
+}
+
+fn create_layout(gpu: &Gpu, entries: &[BindGroupEntry]) -> wgpu::BindGroupLayout {
+    let describe = |entry: &BindGroupEntry| wgpu::BindGroupLayoutEntry {
+        binding: entry.binding,
+        visibility: wgpu::ShaderStages::VERTEX_FRAGMENT,
+        ty: match entry.resource {
+            BindingResource::Sampler(_) => BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
+            BindingResource::TextureView(_) => BindingType::Texture {
+                sample_type: Default::default(),
+                view_dimension: Default::default(),
+                multisampled: false,
+            },
+            _ => BindingType::Buffer {
+                ty: wgpu::BufferBindingType::Uniform,
+                has_dynamic_offset: false,
+                min_binding_size: None,
+            },
+        },
         count: None,
     };
-    let entries: Vec<_> = [uniform].into_iter().chain(pairs).zip(0..).map(entry).collect();
+    let entries: Vec<_> = entries.iter().map(describe).collect();
     gpu.device().create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
         label: Some("material"),
         entries: &entries,

@@ -2,11 +2,11 @@
 
 use std::{hash::BuildHasher, sync::Arc};
 
-use durer_scene::{Mesh, MeshData, Topology, internal::PoseBounds};
+use durer_scene::{Mesh, MeshData, Topology, Width, internal::PoseBounds};
 use wgpu::{BufferUsages, IndexFormat};
 
 use super::{
-    VertexLayout, Warnings,
+    Shape, VertexLayout, Warnings,
     arena::{Allocation, Arena},
     store::Store,
 };
@@ -19,13 +19,17 @@ pub struct Meshes {
     pub vertices: Arena,
     /// In units of four bytes.
     pub indices: Arena,
+    /// The greatest width in pixels that any line or point has had. Boxes in metres cannot allow for it.
+    pub widest: f32,
 }
 
 pub struct GpuMesh {
     pub data: Arc<MeshData>,
     pub layout: VertexLayout,
+    pub shape: Shape,
     pub vertices: Allocation,
-    pub indices: Indices,
+    /// Sprites have none.
+    pub indices: Option<Indices>,
     /// The triangles' edges as lines, once a wireframe has needed them.
     pub edges: Option<Indices>,
     pub bounds: PoseBounds,
@@ -76,6 +80,12 @@ impl Meshes {
         self.store.len()
     }
 
+    pub fn bytes(&self) -> u64 {
+        let at_rest =
+            self.store.twins().filter_map(|(_, mesh)| mesh.rest.as_ref()).map(|rest| rest.buffer.size());
+        self.vertices.bytes() + self.indices.bytes() + at_rest.sum::<u64>()
+    }
+
     /// Frees dropped meshes, uploads new and edited ones, and returns their slots in order.
     pub fn sync(
         &mut self,
@@ -88,7 +98,7 @@ impl Meshes {
         outdated.extend(edited.iter().filter_map(|(slot, ..)| self.store.replace(*slot, None)));
         for mesh in outdated {
             self.vertices.free(mesh.vertices);
-            [Some(mesh.indices), mesh.edges]
+            [mesh.indices, mesh.edges]
                 .into_iter()
                 .flatten()
                 .for_each(|old| self.indices.free(old.allocation));
@@ -98,13 +108,27 @@ impl Meshes {
             if let Err(error) = data.validate() {
                 warnings.add("mesh", &data.name, format_args!("not drawn, because {error}"));
             } else if !indices.is_empty() {
+                let shape = Shape::of(data);
+                let is_in_order = || data.indices.iter().copied().eq(0..data.positions.len() as u32);
+                let data = &if shape.is_sprites() && !is_in_order() {
+                    Arc::new(data.unshared())
+                } else {
+                    data.clone()
+                };
+                if let (Width::Pixels(width), true) = (data.width, shape.is_sprites()) {
+                    let largest = data.sizes.iter().map(|size| size.abs()).reduce(f32::max).unwrap_or(1.0);
+                    self.widest = self.widest.max((width.abs() * largest).min(4096.0));
+                }
                 let mesh = GpuMesh {
+                    shape,
                     layout: VertexLayout::of(data),
                     vertices: self.upload_vertices(gpu, uploads, data)?,
-                    indices: self.upload_indices(gpu, uploads, data, indices)?,
+                    indices: (!shape.is_sprites())
+                        .then(|| self.upload_indices(gpu, uploads, data, indices))
+                        .transpose()?,
                     edges: None,
                     bounds: PoseBounds::new(data),
-                    is_solid: is_solid(data),
+                    is_solid: shape == Shape::TRIANGLES && is_solid(data),
                     rest: None,
                     data: data.clone(),
                 };

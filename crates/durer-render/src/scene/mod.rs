@@ -1,8 +1,10 @@
 //! The world as flat arrays and GPU resources, whatever the camera.
 
 mod arena;
+mod facing;
 mod images;
 mod lights;
+mod material_plan;
 mod material_program;
 mod material_uniform;
 mod materials;
@@ -12,20 +14,29 @@ mod poses;
 mod store;
 mod vertex_layout;
 
-use durer_scene::internal::{Hierarchy, printable};
+use durer_scene::{
+    DetailLevels, Encoding,
+    internal::{Hierarchy, printable},
+};
 use hecs::World;
 
 pub use self::{
     images::Images,
     lights::{Lamp, Lights, MAX_SUNS},
-    material_program::Program,
-    materials::{Materials, Phase},
-    meshes::Meshes,
+    material_plan::MAX_IMAGES,
+    material_program::{Phase, Program},
+    materials::Materials,
+    meshes::{GpuMesh, Meshes},
     objects::{Object, Objects},
     poses::Poses,
-    vertex_layout::{Attribute, VertexLayout},
+    vertex_layout::{Attribute, Shape, VertexLayout},
 };
-use crate::{Gpu, RenderError, Settings, mirror::Uploads};
+use crate::{
+    Gpu, RenderError, Settings,
+    custom::{CustomShaders, ReadyPass},
+    mirror::Uploads,
+    view::View,
+};
 
 #[derive(Default)]
 pub struct GpuScene {
@@ -36,41 +47,73 @@ pub struct GpuScene {
     pub images: Images,
     pub poses: Poses,
     pub lights: Lights,
-    /// Whether a mesh, or what a material cuts away, changed in this frame.
-    pub outlines_changed: bool,
+    pub customs: CustomShaders,
+    pub passes: Vec<ReadyPass>,
     pub uploads: Uploads,
     pub warnings: Warnings,
 }
 
 impl GpuScene {
-    /// Catches up with `world`, touching only what changed.
-    pub fn sync(&mut self, gpu: &Gpu, world: &mut World, settings: &Settings) -> Result<(), RenderError> {
-        self.uploads = Uploads::default();
+    pub fn propagate(&mut self, world: &mut World) {
         self.hierarchy.update(world);
         self.hierarchy.publish(world);
-        self.lights.gather(world, &self.hierarchy);
-        self.objects.compare(world, &self.hierarchy, &mut self.meshes, &mut self.materials);
+    }
 
-        let edited_meshes = self.meshes.sync(gpu, &self.uploads, &mut self.warnings)?;
-        let edited_materials = self.materials.find_edits(&mut self.images, &mut self.warnings);
-        if let Some(panorama) = self.lights.panorama() {
-            self.images.slot(panorama, durer_scene::Encoding::Srgb);
+    /// Catches up with the rest of `world`, touching only what changed.
+    pub fn sync(
+        &mut self,
+        gpu: &Gpu,
+        world: &World,
+        views: &[View],
+        settings: &Settings,
+    ) -> Result<(), RenderError> {
+        self.uploads = Uploads::default();
+        let Self {
+            hierarchy, objects, meshes, materials, images, lights, customs, uploads, warnings, ..
+        } = self;
+        lights.gather(world, hierarchy);
+        objects.compare(world, hierarchy, meshes, materials);
+        for levels in &mut world.query::<&DetailLevels>() {
+            levels.meshes().for_each(|mesh| _ = meshes.slot(mesh));
         }
-        let edited_images = self.images.sync(gpu, &self.uploads, &mut self.warnings)?;
-        let cuts_changed = self.materials.sync(
-            gpu,
-            &self.uploads,
-            &mut self.images,
-            settings,
-            edited_materials,
-            &edited_images,
-        );
-        self.outlines_changed = cuts_changed || !edited_meshes.is_empty();
+        let edited_meshes = meshes.sync(gpu, uploads, warnings)?;
 
-        self.objects.touch_users_of(&edited_meshes);
-        self.poses.sync(world, &self.hierarchy, &mut self.objects, &mut self.meshes);
-        self.objects.place(&self.hierarchy, &self.meshes, &self.poses);
+        let recompiled = customs.refresh(warnings);
+        let edited_materials = materials.find_edits(images, customs, recompiled, warnings)?;
+        if let Some(panorama) = lights.panorama() {
+            images.slot(panorama, Encoding::Srgb);
+        }
+        self.passes = ReadyPass::gather(gpu, world, hierarchy, images, customs)?;
+        let targets = views.iter().filter_map(|view| view.camera.target.as_ref());
+        let edited_images = images.sync(gpu, uploads, targets, warnings)?;
+        let reshaped = materials.sync(gpu, uploads, images, settings, edited_materials, &edited_images);
+        objects.touch_users_of(&edited_meshes, &reshaped);
+        Ok(())
+    }
+
+    /// Places the models for one view. After the frame's first, only those that follow the camera can change.
+    pub fn place(
+        &mut self,
+        gpu: &Gpu,
+        world: &World,
+        view: &View,
+        is_first: bool,
+    ) -> Result<(), RenderError> {
+        let turned = facing::face(&self.objects, world, &self.hierarchy, &mut self.meshes, view);
+        self.objects.turn(turned);
+        if is_first || !self.objects.touched().is_empty() {
+            self.poses.sync(world, &self.hierarchy, &mut self.objects, &mut self.meshes);
+            self.objects.place(&self.hierarchy, &self.meshes, &self.materials, &self.poses);
+        }
         self.objects.transforms.upload(gpu, &self.uploads, "the models' transforms")
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.meshes.bytes()
+            + self.images.bytes()
+            + self.materials.bytes()
+            + self.objects.transforms.bytes()
+            + self.poses.records.bytes()
     }
 }
 

@@ -1,11 +1,12 @@
 //! Every model in the world, in flat arrays that share an index.
 
 use bytemuck::{Pod, Zeroable};
-use durer_scene::{Bounds, Color, Model, internal::Hierarchy};
+use durer_scene::{Bounds, Color, Layers, Model, internal::Hierarchy};
+use foldhash::HashMap;
 use glam::{Affine3A, Vec4};
 use hecs::{Entity, World};
 
-use super::{Materials, Meshes, Poses};
+use super::{Materials, Meshes, Poses, facing::Facing};
 use crate::{frustum::Frustum, mirror::Mirror};
 
 const NONE: u32 = u32::MAX;
@@ -24,8 +25,9 @@ pub struct Objects {
     chunk_bounds: Vec<Bounds>,
     /// Around everything that is drawn.
     pub whole: Bounds,
-    /// The objects that changed in this frame.
+    /// The objects that have changed since they were last placed.
     touched: Vec<u32>,
+    facing: HashMap<u32, Facing>,
     frame: u32,
     pub transforms: Mirror<ObjectUniform>,
 }
@@ -34,11 +36,15 @@ pub struct Objects {
 pub struct Object {
     /// `None` in a free slot.
     pub entity: Option<Entity>,
+    /// The one that is drawn, which may be a level of detail.
     pub mesh: u32,
+    pub own_mesh: u32,
     pub material: u32,
+    layers: Layers,
     tint: Color,
     seen_in: u32,
     changed_in: u32,
+    is_touched: bool,
     pub casts_shadows: bool,
     pub receives_shadows: bool,
     pub tinted: bool,
@@ -80,6 +86,10 @@ impl Objects {
         self.get(slot).changed_in == self.frame
     }
 
+    pub fn slot(&self, entity: Entity) -> Option<u32> {
+        self.slots.get(entity.id() as usize).copied().filter(|&slot| slot != NONE)
+    }
+
     pub fn touched(&self) -> &[u32] {
         &self.touched
     }
@@ -93,14 +103,13 @@ impl Objects {
         materials: &mut Materials,
     ) {
         self.frame = self.frame.wrapping_add(1).max(1);
-        self.touched.clear();
         let mut count = 0;
         for (entity, model) in &mut world.query::<(Entity, &Model)>() {
             count += 1;
             let slot = self.slots.get(entity.id() as usize).copied().unwrap_or(NONE);
             let same = self.objects.get_mut(slot as usize).filter(|object| {
                 object.entity == Some(entity)
-                    && meshes.holds(object.mesh, &model.mesh)
+                    && meshes.holds(object.own_mesh, &model.mesh)
                     && materials.holds(object.material, &model.material)
                     && object.tint == model.tint
                     && (object.casts_shadows, object.receives_shadows)
@@ -127,10 +136,13 @@ impl Objects {
         let object = Object {
             entity: Some(entity),
             mesh,
+            own_mesh: mesh,
             material,
+            layers: Layers::DEFAULT,
             tint: model.tint,
             seen_in: self.frame,
             changed_in: 0,
+            is_touched: false,
             casts_shadows: model.casts_shadows,
             receives_shadows: model.receives_shadows,
             tinted: model.tint != Color::WHITE,
@@ -162,44 +174,74 @@ impl Objects {
 
     #[inline]
     pub fn touch(&mut self, slot: u32) {
-        if std::mem::replace(&mut self.objects[slot as usize].changed_in, self.frame) != self.frame {
+        let object = &mut self.objects[slot as usize];
+        object.changed_in = self.frame;
+        if !std::mem::replace(&mut object.is_touched, true) {
             self.touched.push(slot);
         }
     }
 
-    /// `meshes` is in order.
-    pub fn touch_users_of(&mut self, meshes: &[u32]) {
-        for slot in (0..self.objects.len() as u32).take_while(|_| !meshes.is_empty()) {
-            if self.get(slot).entity.is_some() && meshes.binary_search(&self.get(slot).mesh).is_ok() {
+    /// Both lists of slots are in order.
+    pub fn touch_users_of(&mut self, meshes: &[u32], materials: &[u32]) {
+        for slot in (0..self.objects.len() as u32).take_while(|_| meshes.len() + materials.len() > 0) {
+            let Object { entity, mesh, material, .. } = self.get(slot);
+            if entity.is_some()
+                && (meshes.binary_search(mesh).is_ok() || materials.binary_search(material).is_ok())
+            {
                 self.touch(slot);
             }
         }
     }
 
+    /// Takes what a view has chosen, and touches the objects for which that differs from the last view's.
+    pub fn turn(&mut self, facing: HashMap<u32, Facing>) {
+        let earlier = std::mem::take(&mut self.facing);
+        for &slot in facing.keys().chain(earlier.keys()) {
+            let (object, wanted) = (&mut self.objects[slot as usize], facing.get(&slot));
+            let mesh = wanted.map_or(object.own_mesh, |wanted| wanted.mesh);
+            if std::mem::replace(&mut object.mesh, mesh) != mesh || wanted != earlier.get(&slot) {
+                self.touch(slot);
+            }
+        }
+        self.facing = facing;
+    }
+
     /// Works out the matrices and bounds of the touched objects.
-    pub fn place(&mut self, hierarchy: &Hierarchy, meshes: &Meshes, poses: &Poses) {
+    pub fn place(&mut self, hierarchy: &Hierarchy, meshes: &Meshes, materials: &Materials, poses: &Poses) {
         if self.touched.is_empty() {
             return;
         }
         self.bounds.resize(self.objects.len(), Bounds::EMPTY);
         self.chunk_bounds.resize(self.objects.len().div_ceil(CHUNK), Bounds::EMPTY);
         let mut stale_chunks = vec![false; self.chunk_bounds.len()];
-        for &slot in &self.touched {
+        for slot in self.touched.drain(..) {
             let (object, bounds) = (&mut self.objects[slot as usize], &mut self.bounds[slot as usize]);
             stale_chunks[slot as usize / CHUNK] = true;
-            *bounds = Bounds::EMPTY;
-            let shown = object.entity.filter(|&entity| hierarchy.is_visible(entity));
-            let placement = shown.and_then(|entity| hierarchy.world_from_entity(entity));
-            let Some((&placement, mesh)) = placement.zip(meshes.get(object.mesh)) else { continue };
-            let pose = poses.of(slot, mesh);
-            object.posed = pose.is_some();
-            object.mirrored =
-                pose.map_or(placement.matrix3.determinant() < 0.0, |pose| pose.mirrors(&mesh.data));
-            *bounds = match pose {
-                Some(pose) => mesh.bounds.in_pose(&mesh.data, pose),
-                None => mesh.bounds.at_rest().transformed(&placement),
+            (*bounds, object.is_touched) = (Bounds::EMPTY, false);
+            let Some(entity) = object.entity.filter(|&entity| hierarchy.is_visible(entity)) else { continue };
+            let Some((&own, mesh)) = hierarchy.world_from_entity(entity).zip(meshes.get(object.mesh)) else {
+                continue;
             };
-            let world_from_mesh = pose.map_or(placement, |pose| pose.world_from_mesh(&mesh.data));
+            let (pose, turned) =
+                (poses.of(slot, mesh), self.facing.get(&slot).and_then(|facing| facing.placement));
+            let (world_from_mesh, shape) = match pose {
+                Some(pose) => {
+                    let turn = turned.map_or(Affine3A::IDENTITY, |turned| turned * own.inverse());
+                    object.mirrored = pose.mirrors(&mesh.data) != (turn.matrix3.determinant() < 0.0);
+                    (
+                        turn * pose.world_from_mesh(&mesh.data),
+                        mesh.bounds.in_pose(&mesh.data, pose).transformed(&turn),
+                    )
+                }
+                None => {
+                    let placement = turned.unwrap_or(own);
+                    object.mirrored = placement.matrix3.determinant() < 0.0;
+                    (placement, mesh.bounds.at_rest().transformed(&placement))
+                }
+            };
+            let reach = materials.get(object.material).reach;
+            *bounds = Bounds { min: shape.min - reach, max: shape.max + reach };
+            (object.posed, object.layers) = (pose.is_some(), hierarchy.layers(entity));
             self.transforms
                 .set(slot as usize, ObjectUniform { rows: rows(&world_from_mesh), tint: object.tint });
         }
@@ -209,8 +251,8 @@ impl Objects {
         self.whole = union(&self.chunk_bounds);
     }
 
-    /// Replaces `slots` with those of the objects that may be inside, in order.
-    pub fn cull(&self, frustum: &Frustum, slots: &mut Vec<u32>) {
+    /// Replaces `slots` with those of the objects in these layers that may be inside, in order.
+    pub fn cull(&self, frustum: &Frustum, layers: Layers, slots: &mut Vec<u32>) {
         slots.clear();
         let chunks = self.chunk_bounds.iter().zip(self.bounds.chunks(CHUNK)).zip((0..).step_by(CHUNK));
         for ((_, members), first) in chunks.filter(|((chunk, _), _)| frustum.touches(chunk)) {
@@ -219,7 +261,8 @@ impl Objects {
                     .iter()
                     .zip(first..)
                     .filter(|(bounds, _)| frustum.touches(bounds))
-                    .map(|(_, slot)| slot),
+                    .map(|(_, slot)| slot)
+                    .filter(|&slot| self.get(slot).layers.intersects(layers)),
             );
         }
     }

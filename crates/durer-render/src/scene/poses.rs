@@ -68,7 +68,7 @@ pub struct Job {
 /// A mesh at rest with its influences and morph targets, and the part of a job that describes it.
 #[derive(Clone)]
 pub struct Rest {
-    buffer: wgpu::Buffer,
+    pub buffer: wgpu::Buffer,
     job: Job,
 }
 

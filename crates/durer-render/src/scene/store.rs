@@ -39,6 +39,20 @@ impl<T, G, K: Copy + Eq + Hash> Store<T, G, K> {
         self.slot_by_id.get(&(shared.id(), kind)).copied()
     }
 
+    /// The [`Shared::id`] of the value in a slot.
+    pub fn id(&self, slot: u32) -> Option<usize> {
+        Some(self.slots.get(slot as usize)?.as_ref()?.watch.id())
+    }
+
+    /// Makes a value count as edited.
+    pub fn outdate(&mut self, slot: u32) {
+        if let Some(entry) = &mut self.slots[slot as usize]
+            && let Some(shared) = entry.watch.upgrade()
+        {
+            entry.watch = Watch::new(&shared);
+        }
+    }
+
     /// Whether `slot` is that of `shared`.
     #[inline]
     pub fn holds(&self, slot: u32, shared: &Shared<T>) -> bool {

@@ -1,5 +1,35 @@
-use durer_scene::MeshData;
-use wgpu::VertexFormat::{self, Float32x2, Float32x3, Float32x4};
+use std::borrow::Cow;
+
+use durer_scene::{MeshData, Topology, Width};
+use wgpu::VertexFormat::{self, Float32, Float32x2, Float32x3, Float32x4};
+
+/// What the rasteriser is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Shape {
+    /// Triangles, or lines and points of one pixel.
+    Plain(Topology),
+    /// Wider lines or points. The vertices are not shared, and each one or two are an instance.
+    Sprites { lines: bool, in_metres: bool },
+}
+
+impl Shape {
+    pub const TRIANGLES: Self = Self::Plain(Topology::Triangles);
+
+    pub fn of(mesh: &MeshData) -> Self {
+        if mesh.topology == Topology::Triangles || (mesh.width == Width::Pixels(1.0) && mesh.sizes.is_empty())
+        {
+            return Self::Plain(mesh.topology);
+        }
+        Self::Sprites {
+            lines: mesh.topology == Topology::Lines,
+            in_metres: matches!(mesh.width, Width::Metres(_)),
+        }
+    }
+
+    pub fn is_sprites(self) -> bool {
+        matches!(self, Self::Sprites { .. })
+    }
+}
 
 /// What a vertex can have beside its position, in the order stored.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -9,21 +39,23 @@ pub enum Attribute {
     Uv0,
     Uv1,
     Color,
+    /// A sprite's width.
+    Size,
 }
 
 impl Attribute {
-    const ALL: [Self; 5] = [Self::Normal, Self::Tangent, Self::Uv0, Self::Uv1, Self::Color];
+    const ALL: [Self; 6] = [Self::Normal, Self::Tangent, Self::Uv0, Self::Uv1, Self::Color, Self::Size];
 
     fn format(self) -> VertexFormat {
-        [Float32x3, Float32x4, Float32x2, Float32x2, Float32x4][self as usize]
+        [Float32x3, Float32x4, Float32x2, Float32x2, Float32x4, Float32][self as usize]
     }
 
     pub fn flag(self) -> &'static str {
-        ["NORMALS", "TANGENTS", "UV_0", "UV_1", "COLORS"][self as usize]
+        ["NORMALS", "TANGENTS", "UV_0", "UV_1", "COLORS", "SPRITES"][self as usize]
     }
 
-    fn floats(self, mesh: &MeshData) -> &[f32] {
-        match self {
+    fn floats(self, mesh: &MeshData) -> Cow<'_, [f32]> {
+        Cow::Borrowed(match self {
             Self::Normal => bytemuck::cast_slice(&mesh.normals),
             // glTF has them ignored without normals.
             Self::Tangent if mesh.normals.is_empty() => &[],
@@ -31,7 +63,14 @@ impl Attribute {
             Self::Uv0 => bytemuck::cast_slice(&mesh.uvs[0]),
             Self::Uv1 => bytemuck::cast_slice(&mesh.uvs[1]),
             Self::Color => bytemuck::cast_slice(&mesh.colors),
-        }
+            Self::Size => match mesh.width {
+                Width::Pixels(width) | Width::Metres(width) if Shape::of(mesh).is_sprites() => {
+                    let size = |vertex| mesh.sizes.get(vertex).map_or(width, |size| width * size);
+                    return (0..mesh.positions.len()).map(size).collect();
+                }
+                _ => &[],
+            },
+        })
     }
 }
 
@@ -85,7 +124,8 @@ impl VertexLayout {
         let stride = self.stride() as usize / 4;
         let mut floats = vec![0.0; mesh.positions.len() * stride];
         for (attribute, described) in self.attributes().zip(self.describe(self)) {
-            let values = attribute.floats(mesh).chunks_exact(described.format.size() as usize / 4);
+            let values = attribute.floats(mesh);
+            let values = values.chunks_exact(described.format.size() as usize / 4);
             for (vertex, value) in floats.chunks_exact_mut(stride).zip(values) {
                 vertex[described.offset as usize / 4..][..value.len()].copy_from_slice(value);
             }

@@ -41,6 +41,7 @@ pub struct ImageData {
 
 #[derive(Clone)]
 enum Source {
+    Blank,
     Pixels(Picture),
     File(Arc<[u8]>, ImageFormat),
     #[cfg(feature = "basisu")]
@@ -111,12 +112,11 @@ impl Image {
         ImageData::open(path, ImageLimits::default()).map(Self::new)
     }
 
-    /// A black image that holds no pixels, for a [camera's target](crate::Camera::target). A side of 0 becomes 1.
+    /// A black image that holds no pixels, for a [camera's target](crate::Camera::target). Each side is
+    /// brought into the range from 1 to 16,384.
     pub fn blank(size: [u32; 2]) -> Self {
-        Self::new(ImageData {
-            size: size.map(|side| side.max(1)),
-            ..Picture::from_fn([1, 1], |_, _| [0, 0, 0, 255]).into()
-        })
+        let size = size.map(|side| side.clamp(1, 1 << 14));
+        Self::new(ImageData { size, source: Source::Blank, ..Picture::from_fn([1, 1], |_, _| [0; 4]).into() })
     }
 }
 
@@ -163,6 +163,7 @@ impl ImageData {
     /// The pixels, decoded now if they came from a file.
     pub fn picture(&self) -> Result<Cow<'_, Picture>, ImageError> {
         match &self.source {
+            Source::Blank => Ok(Cow::Owned(Picture::from_fn(self.size, |_, _| [0, 0, 0, 255]))),
             Source::Pixels(picture) => Ok(Cow::Borrowed(picture)),
             Source::File(bytes, format) => {
                 let decoded = reader(bytes, *format, self.size).decode().map_err(ImageError::decoding)?;

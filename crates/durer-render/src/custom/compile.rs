@@ -1,0 +1,226 @@
+//! Checks a program's WGSL beside ours, and words any mistake in terms of its own file.
+
+use std::{error::Error, fmt::Write, ops::Range};
+
+use durer_scene::{CustomShader, MaterialData, ShaderData, ShaderError};
+use durer_shaders::{Outline, Variant};
+use glam::Vec4;
+use wgpu::naga;
+
+use crate::scene::{MAX_IMAGES, Program};
+
+/// The binding of a custom shader's uniforms. Its textures and samplers follow.
+pub const FIRST_BINDING: u32 = 32;
+
+/// The least that any device allows.
+const MAX_UNIFORM_BYTES: usize = 16 << 10;
+
+/// What a shader is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Role {
+    Material,
+    Effect,
+    /// It has its own entry points and bindings.
+    Whole,
+}
+
+/// The functions that a shader may define: the flag that calls each, its name, and its signature.
+type Hook = (&'static str, &'static str, &'static str);
+
+impl Role {
+    fn hooks(self) -> &'static [Hook] {
+        match self {
+            Self::Material => &[
+                ("MOVES_VERTICES", "move_vertex", "(vertex: CustomVertex) -> CustomVertex"),
+                ("CHANGES_SURFACE", "change_surface", "(surface: CustomSurface) -> CustomSurface"),
+                ("LIGHTS_SURFACE", "light_surface", "(surface: CustomSurface, light: CustomLight) -> vec3f"),
+            ],
+            Self::Effect => &[("CHANGES_PIXEL", "change_pixel", "(pixel: CustomPixel) -> vec4f")],
+            Self::Whole => &[],
+        }
+    }
+}
+
+/// A shader that is known to be good.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Compiled {
+    /// The program's text, and then the declarations of its uniforms and textures.
+    wgsl: String,
+    role: Role,
+    /// For the functions that it defines.
+    pub flags: Vec<&'static str>,
+    pub textures: u32,
+    pub discards: bool,
+    pub reads_depth: bool,
+    has_own_stage: bool,
+}
+
+/// The WGSL that declares a shader's uniforms and textures.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Declarations {
+    wgsl: String,
+    textures: u32,
+}
+
+impl Declarations {
+    pub fn of(custom: &CustomShader, role: Role) -> Result<Self, ShaderError> {
+        let fault = |cause: String| Err(ShaderError::new(&custom.shader.get().name, None, cause));
+        let is_name = |name: &str| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+        let bytes = 16 * uniform_rows(custom).len();
+        if let Some(name) = custom.uniforms.keys().chain(custom.textures.keys()).find(|name| !is_name(name)) {
+            return fault(format!("{name:?} cannot be the name of a uniform or a texture"));
+        } else if custom.textures.len() > MAX_IMAGES {
+            return fault(format!("it has {} textures, but at most {MAX_IMAGES} fit", custom.textures.len()));
+        } else if bytes > MAX_UNIFORM_BYTES {
+            return fault(format!("its uniforms take {bytes} bytes, but at most {MAX_UNIFORM_BYTES} fit"));
+        }
+        let (mut wgsl, group) = (String::new(), u32::from(role == Role::Material));
+        if !custom.uniforms.is_empty() {
+            wgsl += "struct CustomUniforms {\n";
+            for (name, value) in &custom.uniforms {
+                _ = writeln!(wgsl, "@align(16) {name}: {},", value.layout().0);
+            }
+            _ = writeln!(
+                wgsl,
+                "}}\n@group({group}) @binding({FIRST_BINDING}) var<uniform> uniforms: CustomUniforms;"
+            );
+        }
+        for (name, at) in custom.textures.keys().zip((FIRST_BINDING + 1..).step_by(2)) {
+            _ = writeln!(wgsl, "@group({group}) @binding({at}) var {name}: texture_2d<f32>;");
+            _ = writeln!(wgsl, "@group({group}) @binding({}) var {name}_sampler: sampler;", at + 1);
+        }
+        Ok(Self { wgsl, textures: custom.textures.len() as u32 })
+    }
+}
+
+/// The contents of `CustomUniforms`.
+pub fn uniform_rows(custom: &CustomShader) -> Vec<Vec4> {
+    custom.uniforms.values().flat_map(|value| value.layout().1).copied().collect()
+}
+
+impl Compiled {
+    pub fn new(source: &ShaderData, declarations: &Declarations, role: Role) -> Result<Self, ShaderError> {
+        let outline = Outline::of(&source.wgsl);
+        let defined = || role.hooks().iter().filter_map(|hook| Some((hook, outline.declaration(hook.1)?)));
+        let compiled = Self {
+            wgsl: format!("{}\n{}", source.wgsl, declarations.wgsl),
+            role,
+            flags: defined().map(|(hook, _)| hook.0).collect(),
+            textures: declarations.textures,
+            discards: outline.mentions("discard"),
+            reads_depth: outline.mentions("depth_at") || outline.mentions("position_at"),
+            has_own_stage: role == Role::Whole
+                && ["compute", "vertex"].iter().any(|stage| source.wgsl.contains(&format!("@{stage}"))),
+        };
+        let error = |at: Option<usize>, cause: String| {
+            ShaderError::new(&source.name, at.map(|at| place(&source.wgsl, at)), cause)
+        };
+        let wgsl = compiled.probe(&compiled.flags);
+        let Err(Fault { spans, message }) = check(&wgsl, role, source.wgsl.len()) else {
+            let names: Vec<_> = role.hooks().iter().map(|hook| format!("`{}`", hook.1)).collect();
+            let is_idle = role != Role::Whole && compiled.flags.is_empty();
+            return if is_idle {
+                Err(error(None, format!("it does not define {}", names.join(" or "))))
+            } else {
+                Ok(compiled)
+            };
+        };
+        if let Some(span) = spans.iter().find(|span| span.start < source.wgsl.len()) {
+            return Err(error(Some(span.start), message));
+        }
+        // It shows on our side: in a call to one of the shader's functions, or at the end of its text.
+        let is_sound = check(&compiled.probe(&[]), role, source.wgsl.len()).is_ok();
+        let misfits = |(hook, _): &(&Hook, _)| {
+            is_sound && check(&compiled.probe(&[hook.0]), role, source.wgsl.len()).is_err()
+        };
+        Err(match defined().find(misfits) {
+            Some(((_, name, signature), at)) => error(
+                Some(at),
+                format!("this must be `fn {name}{signature}`, and use only what its stage can: {message}"),
+            ),
+            None => error(Some(source.wgsl.trim_end().len()), message),
+        })
+    }
+
+    /// This shader as a part of one of ours.
+    pub fn joined(&self, ours: Variant) -> Variant {
+        self.with_flags(ours, &self.flags)
+    }
+
+    /// The whole shader of a custom pass.
+    pub fn variant(&self) -> Variant {
+        self.joined(self.host())
+    }
+
+    fn with_flags(&self, ours: Variant, flags: &[&'static str]) -> Variant {
+        let mut variant = ours.flag("CUSTOM", true).flags(flags.iter().copied());
+        variant.custom.clone_from(&self.wgsl);
+        variant
+    }
+
+    /// One of ours that makes every call to it.
+    fn host(&self) -> Variant {
+        match self.role {
+            Role::Material => {
+                let mut variant = Variant::new("mesh").flags(["SHADED", "VIEW_LIT", "BLINN_PHONG", "SUN_0"]);
+                variant.generated = Program::new(&MaterialData::default(), None).wgsl();
+                variant
+            }
+            Role::Effect => Variant::new("effect"),
+            Role::Whole if self.has_own_stage => Variant::new("generated"),
+            Role::Whole => Variant::new("fullscreen"),
+        }
+    }
+
+    fn probe(&self, flags: &[&'static str]) -> String {
+        self.with_flags(self.host(), flags)
+            .compose()
+            .expect("the built-in shaders' directives are well formed")
+    }
+}
+
+struct Fault {
+    /// The most telling first.
+    spans: Vec<Range<usize>>,
+    message: String,
+}
+
+/// The program's own text is the first `length` bytes.
+fn check(wgsl: &str, role: Role, length: usize) -> Result<(), Fault> {
+    let module = naga::front::wgsl::parse_str(wgsl).map_err(|error| Fault {
+        spans: error.labels().filter_map(|(span, _)| span.to_range()).collect(),
+        message: error.message().to_owned(),
+    })?;
+    let mut validator = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default());
+    validator.validate(&module).map_err(|error| {
+        let mut spans: Vec<_> = error.spans().filter_map(|(span, _)| span.to_range()).collect();
+        spans.sort_by_key(Range::len);
+        let causes = std::iter::successors(Some(error.as_inner() as &dyn Error), |&cause| cause.source());
+        Fault { spans, message: causes.map(ToString::to_string).collect::<Vec<_>>().join(": ") }
+    })?;
+
+    let globals = module.global_variables.iter().filter(|(_, global)| global.binding.is_some());
+    let bound = globals.filter_map(|(handle, _)| module.global_variables.get_span(handle).to_range());
+    let overrides =
+        module.overrides.iter().filter_map(|(handle, _)| module.overrides.get_span(handle).to_range());
+    let outline = Outline::of(&wgsl[..length]);
+    let entries =
+        module.entry_points.iter().filter_map(|entry| outline.declaration(&entry.name)).map(|at| at..at);
+    match bound.chain(overrides).chain(entries).find(|span| role != Role::Whole && span.start < length) {
+        None => Ok(()),
+        Some(span) => Err(Fault {
+            spans: vec![span],
+            message:
+                "the renderer declares the bindings and entry points: pass values through `CustomShader`"
+                    .into(),
+        }),
+    }
+}
+
+/// The line and the column of a byte.
+fn place(text: &str, at: usize) -> [u32; 2] {
+    let before = &text[..text.floor_char_boundary(at)];
+    let breaks = before.replace("\r\n", "\n").matches(['\n', '\r']).count();
+    let column = before.chars().rev().take_while(|c| !matches!(c, '\n' | '\r')).count();
+    [breaks as u32 + 1, column as u32 + 1]
+}

@@ -1,0 +1,188 @@
+//! Passes that programs add to the frame.
+
+use std::{fmt, sync::Arc};
+
+use durer_graph::{Graph, TextureHandle};
+use durer_scene::{Camera, CustomShader, SceneGraph, Shader, Uniform, Viewpoint, internal::Hierarchy};
+use glam::Vec4;
+use hecs::{Entity, World};
+
+use super::{Compiled, CustomShaders, Role, uniform_rows};
+use crate::{Gpu, RenderError, frame::Frame, passes::averaged, scene::Images};
+
+/// Where in the frame a [`CustomPass`] runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Place {
+    /// After the opaque surfaces and the sky, so that glass and blended surfaces lie over its result.
+    /// Colour is exposed linear light, multiplied by its alpha.
+    AfterOpaque,
+    /// After the whole scene and before bloom. Colour is as for `AfterOpaque`. Automatic exposure is
+    /// measured before this place, and its last correction applied after it.
+    BeforeTonemap,
+    /// Before FXAA and dithering. Colour is encoded for the display, with straight alpha.
+    AfterTonemap,
+}
+
+/// A component that adds a step to the frame.
+///
+/// On a camera or a camera's child it serves that camera, and otherwise all. Passes at one place run
+/// in order of entity id. Hiding the entity turns its pass off.
+///
+/// ```
+/// # use durer_render::*;
+/// # use durer_scene::{hecs::World, *};
+/// # let mut world = World::new();
+/// let wgsl = "fn change_pixel(pixel: CustomPixel) -> vec4f {
+///     return vec4f(pixel.color.rgb * (1.0 - distance(pixel.uv, vec2f(0.5))), pixel.color.a);
+/// }";
+/// world.spawn((CustomPass::effect(Place::BeforeTonemap, Shader::from_wgsl("vignette", wgsl)),));
+/// ```
+#[derive(Clone)]
+pub struct CustomPass {
+    place: Place,
+    source: Source,
+}
+
+type Declare = Arc<dyn Fn(&mut PassContext) -> Result<(), RenderError> + Send + Sync>;
+
+#[derive(Clone)]
+enum Source {
+    Effect(CustomShader),
+    Declared(Declare),
+}
+
+impl CustomPass {
+    /// A full-screen effect, whose shader defines `fn change_pixel(pixel: CustomPixel) -> vec4f`.
+    pub fn effect(place: Place, shader: impl Into<CustomShader>) -> Self {
+        Self { place, source: Source::Effect(shader.into()) }
+    }
+
+    /// Any render and compute passes, which `declare` adds to the graph of each frame.
+    pub fn new(
+        place: Place,
+        declare: impl Fn(&mut PassContext) -> Result<(), RenderError> + Send + Sync + 'static,
+    ) -> Self {
+        Self { place, source: Source::Declared(Arc::new(declare)) }
+    }
+
+    /// Sets a uniform of an [`effect`](Self::effect).
+    pub fn set_uniform(&mut self, name: &str, value: impl Into<Uniform>) {
+        if let Source::Effect(shader) = &mut self.source {
+            shader.set_uniform(name, value);
+        }
+    }
+}
+
+impl fmt::Debug for CustomPass {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("CustomPass").field("place", &self.place).finish_non_exhaustive()
+    }
+}
+
+/// What a [`CustomPass`] works with. All its textures have the size of the camera's viewport.
+pub struct PassContext<'c, 'a> {
+    pub(crate) graph: &'c mut Graph<'a>,
+    pub(crate) frame: &'c Frame<'a>,
+    pub(crate) world: &'c World,
+    pub(crate) color_target: TextureHandle,
+    pub(crate) depth_target: TextureHandle,
+    pub(crate) depth: TextureHandle,
+    pub(crate) replacement: Option<TextureHandle>,
+}
+
+impl<'c, 'a> PassContext<'c, 'a> {
+    /// The frame so far. Passes whose results nothing reads are dropped.
+    pub fn graph(&mut self) -> &mut Graph<'a> {
+        self.graph
+    }
+
+    /// The picture so far, to read: `Rgba16Float`, with one sample.
+    pub fn color(&mut self) -> TextureHandle {
+        averaged(self.graph, self.replacement.unwrap_or(self.color_target))
+    }
+
+    /// Makes a filterable texture of the viewport's size the picture, once this pass is done.
+    pub fn set_color(&mut self, color: TextureHandle) {
+        self.replacement = Some(color);
+    }
+
+    /// The reversed depth of the opaque surfaces, with one sample. WGSL reads it as a `texture_2d<f32>`.
+    pub fn depth(&self) -> TextureHandle {
+        self.depth
+    }
+
+    /// The colour and depth to draw over. At [`Place::AfterOpaque`] they have the scene's samples.
+    pub fn targets(&self) -> [TextureHandle; 2] {
+        [self.color_target, self.depth_target]
+    }
+
+    /// The last good version of a shader that has its own bindings and entry points.
+    ///
+    /// One with only a fragment stage gets a vertex stage for [`fullscreen`](durer_graph::RenderPassBuilder::fullscreen),
+    /// which gives it `@location(0) uv: vec2f`.
+    pub fn shader(&self, shader: &Shader) -> Result<wgpu::ShaderModule, RenderError> {
+        Ok(self.frame.shader(self.frame.scene().customs.get(&shader.clone().into(), Role::Whole)?.variant()))
+    }
+
+    /// The camera that is drawing.
+    pub fn viewpoint(&self) -> &'a Viewpoint {
+        &self.frame.view.viewpoint
+    }
+
+    /// The world that is being drawn.
+    pub fn world(&self) -> &'c World {
+        self.world
+    }
+
+    /// The device, for resources and pipelines of the pass's own.
+    pub fn gpu(&self) -> &'a Gpu {
+        self.frame.meshes.gpu
+    }
+}
+
+/// A custom pass whose shader is compiled and whose images have slots.
+pub struct ReadyPass {
+    pub place: Place,
+    /// The one camera that it serves.
+    pub camera: Option<Entity>,
+    pub body: Body,
+}
+
+pub enum Body {
+    Effect { name: String, shader: Arc<Compiled>, uniforms: Vec<Vec4>, textures: Vec<(u32, wgpu::Sampler)> },
+    Declared(Declare),
+}
+
+impl ReadyPass {
+    pub fn gather(
+        gpu: &Gpu,
+        world: &World,
+        hierarchy: &Hierarchy,
+        images: &mut Images,
+        customs: &CustomShaders,
+    ) -> Result<Vec<Self>, RenderError> {
+        let mut query = world.query::<(Entity, &CustomPass)>();
+        let mut passes: Vec<_> = query.iter().filter(|(entity, _)| hierarchy.is_visible(*entity)).collect();
+        passes.sort_by_key(|(entity, _)| entity.id());
+        let ready = |(entity, pass): (Entity, &CustomPass)| {
+            let body = match &pass.source {
+                Source::Declared(declare) => Body::Declared(declare.clone()),
+                Source::Effect(custom) => Body::Effect {
+                    name: custom.shader.get().name.clone(),
+                    shader: customs.get(custom, Role::Effect)?,
+                    uniforms: uniform_rows(custom),
+                    textures: images
+                        .slots_of(custom)
+                        .into_iter()
+                        .map(|(slot, sampler)| (slot, images.sampler(gpu, sampler, 1)))
+                        .collect(),
+                },
+            };
+            let is_camera = |&entity: &Entity| world.satisfies::<&Camera>(entity);
+            let camera = [Some(entity), world.parent(entity)].into_iter().flatten().find(is_camera);
+            Ok(Self { place: pass.place, camera, body })
+        };
+        passes.into_iter().map(ready).collect()
+    }
+}
