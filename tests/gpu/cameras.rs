@@ -132,6 +132,7 @@ fn light_shadows_and_culling_hold_through_every_lens() {
     let (sun, lamp, middle) = (vec3(-1.0, 0.4, 1.0), vec3(-0.8, -0.9, 0.4), vec3(0.0, 0.0, 1.0));
     for lens in lenses() {
         let mut stage = Stage::new();
+        stage.renderer.settings.shadows.resolution = 2048;
         stage.card(Vec3::ZERO, 8.0, matte(1.0));
         stage.card(middle, 0.4, unlit(Color::BLUE));
         stage.card(vec3(60.0, 0.0, 0.0), 0.4, matte(1.0));

@@ -230,12 +230,17 @@ impl Viewpoint {
         limits.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or_default()
     }
 
+    /// Where a ray crosses the two planes. The first is the greater if it never enters.
     fn depths_at(&self, ndc: Vec2) -> [f32; 2] {
         let (start, next) = (self.point_at(ndc, 0.0), self.point_at(ndc, 1.0));
         let along = |plane: Vec4| (plane.dot(start.extend(1.0)), plane.xyz().dot(next - start));
         let (z, w) = (self.clip_from_view.row(2), self.clip_from_view.row(3));
         let ((near, entering), (far, leaving)) = (along(w - z), along(z));
-        [-near / entering, if leaving < 0.0 { -far / leaving } else { f32::INFINITY }]
+        if entering > 0.0 {
+            [-near / entering, if leaving < 0.0 { -far / leaving } else { f32::INFINITY }]
+        } else {
+            [1e30, 0.0]
+        }
     }
 }
 

@@ -8,38 +8,49 @@ fn corner_of(index: u32) -> vec2f {
     return vec2f(corners & vec2u(1u)) * 2.0 - 1.0;
 }
 
+#if WIDE_LINES
+fn clip_ends(both: Vertex, world_from_mesh: mat3x4f) -> mat2x4f {
+    let world = mat2x4f(vec4f(vec4f(both.position, 1.0) * world_from_mesh, 1.0), vec4f(vec4f(both.far_position, 1.0) * world_from_mesh, 1.0));
+    return lens.clip_from_world * world;
+}
+#endif
+
 // The vertex that this corner belongs to.
-fn own_end(both: Vertex) -> Vertex {
+fn own_end(both: Vertex, world_from_mesh: mat3x4f) -> Vertex {
     var end = both;
 #if WIDE_LINES
-    if corner_of(both.index).x > 0.0 {
-        end.position = both.far_position;
-        end.size = both.far_size;
+    // An end behind the eye would twist the strip, so it moves up to the near plane.
+    let ends = clip_ends(both, world_from_mesh);
+    let ahead = vec2f(ends[0].w - ends[0].z, ends[1].w - ends[1].z);
+    let is_far = corner_of(both.index).x > 0.0;
+    let is_behind = select(ahead.x, ahead.y, is_far) < 0.0 && max(ahead.x, ahead.y) > 0.0;
+    let t = select(f32(is_far), ahead.x / (ahead.x - ahead.y), is_behind);
+    end.position = mix(both.position, both.far_position, t);
+    end.size = mix(both.size, both.far_size, t);
 #if NORMALS
-        end.normal = both.far_normal;
+    end.normal = mix(both.normal, both.far_normal, t);
 #endif
 #if UV_0
-        end.uv_0 = both.far_uv_0;
+    end.uv_0 = mix(both.uv_0, both.far_uv_0, t);
 #endif
 #if UV_1
-        end.uv_1 = both.far_uv_1;
+    end.uv_1 = mix(both.uv_1, both.far_uv_1, t);
 #endif
 #if COLORS
-        end.color = both.far_color;
+    end.color = mix(both.color, both.far_color, t);
 #endif
-    }
 #endif
     return end;
 }
 
 // From `center` to the corner, in the world.
-fn spread(both: Vertex, world_from_mesh: mat3x4f, center: vec3f) -> vec3f {
-    var corner = corner_of(both.index) * 0.5 * own_end(both).size;
+fn spread(both: Vertex, world_from_mesh: mat3x4f, center: vec3f, size: f32) -> vec3f {
+    var corner = corner_of(both.index) * 0.5 * size;
 #if WIDE_LINES
     // Cross-multiplied, which holds where an end is behind the eye too.
-    let a = lens.clip_from_world * vec4f(vec4f(both.position, 1.0) * world_from_mesh, 1.0);
-    let b = lens.clip_from_world * vec4f(vec4f(both.far_position, 1.0) * world_from_mesh, 1.0);
-    let along = rescaled(vec3f((b.xy * a.w - a.xy * b.w) * vec2f(lens.pixel_right.w, lens.pixel_up.w), 0.0)).xy;
+    let ends = clip_ends(both, world_from_mesh);
+    let on_screen = (ends[1].xy * ends[0].w - ends[0].xy * ends[1].w) * vec2f(lens.pixel_right.w, lens.pixel_up.w);
+    let along = rescaled(vec3f(on_screen, 0.0)).xy;
     corner = along * corner.x + vec2f(-along.y, along.x) * corner.y;
 #endif
 #if WIDTH_IN_METRES

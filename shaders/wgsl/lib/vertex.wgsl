@@ -97,15 +97,18 @@ struct Fragment {
 @vertex
 fn place(vertex: Vertex) -> Fragment {
 #if SPRITES
-    let in = own_end(vertex);
     let object = vertex.index / 6u;
 #else
-    let in = vertex;
     let object = vertex.object;
 #endif
     let x = objects[object].x;
     let y = objects[object].y;
     let z = objects[object].z;
+#if SPRITES
+    let in = own_end(vertex, mat3x4f(x, y, z));
+#else
+    let in = vertex;
+#endif
     var world = vec4f(in.position, 1.0) * mat3x4f(x, y, z);
     var normal = vec3f(0.0);
     var uv = vec2f(0.0);
@@ -139,7 +142,7 @@ fn place(vertex: Vertex) -> Fragment {
     color = moved.color;
 #endif
 #if SPRITES
-    world += spread(vertex, mat3x4f(x, y, z), world);
+    world += spread(vertex, mat3x4f(x, y, z), world, in.size);
 #endif
 
     var out: Fragment;
