@@ -36,6 +36,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `gltf` | The glTF loader |
+//! | `trace` | Picking, ray casts and the ray tracer |
 //! | `window` | The window, its input and the camera controllers |
 //! | `egui` | The overlay, for HUDs and tools: `Frame::overlay` |
 //! | `testing` | Picture tests |
@@ -58,6 +59,8 @@ pub use durer_render::{
 pub use durer_scene::*;
 #[cfg(feature = "testing")]
 pub use durer_testing as testing;
+#[cfg(feature = "trace")]
+pub use durer_trace::*;
 #[cfg(feature = "egui")]
 pub use durer_window::egui;
 #[cfg(feature = "window")]
@@ -78,6 +81,8 @@ pub type HeadlessWindow = durer_window::HeadlessWindow<Error>;
 
 /// What most programs use: `use durer::prelude::*;`.
 pub mod prelude {
+    #[cfg(feature = "trace")]
+    pub use crate::RayCaster;
     pub use crate::{
         AlphaMode, Billboard, Bounds, Camera, Channel, Clip, Color, Cull, Curve, CustomPass, CustomShader,
         Environment, Exposure, Fog, Image, Layers, Light, Map, Material, Mesh, MeshData, Model, Name, Parent,

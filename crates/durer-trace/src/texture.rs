@@ -1,0 +1,122 @@
+//! Reads images as a GPU's sampler does, over the area that a ray stands for.
+
+use std::sync::{Arc, LazyLock, OnceLock};
+
+use durer_scene::{
+    Encoding, Filter, ImageData, Sampler, Wrap,
+    internal::{MipChain, MipRequest, TexelFormat, decode_srgb, printable},
+};
+use glam::{UVec2, Vec2, Vec3, Vec4};
+
+static SRGB: LazyLock<[f32; 256]> =
+    LazyLock::new(|| std::array::from_fn(|byte| decode_srgb(byte as f32 / 255.0)));
+
+/// An image that is decoded when it is first read.
+pub struct Texels {
+    image: Arc<ImageData>,
+    encoding: Encoding,
+    chain: OnceLock<Option<MipChain>>,
+}
+
+/// A parallelogram in a texture.
+#[derive(Clone, Copy, Default)]
+pub struct Patch {
+    pub center: Vec2,
+    pub sides: [Vec2; 2],
+}
+
+impl Texels {
+    pub fn new(image: Arc<ImageData>, encoding: Encoding) -> Self {
+        Self { image, encoding, chain: OnceLock::new() }
+    }
+
+    /// Does now what the first read would. Returns whether the image could be decoded.
+    pub fn prepare(&self) -> bool {
+        self.chain().is_some()
+    }
+
+    pub fn size(&self) -> [u32; 2] {
+        self.image.size()
+    }
+
+    /// The mean over `patch`, from up to `most_taps` reads along its length. `None` for a broken image.
+    pub fn sample(&self, sampler: &Sampler, patch: Patch, most_taps: f32) -> Option<Vec4> {
+        let chain = self.chain()?;
+        let lengths = patch.sides.map(|side| (side * UVec2::from(chain.size).as_vec2()).length());
+        let longer = usize::from(lengths[1] > lengths[0]);
+        let (long, short) = (lengths[longer], lengths[1 - longer]);
+        if long <= 1.0 || long.is_nan() {
+            return Some(self.filtered(chain, sampler.wrap, sampler.magnify, 0, patch.center));
+        }
+        let is_smooth =
+            [Some(sampler.magnify), Some(sampler.minify), sampler.mipmap] == [Some(Filter::Linear); 3];
+        let taps = if is_smooth { (long / short.max(1.0)).min(most_taps).round().max(1.0) } else { 1.0 };
+        let level = (long / taps).log2().max(0.0).min(chain.levels.len() as f32 - 1.0);
+        let level = match sampler.mipmap {
+            None => 0.0,
+            Some(Filter::Nearest) => level.round(),
+            Some(_) => level,
+        };
+        let (finer, blend) = (level as usize, level - (level as usize) as f32);
+        let tap = |index: u32| {
+            let along = (index as f32 + 0.5) / taps - 0.5;
+            let uv = if along == 0.0 { patch.center } else { patch.center + patch.sides[longer] * along };
+            let at = |level| self.filtered(chain, sampler.wrap, sampler.minify, level, uv);
+            if blend > 0.0 { at(finer).lerp(at(finer + 1), blend) } else { at(finer) }
+        };
+        Some((0..taps as u32).map(tap).sum::<Vec4>() / taps)
+    }
+
+    fn chain(&self) -> Option<&MipChain> {
+        let decode = || {
+            let request = MipRequest { encoding: self.encoding, max_side: u32::MAX, compressed: Vec::new() };
+            let warn =
+                |error: &_| log::warn!("image \"{}\" is left out: {error}", printable(&self.image.name));
+            self.image.mip_chain(&request).inspect_err(warn).ok()
+        };
+        self.chain.get_or_init(decode).as_ref()
+    }
+
+    fn filtered(&self, chain: &MipChain, wrap: [Wrap; 2], filter: Filter, level: usize, uv: Vec2) -> Vec4 {
+        let [width, height] = chain.size.map(|side| (side >> level).max(1) as i32);
+        let (bytes, curve) = (&chain.levels[level], (self.encoding == Encoding::Srgb).then(|| &*SRGB));
+        let texel = |x: usize, y: usize| {
+            let index = y * width as usize + x;
+            if chain.format == TexelFormat::Rgba32Float {
+                return bytemuck::cast(bytes.as_chunks::<16>().0[index]);
+            }
+            let texel = bytes.as_chunks::<4>().0[index];
+            let plain = Vec4::from(texel.map(f32::from)) / 255.0;
+            let decoded = |curve: &[f32; 256]| [0, 1, 2].map(|channel| curve[texel[channel] as usize]);
+            curve.map_or(plain, |curve| Vec3::from(decoded(curve)).extend(plain.w))
+        };
+        let place = uv * Vec2::new(width as f32, height as f32);
+        let (column, row) = (|x| wrapped(x, width, wrap[0]), |y| wrapped(y, height, wrap[1]));
+        if filter == Filter::Nearest {
+            return texel(column(whole_and_rest(place.x).0), row(whole_and_rest(place.y).0));
+        }
+        let ((x, across), (y, down)) = (whole_and_rest(place.x - 0.5), whole_and_rest(place.y - 0.5));
+        let (left, right) = (column(x), column(x + 1));
+        let along = |y| texel(left, y).lerp(texel(right, y), across);
+        along(row(y)).lerp(along(row(y + 1)), down)
+    }
+}
+
+/// NaN and values beyond an integer's range count as 0.
+#[inline]
+fn whole_and_rest(value: f32) -> (i32, f32) {
+    let value = if value.abs() < 1e9 { value } else { 0.0 };
+    let whole = value as i32 - i32::from(value < (value as i32) as f32);
+    (whole, value - whole as f32)
+}
+
+#[inline]
+fn wrapped(index: i32, length: i32, wrap: Wrap) -> usize {
+    let inside = match wrap {
+        _ if (0..length).contains(&index) => index,
+        Wrap::Clamp => index.clamp(0, length - 1),
+        Wrap::Mirror => index.rem_euclid(2 * length).min((-1 - index).rem_euclid(2 * length)),
+        _ => index.rem_euclid(length),
+    };
+    inside as usize
+}

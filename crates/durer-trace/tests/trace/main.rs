@@ -1,0 +1,3 @@
+//! Ray casts and traced pictures, against geometry and optics.
+
+mod casts;
