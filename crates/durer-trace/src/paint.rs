@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use durer_scene::{Encoding, Image, Map, MaterialData, Sampler};
+use durer_scene::{Encoding, Image, Map, MaterialData, Sampler, Shading};
 use glam::{Affine2, Vec2, Vec4};
 
 use crate::texture::{Patch, Texels};
@@ -48,6 +48,11 @@ impl Paint {
             image_from_uv: texture.image_from_uv(),
         });
         Self { maps: maps.collect(), material }
+    }
+
+    /// Whether it is glass, which casts no shadow.
+    pub fn transmits(&self) -> bool {
+        self.material.shading == Shading::MetallicRoughness && self.material.transmission > 0.0
     }
 
     /// The UV set that a map lies on, if there is that map.

@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use durer_scene::{
-    Encoding, Filter, ImageData, Sampler, Wrap,
+    Encoding, Filter, ImageData, Picture, Sampler, Wrap,
     internal::{MipChain, MipRequest, TexelFormat, decode_srgb, printable},
 };
 use glam::{UVec2, Vec2, Vec3, Vec4};
@@ -16,6 +16,8 @@ pub struct Texels {
     image: Arc<ImageData>,
     encoding: Encoding,
     chain: OnceLock<Option<MipChain>>,
+    /// What cameras have drawn into the image.
+    drawn: OnceLock<Option<MipChain>>,
 }
 
 /// A parallelogram in a texture.
@@ -27,7 +29,7 @@ pub struct Patch {
 
 impl Texels {
     pub fn new(image: Arc<ImageData>, encoding: Encoding) -> Self {
-        Self { image, encoding, chain: OnceLock::new() }
+        Self { image, encoding, chain: OnceLock::new(), drawn: OnceLock::new() }
     }
 
     /// Does now what the first read would. Returns whether the image could be decoded.
@@ -35,8 +37,9 @@ impl Texels {
         self.chain().is_some()
     }
 
-    pub fn size(&self) -> [u32; 2] {
-        self.image.size()
+    /// From now on, reads give this picture.
+    pub fn cover(&self, picture: Picture) {
+        self.drawn.get_or_init(|| self.decode(&picture.into()));
     }
 
     /// The mean over `patch`, from up to `most_taps` reads along its length. `None` for a broken image.
@@ -68,13 +71,13 @@ impl Texels {
     }
 
     fn chain(&self) -> Option<&MipChain> {
-        let decode = || {
-            let request = MipRequest { encoding: self.encoding, max_side: u32::MAX, compressed: Vec::new() };
-            let warn =
-                |error: &_| log::warn!("image \"{}\" is left out: {error}", printable(&self.image.name));
-            self.image.mip_chain(&request).inspect_err(warn).ok()
-        };
-        self.chain.get_or_init(decode).as_ref()
+        self.drawn.get().unwrap_or_else(|| self.chain.get_or_init(|| self.decode(&self.image))).as_ref()
+    }
+
+    fn decode(&self, image: &ImageData) -> Option<MipChain> {
+        let request = MipRequest { encoding: self.encoding, max_side: u32::MAX, compressed: Vec::new() };
+        let warn = |error: &_| log::warn!("image \"{}\" is left out: {error}", printable(&image.name));
+        image.mip_chain(&request).inspect_err(warn).ok()
     }
 
     fn filtered(&self, chain: &MipChain, wrap: [Wrap; 2], filter: Filter, level: usize, uv: Vec2) -> Vec4 {

@@ -38,6 +38,13 @@ impl Contact<'_> {
         self.instance.placement(self.progress).0.transform_point3(self.point)
     }
 
+    /// From the first corner to the other two, in world space.
+    pub fn edges(&self) -> [Vec3; 2] {
+        let [a, b, c] = self.instance.shape.corners(self.triangle, self.progress);
+        let matrix = self.instance.placement(self.progress).0.matrix3;
+        [matrix * (b - a), matrix * (c - a)]
+    }
+
     /// The triangle's own normal, on the side that the ray came from.
     pub fn face_normal(&self, direction: Vec3) -> Vec3 {
         let [a, b, c] = self.instance.shape.corners(self.triangle, self.progress);

@@ -67,6 +67,17 @@ impl Instance {
         (Affine3A { matrix3, translation }, matrix3.inverse())
     }
 
+    /// A triangle in world space.
+    pub fn corners(&self, triangle: usize, progress: f32) -> [Vec3; 3] {
+        let (world_from_mesh, _) = self.placement(progress);
+        self.shape.corners(triangle, progress).map(|corner| world_from_mesh.transform_point3(corner))
+    }
+
+    /// How much the transform enlarges the mesh.
+    pub fn scale(&self) -> f32 {
+        self.world_from_mesh.matrix3.determinant().abs().cbrt()
+    }
+
     #[inline]
     pub(super) fn traverse<'a>(
         &'a self,

@@ -50,6 +50,10 @@ impl Geometry {
         self.slots.iter().flatten()
     }
 
+    pub fn slots(&self) -> usize {
+        self.slots.len()
+    }
+
     pub fn get(&self, slot: usize) -> Option<&Instance> {
         self.slots.get(slot)?.as_ref()
     }

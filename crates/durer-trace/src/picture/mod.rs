@@ -1,0 +1,11 @@
+//! From sums of samples to a finished picture.
+
+mod bloom;
+mod develop;
+mod film;
+mod tone_curves;
+
+pub use self::{
+    develop::{Print, Sheet, plain_background},
+    film::Film,
+};
