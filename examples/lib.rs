@@ -2,6 +2,14 @@
 //!
 //! Each file is also a whole program: `cargo run --example robot_arm`.
 
+pub mod custom_material;
+pub mod custom_pass;
 pub mod effects;
 pub mod materials;
+pub mod particles;
+pub mod portal;
+pub mod projections;
 pub mod robot_arm;
+pub mod shading_models;
+pub mod split_screen;
+pub mod z_buffer;

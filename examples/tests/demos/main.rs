@@ -23,6 +23,14 @@ picture_tests! {
     effects => draw_with(effects::scene(), effects::settings()),
     materials => draw(materials::scene()),
     robot_arm => draw(robot_arm::scene()?),
+    custom_material => stepped(custom_material::scene(None), custom_material::update),
+    custom_pass => draw(custom_pass::scene()),
+    particles => stepped(particles::scene(), particles::update),
+    portal => draw(portal::scene()),
+    projections => stepped(projections::scene(), projections::update),
+    shading_models => stepped(shading_models::scene(), shading_models::update),
+    split_screen => stepped(split_screen::scene(), split_screen::update),
+    z_buffer => stepped(z_buffer::scene(), z_buffer::update),
 }
 
 #[track_caller]
@@ -38,6 +46,14 @@ fn draw_with(mut world: World, settings: Settings) -> Result<Picture> {
     let mut renderer = Renderer::headless()?;
     renderer.settings = steady(settings);
     Ok(renderer.capture(&mut world, SIZE)?)
+}
+
+/// The second frame of a demo's loop.
+fn stepped(mut world: World, update: fn(&mut World, &mut Frame) -> Result) -> Result<Picture> {
+    let mut window =
+        Window::new("").with_size([480, 270]).with_settings(steady(Settings::default())).headless()?;
+    (0..2).try_for_each(|_| window.step(&mut world, 0.1, update))?;
+    window.capture(&mut world)
 }
 
 /// The same filtering on every adapter, and no noise, which PNG cannot compress.
