@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use durer_scene::{Color, Picture};
+use durer_scene::{
+    Color, Picture,
+    color::{Lab, Xyz},
+};
 use glam::{Vec3, Vec4};
 
 use crate::plane::Plane;
@@ -109,14 +112,8 @@ fn seen(picture: &Picture, rows: Range<u32>) -> Plane<Vec4> {
 fn lab_and_opacity(color: Color) -> Vec4 {
     /// Far from every real colour, so that even one such pixel fails a test.
     const NOT_FINITE: Vec4 = Vec4::new(0.0, 0.0, 0.0, -1e4);
-    let light = color.rgb() * color.a;
-    let xyz = Vec3::new(
-        light.dot(Vec3::new(0.4339, 0.3762, 0.1899)),
-        light.dot(Vec3::new(0.2126, 0.7152, 0.0722)),
-        light.dot(Vec3::new(0.0177, 0.1095, 0.8728)),
-    );
-    let Vec3 { x, y, z } = xyz.map(|t| if t > 0.008856 { t.cbrt() } else { 7.787 * t + 4.0 / 29.0 });
-    let value = Vec4::new(116.0 * y - 16.0, 500.0 * (x - y), 200.0 * (y - z), 100.0 * color.a);
+    let Lab { l, a, b, .. } = Xyz::from(color * color.a).into();
+    let value = Vec4::new(l, a, b, 100.0 * color.a);
     if value.length_squared().is_finite() { value } else { NOT_FINITE }
 }
 
