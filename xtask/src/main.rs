@@ -19,7 +19,7 @@ Usage: cargo xtask COMMAND
 
   run [ARGS]      Builds and runs the durer program: with no arguments, the viewer
   test [FILTER]   Runs the unit, doc and headless GPU tests whose names contain FILTER
-  assets          Writes assets/ from the demos' scenes
+  assets          Writes assets/: the robot arm and the game's hero
   gallery         Draws docs/pictures/ from the demos' scenes";
 
 fn main() -> ExitCode {

@@ -1,13 +1,14 @@
-//! Writes as much of a world as the robot arm needs in glTF: nodes, plain meshes, Blinn-Phong colours,
+//! Writes as much of a world as the assets need in glTF: nodes, meshes, skins, Blinn-Phong colours,
 //! perspective cameras and linear clips. Lights are left to the viewer, as in most models.
 
 use base64::prelude::*;
-use durer::{Error, Result, Target, prelude::*};
+use durer::{Error, Result, Skin, Target, glam::Mat4, prelude::*};
 use serde_json::{Value, json};
 
 pub const DATA_URI: &str = "data:application/octet-stream;base64,";
 
 // The specification's constants.
+const UNSIGNED_BYTE: u32 = 5121;
 const UNSIGNED_SHORT: u32 = 5123;
 const FLOAT: u32 = 5126;
 const ARRAY_BUFFER: u32 = 34962;
@@ -29,7 +30,7 @@ pub fn document(world: &World) -> Result<Value> {
     }
     let roots = writer.entities.iter().enumerate().filter(|(_, entity)| world.parent(**entity).is_none());
     let buffer = |name: &str, bytes: &[u8]| json!({ "name": name, "byteLength": bytes.len(), "uri": format!("{DATA_URI}{}", BASE64_STANDARD.encode(bytes)) });
-    Ok(json!({
+    let mut document = json!({
         "asset": { "version": "2.0", "generator": "durer: cargo xtask assets" },
         "scene": 0,
         "scenes": [{ "nodes": Value::from_iter(roots.map(|(index, _)| index)) }],
@@ -37,11 +38,15 @@ pub fn document(world: &World) -> Result<Value> {
         "cameras": writer.cameras,
         "meshes": writer.meshes,
         "materials": writer.materials,
+        "skins": writer.skins,
         "animations": animations,
         "accessors": writer.accessors,
         "bufferViews": writer.views,
         "buffers": [buffer("floats", &writer.buffers[0]), buffer("indices", &writer.buffers[1])],
-    }))
+    });
+    // The specification allows no empty list.
+    document.as_object_mut().into_iter().for_each(|lists| lists.retain(|_, list| *list != json!([])));
+    Ok(document)
 }
 
 #[derive(Default)]
@@ -50,11 +55,12 @@ struct Writer {
     cameras: Vec<Value>,
     meshes: Vec<Value>,
     materials: Vec<Value>,
+    skins: Vec<Value>,
     accessors: Vec<Value>,
     views: Vec<Value>,
     /// The bytes of each view.
     blocks: Vec<Vec<u8>>,
-    /// Floats, and indices.
+    /// Floats, and the indices of vertices and joints.
     buffers: [Vec<u8>; 2],
 }
 
@@ -73,6 +79,9 @@ impl Writer {
         }
         if let Ok(model) = world.get::<&Model>(entity) {
             node["mesh"] = json!(self.mesh(&model)?);
+        }
+        if let Ok(skin) = world.get::<&Skin>(entity) {
+            node["skin"] = json!(self.skin(&skin));
         }
         if let Ok(camera) = world.get::<&Camera>(entity) {
             let Projection::Perspective { fov_y, near, .. } = camera.projection else {
@@ -107,14 +116,48 @@ impl Writer {
         let indices = json!({ "bufferView": view, "componentType": UNSIGNED_SHORT, "count": indices.len(), "type": "SCALAR" });
         let mut attribute =
             |vectors: &[Vec3]| self.floats(bytemuck::cast_slice(vectors), 3, Some(ARRAY_BUFFER));
-        let attributes =
+        let mut attributes =
             json!({ "POSITION": attribute(&mesh.positions), "NORMAL": attribute(&mesh.normals) });
+        if !mesh.colors.is_empty() {
+            attributes["COLOR_0"] =
+                json!(attribute(&Vec::from_iter(mesh.colors.iter().map(|color| color.rgb()))));
+        }
+        if !mesh.influences.is_empty() {
+            [attributes["JOINTS_0"], attributes["WEIGHTS_0"]] = self.influences(&mesh)?.map(Value::from);
+        }
         let primitive = json!({
             "attributes": attributes,
             "indices": index_in(&mut self.accessors, indices),
             "material": index_in(&mut self.materials, material),
         });
         Ok(index_in(&mut self.meshes, json!({ "primitives": [primitive] })))
+    }
+
+    /// The accessors of the joints and of the weights.
+    fn influences(&mut self, mesh: &MeshData) -> Result<[usize; 2]> {
+        let (mut joints, mut weights) = (Vec::new(), Vec::new());
+        for pulls in mesh.influences.chunks(mesh.influences_per_vertex()) {
+            if pulls.len() > 4 {
+                return Err(Error::new("only four joints for each vertex are written"));
+            }
+            // The specification wants joint 0 wherever the weight is 0.
+            for pull in
+                (0..4).map(|at| pulls.get(at).filter(|pull| pull.weight > 0.0).copied().unwrap_or_default())
+            {
+                joints.push(u8::try_from(pull.joint)?);
+                weights.push(pull.weight);
+            }
+        }
+        let view = self.view(1, &joints, Some(ARRAY_BUFFER));
+        let joints = json!({ "bufferView": view, "componentType": UNSIGNED_BYTE, "count": joints.len() / 4, "type": "VEC4" });
+        Ok([index_in(&mut self.accessors, joints), self.floats(&weights, 4, Some(ARRAY_BUFFER))])
+    }
+
+    fn skin(&mut self, skin: &Skin) -> usize {
+        let matrices = skin.joint_from_mesh.iter().flat_map(|&matrix| Mat4::from(matrix).to_cols_array());
+        let matrices = self.floats(&Vec::from_iter(matrices), 16, None);
+        let joints = Value::from_iter(skin.joints.iter().map(|&joint| self.node_index(joint)));
+        index_in(&mut self.skins, json!({ "joints": joints, "inverseBindMatrices": matrices }))
     }
 
     fn animation(&mut self, clip: &Clip, targets: &[Target]) -> Result<Value> {
@@ -144,7 +187,11 @@ impl Writer {
             "bufferView": self.view(0, bytemuck::cast_slice(floats), target),
             "componentType": FLOAT,
             "count": floats.len() / width,
-            "type": if width == 1 { "SCALAR".into() } else { format!("VEC{width}") },
+            "type": match width {
+                1 => "SCALAR".into(),
+                16 => "MAT4".into(),
+                _ => format!("VEC{width}"),
+            },
             "min": extreme(f32::min),
             "max": extreme(f32::max),
         });
@@ -155,7 +202,9 @@ impl Writer {
     fn view(&mut self, buffer: usize, bytes: &[u8], target: Option<u32>) -> usize {
         let index = index_in(&mut self.blocks, bytes.to_vec());
         if index == self.views.len() {
-            let offset = self.buffers[buffer].len();
+            let offset =
+                self.buffers[buffer].len().next_multiple_of(if target == Some(ARRAY_BUFFER) { 4 } else { 1 });
+            self.buffers[buffer].resize(offset, 0);
             let mut view = json!({ "buffer": buffer, "byteOffset": offset, "byteLength": bytes.len() });
             if let Some(target) = target {
                 view["target"] = json!(target);

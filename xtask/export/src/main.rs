@@ -2,23 +2,25 @@
 
 mod gallery;
 mod gltf;
+mod runner;
 
 use std::{fs, path::Path};
 
-use durer::{Error, Result};
+use durer::{Error, Result, hecs::World};
 
-const ROBOT_ARM: &str = "assets/robot-arm.gltf";
+type Scene = fn() -> Result<World>;
+
+const ASSETS: [(&str, Scene); 2] =
+    [("assets/robot-arm.gltf", durer_demos::robot_arm::scene), ("assets/runner.gltf", runner::scene)];
 
 fn main() -> Result {
     match std::env::args().nth(1).as_deref() {
-        Some("assets") => write(ROBOT_ARM, format!("{:#}\n", robot_arm()?).as_bytes()),
+        Some("assets") => ASSETS.iter().try_for_each(|(path, scene)| {
+            write(path, format!("{:#}\n", gltf::document(&scene()?)?).as_bytes())
+        }),
         Some("gallery") => gallery::draw(|name, png| write(&format!("docs/pictures/{name}.png"), png)),
         _ => Err(Error::new("expected assets or gallery")),
     }
-}
-
-fn robot_arm() -> Result<serde_json::Value> {
-    gltf::document(&durer_demos::robot_arm::scene()?)
 }
 
 #[expect(clippy::print_stderr, reason = "the user wants to know which files changed")]
@@ -55,9 +57,12 @@ mod tests {
     }
 
     #[test]
-    fn the_robot_arm_asset_is_up_to_date() -> Result {
-        let stored = fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(ROBOT_ARM))?;
-        assert!(alike(&serde_json::from_slice(&stored)?, &robot_arm()?), "run `cargo xtask assets`");
+    fn the_assets_are_up_to_date() -> Result {
+        for (path, scene) in ASSETS {
+            let stored = fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path))?;
+            let written = gltf::document(&scene()?)?;
+            assert!(alike(&serde_json::from_slice(&stored)?, &written), "{path}: run `cargo xtask assets`");
+        }
         Ok(())
     }
 }
