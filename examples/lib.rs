@@ -2,10 +2,15 @@
 //!
 //! Each file is also a whole program: `cargo run --example robot_arm`.
 
+pub mod cube;
 pub mod custom_material;
 pub mod custom_pass;
 pub mod effects;
+pub mod game;
 pub mod materials;
+pub mod our_loop;
+pub mod own_device;
+pub mod own_loop;
 pub mod particles;
 pub mod portal;
 pub mod projections;

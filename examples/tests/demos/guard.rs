@@ -25,11 +25,19 @@ fn every_demo_is_a_program_and_has_a_picture_test() {
     }
 }
 
-/// A demo's further pictures are named `DEMO-WHAT.png`.
+/// A demo's further pictures are named `DEMO-WHAT.png`, and `coins.png` is the guide's.
 #[test]
 fn every_stored_picture_belongs_to_a_demo() {
     for picture in names("tests/pictures", ".png") {
         let demo = picture.split(['-', '.']).next().unwrap();
-        assert!(TESTED.contains(&demo), "no demo has examples/tests/pictures/{picture}.png");
+        assert!(
+            TESTED.contains(&demo) || demo == "coins",
+            "no demo has examples/tests/pictures/{picture}.png"
+        );
     }
+}
+
+#[test]
+fn the_cube_takes_at_most_25_lines() {
+    assert!(include_str!("../../cube.rs").lines().count() <= 25);
 }

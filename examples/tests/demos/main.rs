@@ -1,6 +1,9 @@
 //! Every demo, drawn headless and compared with its picture in `tests/pictures`.
 
 mod guard;
+mod guide;
+mod loading;
+mod play;
 
 use durer::{Result, prelude::*, testing::assert_picture};
 use durer_demos::*;
@@ -20,8 +23,13 @@ macro_rules! picture_tests {
 }
 
 picture_tests! {
+    cube => draw(cube::scene().0),
     effects => draw_with(effects::scene(), effects::settings()),
+    game => play::game(),
     materials => draw(materials::scene()),
+    our_loop => play::our_loop(),
+    own_device => own_device::picture(SIZE),
+    own_loop => draw(gimbals_after(1.0)),
     robot_arm => draw(robot_arm::scene()?),
     custom_material => stepped(custom_material::scene(None), custom_material::update),
     custom_pass => draw(custom_pass::scene()),
@@ -36,6 +44,12 @@ picture_tests! {
 #[track_caller]
 fn check(name: &str, picture: &Picture) {
     assert_picture(picture, format!("{}/tests/pictures/{name}.png", env!("CARGO_MANIFEST_DIR")));
+}
+
+fn gimbals_after(seconds: f32) -> World {
+    let mut world = own_loop::scene();
+    own_loop::spin(&mut world, seconds);
+    world
 }
 
 fn draw(world: World) -> Result<Picture> {
