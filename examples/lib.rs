@@ -2,12 +2,15 @@
 //!
 //! Each file is also a whole program: `cargo run --example robot_arm`.
 
+pub mod chromaticity;
 pub mod cube;
 pub mod custom_material;
 pub mod custom_pass;
+pub mod dithering;
 pub mod effects;
 pub mod game;
 pub mod materials;
+pub mod mesh_builders;
 pub mod our_loop;
 pub mod own_device;
 pub mod own_loop;
@@ -17,4 +20,6 @@ pub mod projections;
 pub mod robot_arm;
 pub mod shading_models;
 pub mod split_screen;
+pub mod terrain;
+pub mod texture_filters;
 pub mod z_buffer;

@@ -1,5 +1,6 @@
 //! Every demo, drawn headless and compared with its picture in `tests/pictures`.
 
+mod flying;
 mod guard;
 mod guide;
 mod loading;
@@ -31,6 +32,11 @@ picture_tests! {
     own_device => own_device::picture(SIZE),
     own_loop => draw(gimbals_after(1.0)),
     robot_arm => draw(robot_arm::scene()?),
+    chromaticity => stepped(chromaticity::scene()?, chromaticity::update),
+    dithering => stepped(World::new(), dithering::update),
+    mesh_builders => stepped(mesh_builders::scene()?, mesh_builders::update),
+    terrain => draw(terrain::scene()?),
+    texture_filters => stepped(texture_filters::scene(), texture_filters::update),
     custom_material => stepped(custom_material::scene(None), custom_material::update),
     custom_pass => draw(custom_pass::scene()),
     particles => stepped(particles::scene(), particles::update),
@@ -39,6 +45,18 @@ picture_tests! {
     shading_models => stepped(shading_models::scene(), shading_models::update),
     split_screen => stepped(split_screen::scene(), split_screen::update),
     z_buffer => stepped(z_buffer::scene(), z_buffer::update),
+}
+
+/// The stored picture has no anisotropy, as each driver does that in its own way.
+#[test]
+fn the_anisotropic_floor_keeps_more_contrast_than_the_trilinear_one() -> Result {
+    let picture = draw_with(texture_filters::scene(), texture_filters::settings())?;
+    let contrast = |left: u32| -> u32 {
+        let places = (100..140).flat_map(|y| (left..left + 79).map(move |x| (x, y)));
+        places.map(|(x, y)| u32::from(picture.rgba(x, y)[0].abs_diff(picture.rgba(x + 1, y)[0])).pow(2)).sum()
+    };
+    assert!(contrast(240) > contrast(160) * 3 / 2, "{} and {}", contrast(240), contrast(160));
+    Ok(())
 }
 
 #[track_caller]

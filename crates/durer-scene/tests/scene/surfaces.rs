@@ -187,7 +187,8 @@ fn bad_input_is_an_error_that_leaves_the_mesh_as_it_was() {
     assert_eq!(cube, dressed_cube());
     assert_eq!(MeshData::default().subdivide(u32::MAX), Ok(()));
 
-    let faults: [(fn(&mut MeshData), &str); 3] = [
+    type Fault = fn(&mut MeshData);
+    let faults: [(Fault, &str); 3] = [
         (|mesh| mesh.indices[0] = 8, "out of range"),
         (|mesh| mesh.topology = Topology::Lines, "not triangles"),
         (|mesh| mesh.positions[0].x = f32::INFINITY, "not finite"),
