@@ -13,7 +13,7 @@ impl Mesh {
     ///
     /// ```
     /// # use durer_scene::{glam::vec2, *};
-    /// let square = |half| [vec2(-half, -half), vec2(half, -half), vec2(half, half), vec2(-half, half)];
+    /// let square = |half: f32| [vec2(-half, -half), vec2(half, -half), vec2(half, half), vec2(-half, half)];
     /// let frame = Mesh::polygon(&square(1.0), &[&square(0.8)])?;
     /// assert_eq!(frame.get().triangles().len(), 8);
     /// # Ok::<(), GeometryError>(())
