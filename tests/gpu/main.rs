@@ -20,4 +20,5 @@ mod shadows;
 mod sprites;
 mod stage;
 mod surfaces;
+mod tracer;
 mod visibility;

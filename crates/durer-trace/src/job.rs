@@ -111,7 +111,7 @@ impl Job {
 }
 
 fn print(canvas: &Canvas, kind: Print) -> Picture {
-    let mut sheet = Sheet::new(canvas.size, kind);
+    let mut sheet = Sheet::new(canvas.size, kind, canvas.views.first().map(|view| &view.camera));
     for view in &canvas.views {
         sheet.lay(view.film.mean(), &view.camera, &view.eyes[0], view.scene.sky().is_some());
     }

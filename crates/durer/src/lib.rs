@@ -81,8 +81,6 @@ pub type HeadlessWindow = durer_window::HeadlessWindow<Error>;
 
 /// What most programs use: `use durer::prelude::*;`.
 pub mod prelude {
-    #[cfg(feature = "trace")]
-    pub use crate::RayCaster;
     pub use crate::{
         AlphaMode, Billboard, Bounds, Camera, Channel, Clip, Color, Cull, Curve, CustomPass, CustomShader,
         Environment, Exposure, Fog, Image, Layers, Light, Map, Material, Mesh, MeshData, Model, Name, Parent,
@@ -95,4 +93,6 @@ pub mod prelude {
     pub use crate::{Fly, Frame, KeyCode, MouseButton, Orbit, Window};
     #[cfg(feature = "gltf")]
     pub use crate::{Gltf, GltfInstance};
+    #[cfg(feature = "trace")]
+    pub use crate::{RayCaster, TraceSettings, Tracer};
 }

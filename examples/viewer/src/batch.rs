@@ -43,7 +43,6 @@ pub struct Shot<'a> {
     /// Whether the file is to hold exposed light that is not tone mapped.
     pub linear: bool,
     /// Takes the share of this picture that is done, from any thread.
-    #[allow(dead_code, reason = "the GPU draws a picture in one step")]
     pub progress: &'a (dyn Fn(f32) + Sync),
 }
 

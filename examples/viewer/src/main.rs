@@ -14,6 +14,7 @@ mod progress;
 mod render;
 mod stage;
 mod terminal;
+mod trace;
 mod values;
 mod viewer;
 
@@ -35,6 +36,8 @@ struct Program {
 enum Verb {
     /// Draws pictures without a window
     Render(batch::Batch),
+    /// Draws the same pictures with the ray tracer, which needs no adapter
+    Trace(trace::Trace),
     /// Draws many frames, and prints their median time as JSON
     Bench(bench::Bench),
     /// Describes a file; with no file, lists the adapters
@@ -48,6 +51,7 @@ impl Program {
         match &self.verb {
             None => Some(&self.viewer.flags),
             Some(Verb::Render(render)) => Some(&render.flags),
+            Some(Verb::Trace(trace)) => Some(&trace.batch.flags),
             Some(Verb::Bench(bench)) => Some(&bench.flags),
             Some(Verb::Info(_) | Verb::Diff(_)) => None,
         }
@@ -66,6 +70,7 @@ fn main() -> ExitCode {
     let done = match program.verb {
         None => program.viewer.run(),
         Some(Verb::Render(batch)) => render::run(batch),
+        Some(Verb::Trace(trace)) => trace.run(),
         Some(Verb::Bench(bench)) => bench.run(),
         Some(Verb::Info(info)) => info.run(),
         Some(Verb::Diff(diff)) => diff.run(),

@@ -30,6 +30,10 @@ fn shows_light(camera: &Camera) -> bool {
     matches!(camera.view, ViewMode::Lit | ViewMode::BaseColor)
 }
 
+pub fn is_transparent(camera: &Camera) -> bool {
+    camera.background.is_some_and(|color| color.a < 1.0)
+}
+
 /// Whether the default grey is added after automatic exposure, so that it stays grey in any light.
 fn is_backed(camera: &Camera, has_sky: bool) -> bool {
     shows_light(camera)
@@ -51,8 +55,10 @@ pub fn plain_background(camera: &Camera) -> Vec4 {
 }
 
 impl Sheet {
-    pub fn new(size: [u32; 2], print: Print) -> Self {
-        Self { size, print, cells: vec![Vec4::ZERO; size[0] as usize * size[1] as usize] }
+    /// It starts black, or clear if the background of the `first` camera on it is.
+    pub fn new(size: [u32; 2], print: Print, first: Option<&Camera>) -> Self {
+        let blank = if first.is_some_and(is_transparent) { Vec4::ZERO } else { Vec4::W };
+        Self { size, print, cells: vec![blank; size[0] as usize * size[1] as usize] }
     }
 
     /// Develops what an eye saw into its viewport.
@@ -80,11 +86,11 @@ impl Sheet {
             Print::Display { dither } if shows_light(camera) => Some(dither),
             _ => None,
         };
-        let alpha = match camera.background {
-            Some(color) if color.a < 1.0 && dithers.is_none() => covered,
+        let alpha = match dithers {
+            _ if !is_transparent(camera) => 1.0,
+            None => covered,
             // Light that covers nothing, such as a glow, needs some alpha to show in a straight-alpha picture.
-            Some(color) if color.a < 1.0 => covered.max(light.max_element().min(1.0)),
-            _ => 1.0,
+            Some(_) => covered.max(light.max_element().min(1.0)),
         };
         let light = light / alpha.max(1e-6);
         let light = match camera.view {

@@ -6,6 +6,6 @@ mod film;
 mod tone_curves;
 
 pub use self::{
-    develop::{Print, Sheet, plain_background},
+    develop::{Print, Sheet, is_transparent, plain_background},
     film::Film,
 };

@@ -9,7 +9,7 @@ use super::Sample;
 use crate::{
     geometry::{Contact, Instance},
     light::fog_transmittance,
-    picture::plain_background,
+    picture::{is_transparent, plain_background},
     shading::{Beam, Response, Surface},
 };
 
@@ -145,7 +145,7 @@ impl<'a> Sample<'a> {
         let sky = self.scene.sky().filter(|_| camera.background.is_none());
         let behind =
             sky.map_or_else(|| plain_background(camera), |sky| sky.background(direction, spread).extend(1.0));
-        if camera.background.is_some_and(|color| color.a < 1.0) {
+        if is_transparent(camera) {
             return behind;
         }
         self.fogged(behind, &Ray::new(self.eye().position(), direction).with_length(1e9), 1.0)

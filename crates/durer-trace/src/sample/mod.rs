@@ -52,8 +52,9 @@ impl<'a> Sample<'a> {
             let mut sample = Self { view, scene: &view.scene, settings, time, moment, sequence, rays: 0 };
             let radiance = sample.seen(corner + placer.place(seed, index), footprint);
             *rays += sample.rays;
-            // NaN fails the comparison, and so becomes 0.
-            Vec4::select(radiance.cmpgt(Vec4::ZERO), radiance.min(Vec4::splat(BRIGHTEST)), Vec4::ZERO)
+            // NaN fails the comparison, and so becomes 0. One path's alpha can be negative, as only the mean counts.
+            let least = Vec4::W * -BRIGHTEST;
+            Vec4::select(radiance.cmpgt(least), radiance.min(Vec4::splat(BRIGHTEST)), Vec4::ZERO)
         });
         radiances.sum()
     }

@@ -38,7 +38,7 @@ struct Path {
 
 impl Path {
     fn aims(&self, lobe: &Lobe) -> bool {
-        lobe.width() > SHARP && !(self.is_direct && lobe.is_clear())
+        lobe.width() > SHARP && !(self.is_direct && lobe.is_clear() && lobe.crosses())
     }
 
     /// The path's own share of a light that an aimed ray finds with this density.
@@ -131,7 +131,7 @@ impl<'a> Sample<'a> {
             (light, path.density) = (light.reflect(surface.face), None);
         }
         path.carried *= weight / chance;
-        path.is_direct &= lobe.is_clear();
+        path.is_direct &= lobe.is_clear() && lobe.crosses();
         if lobe.is_clear() && path.crossings < FREE_CROSSINGS {
             path.crossings += 1;
         } else {

@@ -20,7 +20,9 @@ impl Classic {
         let (material, color) = (surface.material, surface.color.truncate());
         let shininess_of = |roughness: f32| 2.0 / roughness.powi(4) - 2.0;
         let (ambient, diffuse, specular, shininess) = if material.shading == Shading::MetallicRoughness {
-            let (metallic, roughness) = surface.finish();
+            let (metallic, mapped) = surface.finish();
+            // Vertices cannot read the roughness map.
+            let roughness = if surface.shading == Shading::Gouraud { material.roughness } else { mapped };
             let (diffuse, shininess) = (color * (1.0 - metallic), shininess_of(roughness).clamp(1.0, 2048.0));
             (diffuse, diffuse, Vec3::splat(0.04).lerp(color, metallic) * (shininess + 8.0) / 8.0, shininess)
         } else {

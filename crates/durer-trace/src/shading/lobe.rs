@@ -147,8 +147,11 @@ impl Lobe {
     pub fn sample(&self, random: Vec2) -> Vec3 {
         let light = match self.form {
             Form::Matte(_) | Form::Sheen { .. } => on_disc(random).extend((1.0 - random.x).sqrt()),
-            Form::Glossy { alpha, .. } | Form::Trapped { alpha, .. } => {
-                (-self.view).reflect(self.seen_facet(alpha, random))
+            Form::Glossy { alpha, .. } => (-self.view).reflect(self.seen_facet(alpha, random)),
+            Form::Trapped { alpha, .. } => {
+                // What a steep facet sends below the horizon is folded back.
+                let light = (-self.view).reflect(self.seen_facet(alpha, random));
+                light.with_z(light.z.abs())
             }
             Form::Refracted { alpha, eta, .. } => {
                 (-self.view).refract(self.seen_facet(alpha, random), eta.recip())
@@ -158,20 +161,14 @@ impl Lobe {
     }
 
     /// The reflectance times the cosine over the density, and the density of [`sample`](Self::sample).
+    ///
+    /// In and out of a solid, no facet hides another: that light would only have taken a longer way.
     pub fn respond(&self, light: Vec3) -> Option<(Vec3, f32)> {
         let (view, light) = (self.view, self.unmirrored(self.axes.transpose() * light));
         let rise = if self.refracts() { -light.z } else { light.z };
         let half = (view + light).normalize_or(Vec3::Z);
-        // For a facet: the share of those seen that the light reaches too, and their density over v·h.
-        let of_facet = |alpha: Vec2, half: Vec3| {
-            let (from_view, from_light) = (hidden(alpha, view), hidden(alpha, light));
-            let reached = rise * (view.z + from_view) / (rise * from_view + view.z * from_light);
-            (reached, 2.0 * facets(alpha, half) / (view.z + from_view))
-        };
-        let reflection = |alpha: Vec2, reflectance: Vec3| {
-            let (reached, seen) = of_facet(alpha, half);
-            Some((reflectance * reached, seen / 4.0))
-        };
+        // The density of the facets that the viewer sees, over v·h.
+        let seen = |alpha: Vec2, half: Vec3| 2.0 * facets(alpha, half) / (view.z + hidden(alpha, view));
         match self.form {
             _ if rise <= 0.0 => None,
             Form::Matte(color) => Some((color, rise / PI)),
@@ -179,20 +176,29 @@ impl Lobe {
                 Some((color * PI * sheen_lobe(alpha, half.z, view.z, rise.clamp(1e-4, 1.0)), rise / PI))
             }
             Form::Glossy { alpha, reflectances: [f0, f90] } => {
-                reflection(alpha, fresnel(f0, f90, saturate(view.dot(half))))
+                let (from_view, from_light) = (hidden(alpha, view), hidden(alpha, light));
+                let reached = rise * (view.z + from_view) / (rise * from_view + view.z * from_light);
+                Some((fresnel(f0, f90, saturate(view.dot(half))) * reached, seen(alpha, half) / 4.0))
             }
             Form::Trapped { alpha, eta } => {
-                reflection(alpha, Vec3::splat(exact_fresnel(eta, saturate(view.dot(half)))))
+                let halves = [half, (view + light.with_z(-rise)).normalize_or_zero()]
+                    .into_iter()
+                    .filter(|half| half.z > 0.0);
+                let sums: Vec2 = halves
+                    .map(|half| {
+                        Vec2::new(exact_fresnel(eta, saturate(view.dot(half))), 1.0) * seen(alpha, half)
+                    })
+                    .sum();
+                Some((Vec3::splat(sums.x / sums.y), sums.y / 4.0))
             }
             Form::Refracted { alpha, eta, color } => {
                 // Walter et al. 2007.
                 let sum = view + light * eta;
                 let half = sum.try_normalize()? * sum.z.signum();
-                let ((reached, seen), v_dot_h, l_dot_h) =
-                    (of_facet(alpha, half), view.dot(half), light.dot(half));
+                let (v_dot_h, l_dot_h) = (view.dot(half), light.dot(half));
                 let passed = if eta < 1.0 { 1.0 - exact_fresnel(eta, saturate(v_dot_h)) } else { 1.0 };
-                let density = seen * v_dot_h * -l_dot_h * eta * eta / sum.length_squared();
-                (v_dot_h > 0.0 && l_dot_h < 0.0).then_some((color * reached * passed, density))
+                let density = seen(alpha, half) * v_dot_h * -l_dot_h * eta * eta / sum.length_squared();
+                (v_dot_h > 0.0 && l_dot_h < 0.0).then_some((color * passed, density))
             }
         }
     }

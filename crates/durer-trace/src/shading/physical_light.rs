@@ -1,6 +1,6 @@
 //! What the physical material does to a lamp's light, to light from all around, and to a path.
 
-use std::f32::consts::PI;
+use std::f32::consts::{FRAC_1_SQRT_2, PI};
 
 use glam::{FloatExt, Vec2, Vec3};
 
@@ -99,7 +99,7 @@ impl Physical {
         if is_solid && !surface.contact.is_front {
             return Lobes::new(Lobe::way_out(normal, view, alpha, self.ior).map(Some));
         }
-        let albedo = ggx_albedo(alpha, self.n_dot_v);
+        let albedo = ggx_albedo(self.alphas(self.plain_roughness).length() * FRAC_1_SQRT_2, self.n_dot_v);
         let (inner, restored) =
             (self.uncovered() * self.entering(albedo), multiple_scattering(self.specular.0, albedo));
         let ends = [self.specular.0, Vec3::splat(self.specular.1)]

@@ -130,7 +130,9 @@ impl<'a> Surface<'a> {
             spot,
             color,
         };
-        surface.normal = surface.bent(Map::Normal, material.normal_scale);
+        if !matches!(shading, Shading::Flat | Shading::Gouraud) {
+            surface.normal = surface.bent(Map::Normal, material.normal_scale);
+        }
         surface
     }
 

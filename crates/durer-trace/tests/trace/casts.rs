@@ -1,20 +1,8 @@
-use durer_scene::{
-    glam::{Affine3A, Quat, Vec2, Vec3, vec2, vec3, vec4},
-    hecs::{Entity, World},
-    *,
-};
-use durer_trace::RayCaster;
 use fastrand::Rng;
 
-const SIZE: [u32; 2] = [200, 100];
+use crate::stage::*;
 
-/// Two metres square and facing +Z, with u along +X and v along −Y.
-fn card() -> Mesh {
-    let corners = [vec2(-1.0, -1.0), vec2(1.0, -1.0), vec2(1.0, 1.0), vec2(-1.0, 1.0)];
-    let mut mesh = MeshData::new(corners.map(|corner| corner.extend(0.0)).into(), vec![0, 1, 2, 0, 2, 3]);
-    mesh.uvs[0] = corners.map(|corner| corner * vec2(0.5, -0.5) + 0.5).into();
-    mesh.into()
-}
+const SIZE: [u32; 2] = [200, 100];
 
 fn plain(mesh: Mesh) -> Model {
     Model::new(mesh, Material::default())
@@ -200,7 +188,7 @@ fn no_ray_slips_between_the_triangles_of_a_closed_mesh() {
     }
 }
 
-/// The first of some unit cubes along a ray, by testing each one's slabs.
+/// The first of some cuboids along a ray, by testing each one's slabs.
 fn nearest_cube(world: &World, ray: Ray) -> Option<(Entity, f32)> {
     let mut cubes = world.query::<(Entity, &Model, &Visible)>();
     let entries = cubes.iter().filter(|(.., visible)| visible.0).filter_map(|(entity, model, _)| {

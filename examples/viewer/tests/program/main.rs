@@ -10,4 +10,5 @@ mod look;
 mod pose;
 mod quality;
 mod robot_arm;
+mod trace;
 mod verbs;

@@ -1,0 +1,130 @@
+//! `durer trace`.
+
+use std::time::Duration;
+
+use clap::value_parser;
+use durer::{LightKind, Result, SamplePattern, prelude::*};
+
+use crate::{
+    batch::{Batch, Shot},
+    flags::Flags,
+    terminal,
+    values::{self, one_of},
+};
+
+#[derive(clap::Args)]
+pub struct Trace {
+    #[command(flatten)]
+    pub batch: Batch,
+    #[command(flatten)]
+    rays: RayFlags,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Rays")]
+struct RayFlags {
+    /// Rays for each pixel
+    #[arg(long, value_name = "N", default_value = "64", allow_hyphen_values = true, value_parser = value_parser!(u32).range(1..=i64::from(TraceSettings::MAX_SAMPLES)))]
+    samples: u32,
+    /// Where in the pixel they pass
+    #[arg(long, value_name = "P", default_value = "jittered", value_parser = one_of(&[
+        ("grid", SamplePattern::Grid),
+        ("random", SamplePattern::Random),
+        ("poisson", SamplePattern::Poisson),
+        ("jittered", SamplePattern::Jittered),
+    ]))]
+    pattern: SamplePattern,
+    /// 0 is the rasteriser's light model with exact shadows; more adds reflection, refraction and indirect light
+    #[arg(long, value_name = "N", default_value = "4", allow_hyphen_values = true, value_parser = value_parser!(u32).range(..=i64::from(TraceSettings::MAX_BOUNCES)))]
+    bounces: u32,
+    /// The lens's radius, for depth of field
+    #[arg(long, value_name = "METRES", default_value = "0", allow_hyphen_values = true, value_parser = values::not_negative)]
+    aperture: f32,
+    /// The distance that is sharp [default: that of the middle of the picture, else of the scene]
+    #[arg(long, value_name = "METRES", requires = "aperture", allow_hyphen_values = true, value_parser = values::positive)]
+    focus: Option<f32>,
+    /// Blurs this much of the clip together, from the picture's time on
+    #[arg(long, value_name = "SECONDS", default_value = "0", allow_hyphen_values = true, value_parser = values::not_negative)]
+    shutter: f32,
+    /// Makes balls of point and spot lights, for soft shadows
+    #[arg(long, value_name = "METRES", allow_hyphen_values = true, value_parser = values::not_negative)]
+    light_radius: Option<f32>,
+    /// Chooses the noise
+    #[arg(long, value_name = "N", default_value = "0")]
+    seed: u32,
+    /// How many threads trace [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+/// The settings, and the angular radius that `--soft-shadows` gives to suns.
+type Tool = (TraceSettings, f32);
+
+impl Trace {
+    pub fn run(self) -> Result {
+        let (Self { batch, rays }, mut told) = (self, Vec::new());
+        batch.run(
+            |flags| Ok(rays.tool(flags)),
+            |tool, shot| {
+                let Shot { size, linear, progress, stage } = shot;
+                rays.equip(&mut stage.world, size, tool.1)?;
+                let (root, mut time) = (stage.root, stage.player()?.time());
+                let tracer = Tracer::start_moving(&mut stage.world, size, &tool.0, |world, seconds| {
+                    time += seconds;
+                    world.query_one_mut::<&mut Player>(root).into_iter().for_each(|player| player.seek(time));
+                    animate(world, 0.0);
+                })?;
+                // Once for a file, and not again for each of its frames.
+                let warnings = tracer.warnings().iter().map(|warning| format!("{}: {warning}", stage.name));
+                let before = std::mem::replace(&mut told, warnings.collect());
+                told.iter()
+                    .filter(|new| !before.contains(new))
+                    .for_each(|new| terminal::tell("warning", new));
+                while !tracer.wait_for(Duration::from_millis(100)) {
+                    progress(tracer.progress());
+                }
+                Ok(if linear { tracer.linear_picture() } else { tracer.picture() })
+            },
+        )
+    }
+}
+
+impl RayFlags {
+    fn tool(&self, flags: &Flags) -> Tool {
+        let (quality, mut settings) =
+            (flags.quality.settings(), TraceSettings::new(self.samples, self.bounces));
+        (settings.pattern, settings.seed, settings.threads) =
+            (self.pattern, self.seed, self.threads.unwrap_or(0).into());
+        (settings.shadows, settings.dither) = (quality.shadows.enabled, quality.dither);
+        settings.anisotropy = quality.anisotropy.unwrap_or(settings.anisotropy);
+        (settings, quality.shadows.softness)
+    }
+
+    /// Gives the lights their sizes, and the camera its lens and shutter.
+    fn equip(&self, world: &mut World, size: [u32; 2], sun_radius: f32) -> Result {
+        for light in world.query_mut::<&mut Light>() {
+            let radius =
+                if light.kind == LightKind::Directional { Some(sun_radius) } else { self.light_radius };
+            light.radius = light.radius.max(radius.unwrap_or(0.0));
+        }
+        let active = world.query_mut::<(Entity, &Camera)>().into_iter().find(|(_, camera)| camera.active);
+        let Some(camera) = active.map(|(entity, _)| entity) else { return Ok(()) };
+        let focus = if self.aperture > 0.0 && self.focus.is_none() {
+            autofocus(world, camera, size)?
+        } else {
+            self.focus
+        };
+        let camera = world.query_one_mut::<&mut Camera>(camera)?;
+        (camera.aperture, camera.shutter) = (self.aperture, self.shutter);
+        camera.focus_distance = focus.unwrap_or(camera.focus_distance);
+        Ok(())
+    }
+}
+
+fn autofocus(world: &World, camera: Entity, size: [u32; 2]) -> Result<Option<f32>> {
+    let middle = Vec2::from(size.map(|side| side as f32 / 2.0));
+    let subject =
+        RayCaster::new().pick(world, size, middle).map_or_else(|| world.bounds().center(), |hit| hit.point);
+    let eye = world.world_transform(camera)?;
+    Ok(Some((subject - eye.translation()).dot(eye.forward())).filter(|distance| *distance > 0.0))
+}
