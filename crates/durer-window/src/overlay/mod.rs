@@ -2,6 +2,7 @@
 
 mod painter;
 mod platform;
+mod recolor;
 mod router;
 mod script;
 

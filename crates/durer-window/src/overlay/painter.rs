@@ -4,6 +4,8 @@ use durer_render::{ColorSpace, Gpu};
 use egui::{ClippedPrimitive, TexturesDelta};
 use egui_wgpu::{Renderer, RendererOptions, ScreenDescriptor};
 
+use super::recolor::{recolor_image, recolor_shapes};
+
 pub(super) struct Painter {
     gpu: Gpu,
     /// Made at the first frame that has an interface, for its target's format. A window keeps that format.
@@ -38,7 +40,7 @@ impl Painter {
         self.primitives.clear();
     }
 
-    pub fn paint(&mut self, target: &wgpu::Texture, _color_space: ColorSpace) {
+    pub fn paint(&mut self, target: &wgpu::Texture, color_space: ColorSpace) {
         if self.primitives.is_empty() {
             return;
         }
@@ -47,14 +49,18 @@ impl Painter {
         let options = RendererOptions { dithering: false, ..Default::default() };
         let renderer = self.renderer.get_or_insert_with(|| Renderer::new(device, target.format(), options));
         for (id, deltas) in self.textures.set.drain() {
-            deltas.iter().for_each(|delta| renderer.update_texture(device, queue, id, delta));
+            for mut delta in deltas {
+                recolor_image(id, &mut delta, color_space);
+                renderer.update_texture(device, queue, id, &delta);
+            }
         }
+        let primitives = recolor_shapes(&self.primitives, color_space);
         let screen = ScreenDescriptor {
             size_in_pixels: [target.width(), target.height()],
             pixels_per_point: self.pixels_per_point,
         };
         let mut encoder = device.create_command_encoder(&Default::default());
-        let prepared = renderer.update_buffers(device, queue, &mut encoder, &self.primitives, &screen);
+        let prepared = renderer.update_buffers(device, queue, &mut encoder, &primitives, &screen);
         let attachment = wgpu::RenderPassColorAttachment {
             view: &target.create_view(&Default::default()),
             depth_slice: None,
@@ -66,7 +72,7 @@ impl Painter {
             color_attachments: &[Some(attachment)],
             ..Default::default()
         });
-        renderer.render(&mut pass.forget_lifetime(), &self.primitives, &screen);
+        renderer.render(&mut pass.forget_lifetime(), &primitives, &screen);
         queue.submit(prepared.into_iter().chain([encoder.finish()]));
         self.textures.free.drain().for_each(|id| renderer.free_texture(&id));
     }
