@@ -1,9 +1,13 @@
 //! `durer bench`.
 
-use std::{path::PathBuf, time::Instant};
+use std::{
+    collections::BTreeMap,
+    path::PathBuf,
+    time::{Duration, Instant},
+};
 
 use durer::{Output, Result};
-use serde_json::json;
+use serde_json::{Map, Value, json};
 
 use crate::{flags::Flags, render::beside_opening_device, stage::Stage, terminal, values};
 
@@ -26,13 +30,21 @@ impl Bench {
     pub fn run(&self) -> Result {
         let ((mut stage, times), mut renderer) = beside_opening_device(&self.flags, || self.load())?;
         let texture = renderer.create_output(self.flags.size)?;
-        let mut frame_ms = Vec::new();
-        for time in times {
+        let (mut frame_ms, mut passes, mut stages) = (Vec::new(), Samples::default(), Samples::default());
+        for (frame, time) in (0..).zip(times) {
+            // Queries slow a frame, so only those that warm up have any. The first also fills the caches.
+            renderer.settings.time_passes = (1..WARM_UP_FRAMES).contains(&frame);
             let start = Instant::now();
             stage.seek(time)?;
+            let animation = start.elapsed();
             renderer.render(&mut stage.world, Output::new(&texture))?;
             renderer.wait()?;
             frame_ms.push(start.elapsed().as_secs_f64() * 1e3);
+            let stats = renderer.stats();
+            passes.add(stats.pass_times);
+            if frame >= WARM_UP_FRAMES {
+                stages.add([("animation".into(), animation)].into_iter().chain(stats.stage_times));
+            }
         }
         if let Some(path) = &self.output {
             renderer.read(&texture)?.save(path)?;
@@ -41,7 +53,6 @@ impl Bench {
         let first_ms = frame_ms[0];
         let counted = &mut frame_ms[WARM_UP_FRAMES as usize..];
         counted.sort_by(f64::total_cmp);
-        let rounded = |ms: f64| (ms * 1e3).round() / 1e3;
         let stats = renderer.stats();
         terminal::print_json(&json!({
             "frame_ms": rounded(counted[counted.len() / 2]),
@@ -57,6 +68,9 @@ impl Bench {
             "pipelines": stats.pipelines,
             "uploaded_bytes": stats.uploaded_bytes,
             "shadow_pages_drawn": stats.shadow_pages_drawn,
+            "gpu_bytes": stats.gpu_bytes,
+            "stage_ms": stages.medians(),
+            "pass_ms": passes.medians(),
             "adapter": renderer.gpu().adapter().get_info().name,
         }))
     }
@@ -75,4 +89,29 @@ impl Bench {
         stage.finish(&self.flags)?;
         Ok((stage, (1..=last).map(time_of).collect()))
     }
+}
+
+/// For each name, its time in each frame that had it.
+#[derive(Default)]
+struct Samples(BTreeMap<String, Vec<Duration>>);
+
+impl Samples {
+    /// Adds a frame, in which a name may come several times.
+    fn add(&mut self, times: impl IntoIterator<Item = (String, Duration)>) {
+        let mut sums = BTreeMap::<_, Duration>::new();
+        times.into_iter().for_each(|(name, time)| *sums.entry(name).or_default() += time);
+        sums.into_iter().for_each(|(name, sum)| self.0.entry(name).or_default().push(sum));
+    }
+
+    fn medians(self) -> Map<String, Value> {
+        let median = |mut times: Vec<Duration>| {
+            times.sort();
+            rounded(times[times.len() / 2].as_secs_f64() * 1e3)
+        };
+        self.0.into_iter().map(|(name, times)| (name, median(times).into())).collect()
+    }
+}
+
+fn rounded(ms: f64) -> f64 {
+    (ms * 1e3).round() / 1e3
 }

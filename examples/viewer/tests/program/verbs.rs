@@ -25,6 +25,21 @@ fn bench_loops_the_clip_and_saves_what_render_draws_at_that_time() {
 }
 
 #[test]
+fn bench_reports_stages_passes_and_memory() {
+    let desk = Desk::new();
+    let [small, large] = ["32x32", "256x256"]
+        .map(|size| last_line(&desk, &format!("bench card.gltf --size {size} --msaa 1 --fxaa --frames 1")));
+    let stages = ["animation", "propagation", "upload", "culling", "recording"];
+    let sum: f64 = stages.iter().map(|stage| large["stage_ms"][stage].as_f64().unwrap()).sum();
+    assert!(0.0 < sum && sum <= large["frame_ms"].as_f64().unwrap(), "{large}");
+    // The float target alone has 8 bytes a pixel.
+    let growth = large["gpu_bytes"].as_u64().unwrap() - small["gpu_bytes"].as_u64().unwrap();
+    assert!(growth >= 8 * (256 * 256 - 32 * 32), "{growth}");
+    let features = durer::Renderer::headless().unwrap().gpu().device().features();
+    assert_eq!(large["pass_ms"]["fxaa"].is_f64(), features.contains(durer::wgpu::Features::TIMESTAMP_QUERY));
+}
+
+#[test]
 fn info_describes_a_file_without_an_adapter() {
     let desk = Desk::new();
     let expected = json!({
