@@ -19,6 +19,7 @@ Usage: cargo xtask COMMAND
 
   run [ARGS]      Builds and runs the durer program: with no arguments, the viewer
   test [FILTER]   Runs the unit, doc and headless GPU tests whose names contain FILTER
+  test-window     Drives the viewer in a real window, on Linux with Xvfb and xdotool
   assets          Writes assets/: the robot arm and the game's hero
   gallery         Draws docs/pictures/ from the demos' scenes";
 
@@ -29,6 +30,7 @@ fn main() -> ExitCode {
     let done = match command.to_str() {
         Some("run") => run(&rest),
         Some("test") => test(&rest),
+        Some("test-window") if rest.is_empty() => test_window(),
         Some(what @ ("assets" | "gallery")) if rest.is_empty() => export(what),
         asked => {
             eprintln!("{USAGE}");
@@ -54,6 +56,14 @@ fn run(arguments: &[OsString]) -> Result<ExitStatus> {
 fn test(arguments: &[OsString]) -> Result<ExitStatus> {
     let driver = mesa::driver_variables(&build("durer")?)?;
     status(cargo("test")?.arg("--no-fail-fast").arg("--").args(arguments).envs(driver))
+}
+
+fn test_window() -> Result<ExitStatus> {
+    if !cfg!(target_os = "linux") {
+        return Err("test-window needs Linux, with Xvfb and xdotool".into());
+    }
+    let driver = mesa::driver_variables(&build("durer")?)?;
+    status(cargo("test")?.args(["--test", "program", "--", "--ignored", "real_window"]).envs(driver))
 }
 
 fn export(what: &str) -> Result<ExitStatus> {

@@ -7,7 +7,31 @@ use durer::{GpuOptions, LoadOptions, ViewMode, prelude::*, wgpu::Backends};
 
 use crate::values::{self, CameraChoice, Sun, one_of};
 
-#[derive(Args)]
+pub const SHADINGS: &[(&str, Shading)] = &[
+    ("blinn-phong", Shading::BlinnPhong),
+    ("phong", Shading::Phong),
+    ("gouraud", Shading::Gouraud),
+    ("flat", Shading::Flat),
+    ("unlit", Shading::Unlit),
+];
+pub const VIEWS: &[(&str, ViewMode)] = &[
+    ("base-color", ViewMode::BaseColor),
+    ("normals", ViewMode::Normals),
+    ("depth", ViewMode::Depth),
+    ("uv", ViewMode::Uv),
+    ("wireframe", ViewMode::Wireframe),
+    ("shadows", ViewMode::Shadows),
+    ("overdraw", ViewMode::Overdraw),
+];
+pub const TONEMAPS: &[(&str, Tonemap)] = &[
+    ("neutral", Tonemap::Neutral),
+    ("aces", Tonemap::Aces),
+    ("agx", Tonemap::Agx),
+    ("reinhard", Tonemap::Reinhard),
+    ("none", Tonemap::None),
+];
+
+#[derive(Args, Clone, PartialEq)]
 pub struct Flags {
     /// A .gltf or .glb file [default: the built-in robot arm]
     pub file: Option<PathBuf>,
@@ -30,7 +54,7 @@ pub struct Flags {
     pub device: DeviceFlags,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, PartialEq)]
 #[command(next_help_heading = "Scene")]
 pub struct SourceFlags {
     /// Which of the file's scenes [default: the file's choice, else the first]
@@ -49,7 +73,7 @@ impl SourceFlags {
     }
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, Default, PartialEq)]
 #[command(next_help_heading = "Scene")]
 pub struct PoseFlags {
     /// A clip [default: the rest pose; the viewer plays clip 0]
@@ -63,7 +87,7 @@ pub struct PoseFlags {
     pub variant: Option<String>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, Default, PartialEq)]
 #[command(next_help_heading = "Camera")]
 pub struct CameraFlags {
     /// One of the file's cameras, or a view that fits the model [default: 0, else fit]
@@ -83,7 +107,7 @@ pub struct CameraFlags {
     pub projection: Option<Lens>,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Lens {
     Perspective,
     Orthographic,
@@ -94,7 +118,7 @@ pub enum Lens {
     Cabinet,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, PartialEq)]
 #[command(next_help_heading = "Light")]
 pub struct LightFlags {
     /// auto is the file's lights; if it has none, and no flag adds any, the studio's
@@ -128,52 +152,32 @@ pub enum Lights {
     None,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, PartialEq)]
 #[command(next_help_heading = "Look")]
 pub struct LookFlags {
     /// Linear radiance behind the scene [default: the environment, else a grey]
     #[arg(long, value_name = "R,G,B|transparent", allow_hyphen_values = true, value_parser = values::background)]
-    background: Option<Color>,
+    pub background: Option<Color>,
     /// Redraws every lit material with this model
-    #[arg(long, value_name = "S", value_parser = one_of(&[
-        ("blinn-phong", Shading::BlinnPhong),
-        ("phong", Shading::Phong),
-        ("gouraud", Shading::Gouraud),
-        ("flat", Shading::Flat),
-        ("unlit", Shading::Unlit),
-    ]))]
-    shading: Option<Shading>,
+    #[arg(long, value_name = "S", value_parser = one_of(SHADINGS))]
+    pub shading: Option<Shading>,
     /// Shows this in place of the lit picture
-    #[arg(long, value_name = "V", value_parser = one_of(&[
-        ("base-color", ViewMode::BaseColor),
-        ("normals", ViewMode::Normals),
-        ("depth", ViewMode::Depth),
-        ("uv", ViewMode::Uv),
-        ("wireframe", ViewMode::Wireframe),
-        ("shadows", ViewMode::Shadows),
-        ("overdraw", ViewMode::Overdraw),
-    ]))]
-    view: Option<ViewMode>,
+    #[arg(long, value_name = "V", value_parser = one_of(VIEWS))]
+    pub view: Option<ViewMode>,
     /// Multiplies the light by 2^EV [default: auto where --lights auto takes the file's lights, else 0]
     #[arg(long, value_name = "EV|auto", allow_hyphen_values = true, value_parser = values::exposure)]
-    exposure: Option<Exposure>,
+    pub exposure: Option<Exposure>,
     /// The curve from light to the display's range
-    #[arg(long, value_name = "T", default_value = "neutral", value_parser = one_of(&[
-        ("neutral", Tonemap::Neutral),
-        ("aces", Tonemap::Aces),
-        ("agx", Tonemap::Agx),
-        ("reinhard", Tonemap::Reinhard),
-        ("none", Tonemap::None),
-    ]))]
-    tonemap: Tonemap,
+    #[arg(long, value_name = "T", default_value = "neutral", value_parser = one_of(TONEMAPS))]
+    pub tonemap: Tonemap,
     /// Lets bright things glow
     #[arg(long)]
-    bloom: bool,
+    pub bloom: bool,
 }
 
 impl LookFlags {
-    pub fn apply(&self, camera: &mut Camera, default_exposure: Exposure) {
-        camera.background = self.background.or(camera.background);
+    pub fn apply(&self, camera: &mut Camera, backdrop: Option<Color>, default_exposure: Exposure) {
+        camera.background = self.background.or(backdrop);
         camera.shading = self.shading;
         camera.view = self.view.unwrap_or_default();
         camera.exposure = self.exposure.unwrap_or(default_exposure);
@@ -182,39 +186,39 @@ impl LookFlags {
     }
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, PartialEq)]
 #[command(next_help_heading = "Quality")]
 pub struct QualityFlags {
     /// Lets light pass through everything
     #[arg(long)]
-    no_shadows: bool,
+    pub no_shadows: bool,
     /// How far from the camera a sun's shadows reach [default: fits the scene]
     #[arg(long, value_name = "METRES", allow_hyphen_values = true, value_parser = values::positive)]
-    shadow_distance: Option<f32>,
+    pub shadow_distance: Option<f32>,
     /// Widens shadows' edges with the distance from what casts them
     #[arg(long)]
-    soft_shadows: bool,
+    pub soft_shadows: bool,
     /// Samples for each pixel
     #[arg(long, value_name = "N", default_value = "4", value_parser = one_of(&[("1", 1u32), ("4", 4)]))]
-    msaa: u32,
+    pub msaa: u32,
     /// Texture filtering, from 1 to 16 [default: 8, or 1 on a software adapter]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=16))]
-    anisotropy: Option<u16>,
+    pub anisotropy: Option<u16>,
     /// Rounds to 8 bits without noise
     #[arg(long)]
-    no_dither: bool,
+    pub no_dither: bool,
     /// Skips the depth prepass
     #[arg(long)]
-    no_prepass: bool,
+    pub no_prepass: bool,
     /// Darkens indirect light in creases
     #[arg(long)]
-    ssao: bool,
+    pub ssao: bool,
     /// Smooths edges in the finished picture
     #[arg(long)]
-    fxaa: bool,
+    pub fxaa: bool,
     /// Blends transparent surfaces in any order, for those that cross
     #[arg(long)]
-    oit: bool,
+    pub oit: bool,
 }
 
 impl QualityFlags {
@@ -234,7 +238,7 @@ impl QualityFlags {
     }
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, PartialEq)]
 #[command(next_help_heading = "Device")]
 pub struct DeviceFlags {
     /// The graphics API [default: WGPU_BACKEND, else the best present]

@@ -8,10 +8,50 @@ use crate::{
     values::CameraChoice,
 };
 
-const DEFAULT_FOV_Y: f32 = 45f32.to_radians();
+pub const DEFAULT_FOV_Y: f32 = 45f32.to_radians();
+
+/// The camera that draws.
+pub struct Mount {
+    pub entity: Entity,
+    /// The background that it came with.
+    pub backdrop: Option<Color>,
+    /// How far ahead its subject lies, once it has been [freed](Self::free).
+    pub focus: Option<f32>,
+    /// The camera as the file has it, if the entity is one of the file's nodes.
+    authored: Option<Camera>,
+}
+
+impl Mount {
+    /// Leaves the world as it was without this camera, and returns its backdrop.
+    pub fn remove(self, world: &mut World) -> Result<Option<Color>> {
+        match self.authored {
+            Some(camera) => world.insert_one(self.entity, camera)?,
+            None => world.despawn(self.entity)?,
+        }
+        Ok(self.backdrop)
+    }
+
+    /// Replaces the camera with one that sees the same, but belongs to no node and can go anywhere.
+    pub fn free(&mut self, world: &mut World, target: Option<Vec3>) -> Result {
+        let (pose, bounds) = (world_pose(world, self.entity)?, world.bounds());
+        let mut camera = Camera::clone(&*world.get::<&Camera>(self.entity)?);
+        // The planes were chosen for one point of view, and would cut the scene from others.
+        match &mut camera.projection {
+            Projection::Perspective { far, .. } => *far = f32::INFINITY,
+            Projection::Orthographic { far, .. } | Projection::Oblique { far, .. } => {
+                *far = far.max(far_plane(&pose, bounds));
+            }
+            _ => {}
+        }
+        let (entity, focus) = (world.spawn((pose, camera)), Some(focus_distance(&pose, target, bounds)));
+        std::mem::replace(self, Self { entity, backdrop: self.backdrop, focus, authored: None })
+            .remove(world)?;
+        Ok(())
+    }
+}
 
 /// Activates or spawns the camera that the flags ask for.
-pub fn choose_camera(stage: &mut Stage, flags: &Flags) -> Result<Entity> {
+pub fn choose_camera(stage: &mut Stage, flags: &Flags) -> Result<Mount> {
     let (wanted, aspect) = (&flags.camera, flags.size[0] as f32 / flags.size[1] as f32);
     let of_file = match wanted.camera {
         Some(CameraChoice::Index(index)) => Some(file_camera(stage, index)?),
@@ -27,18 +67,20 @@ pub fn choose_camera(stage: &mut Stage, flags: &Flags) -> Result<Entity> {
         (None, Some(eye)) => own_camera(eye, wanted.target, wanted.fov.unwrap_or(DEFAULT_FOV_Y), bounds),
         (None, None) => Camera::fit(bounds, aspect),
     };
+    let (before, authored) = (pose, camera.clone());
     camera.active = true;
-    let before = pose;
     if let Some(lens) = wanted.projection {
         let fits = (of_file.is_none() && wanted.eye.is_none()).then_some(aspect);
         let distance = focus_distance(&pose, wanted.target, bounds);
         camera.projection = reproject(lens, &mut pose, camera.projection, distance, bounds, fits);
     }
     // A file's camera stays on its node where it can, so that it follows a clip.
-    match of_file.filter(|_| pose == before) {
-        Some(entity) => Ok(stage.world.insert_one(entity, camera).map(|()| entity)?),
-        None => Ok(stage.world.spawn((pose, camera))),
-    }
+    let (node, backdrop) = (of_file.filter(|_| pose == before), camera.background);
+    let entity = match node {
+        Some(node) => stage.world.insert_one(node, camera).map(|()| node)?,
+        None => stage.world.spawn((pose, camera)),
+    };
+    Ok(Mount { entity, backdrop, focus: None, authored: node.map(|_| authored) })
 }
 
 /// Another projection of a subject `distance` ahead, which keeps its size, or which `fits` the scene into
@@ -87,27 +129,9 @@ fn reproject(
 }
 
 /// Half the height of what a projection shows at a distance.
-fn half_height_at(projection: Projection, distance: f32) -> f32 {
+pub fn half_height_at(projection: Projection, distance: f32) -> f32 {
     let clip_from_view = projection.clip_from_view(1.0);
     (clip_from_view * Vec4::new(0.0, 0.0, -distance, 1.0)).w / clip_from_view.y_axis.y
-}
-
-/// Replaces a camera with one that sees the same, but belongs to no node and follows the mouse.
-pub fn free_camera(world: &mut World, bound: Entity, target: Option<Vec3>) -> Result {
-    let (pose, bounds) = (world_pose(world, bound)?, world.bounds());
-    let distance = focus_distance(&pose, target, bounds);
-    let mut camera = Camera::clone(&*world.get::<&Camera>(bound)?);
-    world.get::<&mut Camera>(bound)?.active = false;
-    // The planes were chosen for one point of view, and would cut the scene from others.
-    match &mut camera.projection {
-        Projection::Perspective { far, .. } => *far = f32::INFINITY,
-        Projection::Orthographic { far, .. } | Projection::Oblique { far, .. } => {
-            *far = far.max(far_plane(&pose, bounds));
-        }
-        _ => {}
-    }
-    world.spawn((pose, camera, Orbit::around(pose.translation + pose.forward() * distance)));
-    Ok(())
 }
 
 fn file_camera(stage: &Stage, index: usize) -> Result<Entity> {
@@ -172,7 +196,7 @@ fn extent(bounds: Bounds) -> Option<f32> {
 }
 
 /// A camera's place and direction in the world, without the scale that cameras ignore.
-fn world_pose(world: &World, camera: Entity) -> Result<Transform> {
+pub fn world_pose(world: &World, camera: Entity) -> Result<Transform> {
     let placed = world.world_transform(camera)?;
     let mut pose = Transform::IDENTITY;
     pose.look_at(placed.forward(), placed.affine().transform_vector3(Vec3::Y));

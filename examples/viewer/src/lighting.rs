@@ -1,83 +1,110 @@
 //! Keeps, removes and adds lights as the flags say.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use durer::{LightKind, Result, Sky, hecs::Component, prelude::*};
 
 use crate::{
     flags::{LightFlags, Lights},
-    terminal,
     values::Sun,
 };
 
 /// An environment casts no shadows, so the studio has this lamp too.
 const STUDIO_KEY: Sun = Sun { towards: Vec3::new(-0.55, 0.75, 0.7), lux: 1.0 };
-const AFTERNOON: Sun = Sun { towards: Vec3::new(-0.5, 0.7, 0.5), lux: 3.0 };
+pub const AFTERNOON: Sun = Sun { towards: Vec3::new(-0.5, 0.7, 0.5), lux: 3.0 };
 
-/// Lights the world. Returns whether `--lights auto` took the file's own lights.
-pub fn light(world: &mut World, flags: &LightFlags) -> Result<bool> {
-    let has_lights = world.query_mut::<&Light>().into_iter().next().is_some();
-    let adds_light = !flags.sun.is_empty() || flags.ambient > 0.0 || flags.env.is_some();
-    let lights = match flags.lights {
-        Lights::Auto if has_lights || adds_light => Lights::File,
-        Lights::Auto => Lights::Studio,
-        chosen => chosen,
-    };
-    if lights != Lights::File {
-        remove_all::<Light>(world);
-        remove_all::<Environment>(world);
+/// What the flags have done to a world's lights, so that other flags can undo it.
+#[derive(Default)]
+pub struct Lighting {
+    /// Whether `--lights auto` took the scene's own lights.
+    pub is_the_scenes: bool,
+    pub has_environment: bool,
+    /// The last that was read, which is not read again.
+    pub panorama: Option<Panorama>,
+    added: Vec<Entity>,
+    removed_lights: Vec<(Entity, Light)>,
+    removed_environments: Vec<(Entity, Environment)>,
+}
+
+#[derive(Clone)]
+pub struct Panorama {
+    pub path: PathBuf,
+    image: Image,
+}
+
+impl Panorama {
+    pub fn open(path: &Path) -> Result<Self> {
+        // Decoded now, so that a damaged file is an error and not a dark picture.
+        Ok(Self { path: path.into(), image: Picture::open(path)?.into() })
     }
-    let turn = flags.env_rotation.map(f32::to_radians);
-    if lights == Lights::Studio {
-        let towards = Quat::from_rotation_y(turn.unwrap_or(0.0)) * STUDIO_KEY.towards;
-        add_sun(world, Sun { towards, ..STUDIO_KEY });
-        world.spawn((Environment::studio(),));
-    }
-    flags.sun.iter().for_each(|&sun| add_sun(world, sun));
-    if flags.ambient > 0.0 {
-        world.spawn((Transform::IDENTITY, Light::ambient(flags.ambient)));
-    }
-    if let Some(source) = &flags.env {
-        replace_environment(world, source)?;
-    }
-    match world.query_mut::<&mut Environment>().into_iter().next() {
-        Some(environment) => {
-            environment.rotation += turn.unwrap_or(0.0);
+}
+
+impl Lighting {
+    /// Lights the world, in place of what earlier calls did.
+    pub fn apply(&mut self, world: &mut World, flags: &LightFlags) -> Result {
+        let asked_for = flags.env.as_deref().map(|source| self.environment(source)).transpose()?;
+        self.undo(world)?;
+        let has_lights = world.query_mut::<&Light>().into_iter().next().is_some();
+        let adds_light = !flags.sun.is_empty() || flags.ambient > 0.0 || flags.env.is_some();
+        let lights = match flags.lights {
+            Lights::Auto if has_lights || adds_light => Lights::File,
+            Lights::Auto => Lights::Studio,
+            chosen => chosen,
+        };
+        if lights != Lights::File {
+            self.removed_lights = remove_all(world);
+        }
+        self.removed_environments = remove_all(world);
+
+        let turn = flags.env_rotation.unwrap_or(0.0).to_radians();
+        let key = Sun { towards: Quat::from_rotation_y(turn) * STUDIO_KEY.towards, ..STUDIO_KEY };
+        let mut suns = Vec::from_iter((lights == Lights::Studio).then_some(key));
+        suns.extend(&flags.sun);
+        let environment = asked_for.or_else(|| match lights {
+            Lights::Studio => Some(Environment::studio()),
+            Lights::File => self.removed_environments.first().map(|(_, own)| own.clone()),
+            _ => None,
+        });
+        let has_sun =
+            world.query_mut::<&Light>().into_iter().any(|light| light.kind == LightKind::Directional);
+        if environment.as_ref().is_some_and(|it| it.sky == Sky::Daylight) && !has_sun && suns.is_empty() {
+            suns.push(AFTERNOON);
+        }
+
+        let place = |sun: &Sun| (Transform::IDENTITY.looking_at(-sun.towards), Light::sun(sun.lux));
+        self.added.extend(suns.iter().map(|sun| world.spawn(place(sun))));
+        if flags.ambient > 0.0 {
+            self.added.push(world.spawn((Transform::IDENTITY, Light::ambient(flags.ambient))));
+        }
+        (self.is_the_scenes, self.has_environment) =
+            (flags.lights == Lights::Auto && has_lights, environment.is_some());
+        if let Some(mut environment) = environment {
+            environment.rotation += turn;
             environment.intensity *= flags.env_intensity.unwrap_or(1.0);
             environment.blur = flags.env_blur.unwrap_or(environment.blur);
+            self.added.push(world.spawn((environment,)));
         }
-        None if turn.or(flags.env_intensity).or(flags.env_blur).is_some() => {
-            terminal::tell("warning", "the scene has no environment to adjust; --env adds one");
-        }
-        None => {}
+        Ok(())
     }
-    Ok(flags.lights == Lights::Auto && has_lights)
-}
 
-fn replace_environment(world: &mut World, source: &Path) -> Result {
-    let environment = match source.to_str() {
-        Some("studio") => Environment::studio(),
-        Some("daylight") => Environment::daylight(),
-        // Decoded now, so that a damaged file is an error and not a dark picture.
-        _ => Environment::panorama(Picture::open(source)?),
-    };
-    let has_sun = world.query_mut::<&Light>().into_iter().any(|light| light.kind == LightKind::Directional);
-    if environment.sky == Sky::Daylight && !has_sun {
-        add_sun(world, AFTERNOON);
+    fn undo(&mut self, world: &mut World) -> Result {
+        self.added.drain(..).try_for_each(|entity| world.despawn(entity))?;
+        self.removed_lights.drain(..).try_for_each(|(entity, light)| world.insert_one(entity, light))?;
+        Ok(self.removed_environments.drain(..).try_for_each(|(entity, own)| world.insert_one(entity, own))?)
     }
-    remove_all::<Environment>(world);
-    world.spawn((environment,));
-    Ok(())
-}
 
-fn add_sun(world: &mut World, sun: Sun) {
-    world.spawn((Transform::IDENTITY.looking_at(-sun.towards), Light::sun(sun.lux)));
+    fn environment(&mut self, source: &Path) -> Result<Environment> {
+        Ok(match (source.to_str(), &self.panorama) {
+            (Some("studio"), _) => Environment::studio(),
+            (Some("daylight"), _) => Environment::daylight(),
+            (_, Some(known)) if known.path == source => Environment::panorama(known.image.clone()),
+            _ => Environment::panorama(self.panorama.insert(Panorama::open(source)?).image.clone()),
+        })
+    }
 }
 
 /// The entities stay, since a file's node may hold more than its light.
-fn remove_all<T: Component>(world: &mut World) {
+fn remove_all<T: Component>(world: &mut World) -> Vec<(Entity, T)> {
     let holders: Vec<_> = world.query_mut::<Entity>().with::<&T>().into_iter().collect();
-    for holder in holders {
-        world.remove_one::<T>(holder).ok();
-    }
+    holders.into_iter().filter_map(|holder| Some((holder, world.remove_one(holder).ok()?))).collect()
 }

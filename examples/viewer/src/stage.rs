@@ -1,12 +1,14 @@
 //! The world that the flags describe: loaded, posed, lit and framed.
 
-use std::{fmt::Display, path::Path};
+use std::fmt::Display;
 
 use durer::{Error, Result, prelude::*};
 
 use crate::{
     flags::{Flags, PoseFlags},
-    framing, lighting, terminal,
+    framing::{self, Mount},
+    lighting::Lighting,
+    terminal,
 };
 
 pub struct Stage {
@@ -17,34 +19,86 @@ pub struct Stage {
     pub root: Entity,
     /// For each of the file's cameras, its first node in the scene.
     pub cameras: Vec<Option<Entity>>,
-    warnings: Vec<String>,
+    pub lighting: Lighting,
+    /// The camera that draws, once there is one.
+    pub mount: Option<Mount>,
+    pub warnings: Vec<String>,
 }
 
 impl Stage {
     /// Loads the scene, and holds its clip still at the chosen time.
     pub fn open(flags: &Flags) -> Result<Self> {
-        let mut stage = match &flags.file {
-            Some(path) => Self::from_file(path, flags)?,
+        let gltf = flags.file.as_ref().map(|path| Gltf::open_with(path, &flags.source.load_options()));
+        Self::of(gltf.transpose()?.as_ref(), flags)
+    }
+
+    /// [`open`](Self::open) for a file that has been loaded, or with none for the built-in scene.
+    pub fn of(gltf: Option<&Gltf>, flags: &Flags) -> Result<Self> {
+        let mut stage = match gltf {
+            Some(gltf) => Self::from_file(gltf, flags)?,
             None => Self::robot_arm(flags)?,
         };
         stage.pose(&flags.pose)?;
         Ok(stage)
     }
 
+    /// A stage with nothing on it.
+    pub fn empty() -> Self {
+        let mut world = World::new();
+        let root = world.spawn((Player::new([Entity::DANGLING; 0], []),));
+        Self::new(world, String::new(), root, Vec::new())
+    }
+
+    fn new(world: World, name: String, root: Entity, cameras: Vec<Option<Entity>>) -> Self {
+        Self { world, name, root, cameras, lighting: Lighting::default(), mount: None, warnings: Vec::new() }
+    }
+
     /// Adds the lights and the camera, which is fitted to the present pose, and returns the camera.
     pub fn finish(&mut self, flags: &Flags) -> Result<Entity> {
-        let camera = framing::choose_camera(self, flags)?;
-        let takes_file_lights = lighting::light(&mut self.world, &flags.light)?;
-        // Files state their lights in any range, from a few lux to thousands. Ours suit 0 stops.
-        let measures = takes_file_lights && flags.file.is_some();
-        let exposure = if measures { Exposure::Auto(0.0) } else { Exposure::Fixed(0.0) };
-        let lens = self.world.query_one_mut::<&mut Camera>(camera)?;
-        // The built-in scene's own backdrop would hide an environment that was asked for.
-        lens.background.take_if(|_| flags.light.env.is_some());
-        flags.look.apply(lens, exposure);
+        self.frame(flags)?;
+        let light = &flags.light;
+        self.lighting.apply(&mut self.world, light)?;
+        if !self.lighting.has_environment
+            && light.env_rotation.or(light.env_intensity).or(light.env_blur).is_some()
+        {
+            self.warnings.push("the scene has no environment to adjust; --env adds one".into());
+        }
+        self.set_look(flags)?;
         // Only now, so that bad input gets its one message and no more.
-        self.warnings.drain(..).for_each(|warning| terminal::tell("warning", warning));
-        Ok(camera)
+        self.warnings.iter().for_each(|warning| terminal::tell("warning", warning));
+        self.camera()
+    }
+
+    /// Replaces the camera with the one that the flags ask for. It has no look yet.
+    pub fn frame(&mut self, flags: &Flags) -> Result {
+        let backdrop = self.mount.take().map(|old| old.remove(&mut self.world)).transpose()?.flatten();
+        let mut mount = framing::choose_camera(self, flags)?;
+        // An eye that takes over from the built-in camera keeps its dark blue.
+        mount.backdrop = mount.backdrop.or(backdrop.filter(|_| flags.camera.eye.is_some()));
+        self.mount = Some(mount);
+        Ok(())
+    }
+
+    pub fn set_look(&mut self, flags: &Flags) -> Result {
+        // Files state their lights in any range, from a few lux to thousands. Ours suit 0 stops.
+        let measures = self.lighting.is_the_scenes && flags.file.is_some();
+        let exposure = if measures { Exposure::Auto(0.0) } else { Exposure::Fixed(0.0) };
+        // The built-in scene's own backdrop would hide an environment that was asked for.
+        let backdrop =
+            self.mount.as_ref().and_then(|mount| mount.backdrop).filter(|_| flags.light.env.is_none());
+        flags.look.apply(self.world.query_one_mut::<&mut Camera>(self.camera()?)?, backdrop, exposure);
+        Ok(())
+    }
+
+    /// Adds a warning, unless it has it already.
+    pub fn warn(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    pub fn camera(&self) -> Result<Entity> {
+        self.mount.as_ref().map(|mount| mount.entity).ok_or_else(|| Error::new("the scene has no camera yet"))
     }
 
     pub fn player(&mut self) -> Result<&mut Player> {
@@ -64,9 +118,8 @@ impl Stage {
         Ok(())
     }
 
-    fn from_file(path: &Path, flags: &Flags) -> Result<Self> {
-        let name = path.display().to_string();
-        let gltf = Gltf::open_with(path, &flags.source.load_options())?;
+    fn from_file(gltf: &Gltf, flags: &Flags) -> Result<Self> {
+        let name = flags.file.as_ref().map(|path| path.display().to_string()).unwrap_or_default();
         let mut world = World::new();
         let root = gltf.spawn_scene(&mut world, flags.source.scene.unwrap_or(gltf.default_scene()))?;
         if let Some(variant) = &flags.pose.variant {
@@ -76,7 +129,7 @@ impl Stage {
         let cameras = (0..gltf.camera_names().len()).map(|index| instance.camera(index)).collect();
         drop(instance);
         let warnings = gltf.warnings().iter().map(|warning| format!("{name}: {warning}")).collect();
-        Ok(Self { world, name, root, cameras, warnings })
+        Ok(Self { warnings, ..Self::new(world, name, root, cameras) })
     }
 
     fn robot_arm(flags: &Flags) -> Result<Self> {
@@ -94,7 +147,7 @@ impl Stage {
         world.get::<&mut Player>(root)?.stop();
         world.get::<&mut Camera>(camera)?.active = false;
         world.remove_one::<Orbit>(camera)?;
-        Ok(Self { world, name, root, cameras: vec![Some(camera)], warnings: Vec::new() })
+        Ok(Self::new(world, name, root, vec![Some(camera)]))
     }
 
     fn pose(&mut self, flags: &PoseFlags) -> Result {

@@ -72,7 +72,7 @@ pub fn background(text: &str) -> Parsed<Color> {
 }
 
 /// A directional light from the command line.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Sun {
     pub towards: Vec3,
     pub lux: f32,
@@ -87,7 +87,7 @@ pub fn sun(text: &str) -> Parsed<Sun> {
     Ok(Sun { towards, lux })
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum CameraChoice {
     Fit,
     Index(usize),

@@ -7,8 +7,11 @@ use std::{
 };
 
 use durer::Picture;
-use serde_json::{Value, json};
+use serde_json::Value;
 use tempfile::TempDir;
+
+pub use crate::card::add_node;
+use crate::card::card;
 
 /// Flags under which a pixel is the radiance that it sees, and a metre of the card is 16 pixels.
 pub const EXACT: &str = "--size 64x64 --msaa 1 --no-dither --tonemap none";
@@ -16,49 +19,14 @@ pub const EXACT: &str = "--size 64x64 --msaa 1 --no-dither --tonemap none";
 pub struct Desk(TempDir);
 
 impl Desk {
-    /// `card.gltf` is a matte card of albedo 0.5 and side 2 that faces an orthographic camera, 10 m along
-    /// +Z. Its clip "slide" moves it 1 m to the right in 2 s. It has no lights.
+    /// A desk with the [`card`] as `card.gltf`.
     pub fn new() -> Self {
         Self::with(|_| {})
     }
 
     /// The same scene after a change to its JSON.
     pub fn with(change: impl FnOnce(&mut Value)) -> Self {
-        let corners = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, -1.0], [1.0, 1.0], [-1.0, 1.0f32]];
-        let arrays = [
-            (corners.map(|[x, y]| [x, y, 0.0]).concat(), "VEC3", 6),
-            (corners.map(|[x, y]| [(1.0 + x) / 2.0, (1.0 - y) / 2.0]).concat(), "VEC2", 6),
-            (vec![0.0, 2.0], "SCALAR", 2),
-            (vec![0.0, 0.0, 0.0, 1.0, 0.0, 0.0], "VEC3", 2),
-        ];
-        let (mut bytes, mut accessors, mut views) = (Vec::new(), Vec::new(), Vec::new());
-        for (floats, kind, count) in arrays {
-            accessors.push(
-                json!({ "bufferView": views.len(), "componentType": 5126, "count": count, "type": kind }),
-            );
-            views.push(json!({ "buffer": 0, "byteOffset": bytes.len(), "byteLength": floats.len() * 4 }));
-            bytes.extend(floats.iter().flat_map(|float| float.to_le_bytes()));
-        }
-        let mut gltf = json!({
-            "asset": { "version": "2.0" },
-            "scenes": [{ "name": "main", "nodes": [0, 1] }],
-            "nodes": [{ "mesh": 0 }, { "camera": 0, "translation": [0, 0, 10] }],
-            "cameras": [{ "type": "orthographic", "orthographic": { "xmag": 2, "ymag": 2, "znear": 0.1, "zfar": 20 } }],
-            "meshes": [{ "primitives": [{ "attributes": { "POSITION": 0, "TEXCOORD_0": 1 }, "material": 0 }] }],
-            "materials": [{
-                "pbrMetallicRoughness": { "baseColorFactor": [0.5, 0.5, 0.5, 1], "metallicFactor": 0 },
-                "extensions": { "KHR_materials_specular": { "specularFactor": 0 } },
-            }],
-            "animations": [{
-                "name": "slide",
-                "samplers": [{ "input": 2, "output": 3 }],
-                "channels": [{ "sampler": 0, "target": { "node": 0, "path": "translation" } }],
-            }],
-            "extensionsUsed": ["KHR_materials_specular"],
-            "accessors": accessors,
-            "bufferViews": views,
-            "buffers": [{ "uri": "card.bin", "byteLength": bytes.len() }],
-        });
+        let (mut gltf, bytes) = card();
         change(&mut gltf);
         let desk = Self(TempDir::new().unwrap());
         desk.write("card.gltf", gltf.to_string());
@@ -118,14 +86,6 @@ impl Desk {
     }
 }
 
-/// Adds a node to the first scene.
-pub fn add_node(gltf: &mut Value, node: Value) {
-    let nodes = gltf["nodes"].as_array_mut().unwrap();
-    nodes.push(node);
-    let index = nodes.len() - 1;
-    gltf["scenes"][0]["nodes"].as_array_mut().unwrap().push(json!(index));
-}
-
 /// The linear green of the middle pixel.
 pub fn middle(picture: &Picture) -> f32 {
     let [width, height] = picture.size();
@@ -134,9 +94,13 @@ pub fn middle(picture: &Picture) -> f32 {
 
 /// The left, top, right and bottom edges of what is not black.
 pub fn extent(picture: &Picture) -> [u32; 4] {
+    extent_where(picture, |pixel| pixel[..3] != [0; 3])
+}
+
+pub fn extent_where(picture: &Picture, counts: impl Fn([u8; 4]) -> bool) -> [u32; 4] {
     let [width, height] = picture.size();
     let places = (0..height).flat_map(|y| (0..width).map(move |x| (x, y)));
-    let lit = places.filter(|&(x, y)| picture.rgba(x, y)[..3] != [0; 3]);
+    let lit = places.filter(|&(x, y)| counts(picture.rgba(x, y)));
     lit.fold([width, height, 0, 0], |[l, t, r, b], (x, y)| [l.min(x), t.min(y), r.max(x + 1), b.max(y + 1)])
 }
 

@@ -3,12 +3,17 @@
 mod bad_input;
 mod batch;
 mod camera;
+mod card;
 mod desk;
 mod diff;
 mod light;
 mod look;
 mod pose;
 mod quality;
+#[cfg(target_os = "linux")]
+mod real_window;
 mod robot_arm;
 mod trace;
 mod verbs;
+#[cfg(target_os = "linux")]
+mod xvfb;

@@ -1,10 +1,25 @@
 //! `durer` with no verb: the window.
 
+mod app;
+mod document;
+mod job;
+mod navigation;
+mod outline;
+mod panels;
+mod screenshot;
+mod selection;
+mod sources;
+#[cfg(test)]
+mod tests;
+mod tracing;
+mod watch;
+
 use std::path::Path;
 
 use durer::{ColorSpace, Result, WindowError, prelude::*};
 
-use crate::{flags::Flags, framing, render, stage::Stage, terminal, values::one_of};
+use self::app::App;
+use crate::{flags::Flags, render, stage::Stage, terminal, values::one_of};
 
 const PICTURE_WITHOUT_DISPLAY: &str = "durer.png";
 
@@ -25,41 +40,24 @@ pub struct Viewer {
 impl Viewer {
     pub fn run(&self) -> Result {
         let flags = &self.flags;
-        let mut stage = Stage::open(flags)?;
-        if flags.pose.time.is_none() {
-            let player = stage.player()?;
-            player.play(player.clip().unwrap_or(0));
-            stage.seek(0.0)?;
-        }
-        // It stays as the file or the flags have it, until the mouse first moves it.
-        let mut bound_camera = Some(stage.finish(flags)?);
-        let root = stage.root;
-
-        let window = Window::new(format!("{} - durer", stage.name))
+        let window = Window::new("durer")
             .with_size(flags.size)
             .with_settings(flags.quality.settings())
             .with_gpu_options(flags.device.options())
-            .with_color_space(self.color_space);
-        let shown = window.run(&mut stage.world, |world, frame| {
-            if let Some(camera) = bound_camera.take_if(|_| Orbit::responds_to(frame.input())) {
-                framing::free_camera(world, camera, flags.camera.target)?;
-            }
-            if frame.input().was_pressed(KeyCode::Space) {
-                world.get::<&mut Player>(root)?.paused ^= true;
-            }
-            if frame.input().was_pressed(KeyCode::Escape) {
-                frame.close();
-            }
-            Ok(())
-        });
-        match shown {
+            .with_color_space(self.color_space)
+            .on_demand();
+        let mut app = App::new(flags.clone())?;
+        match window.run(World::new(), |world, frame| app.update(world, frame)) {
             Err(error) if matches!(error.downcast_ref(), Some(WindowError::NoDisplay { .. })) => {
+                let mut stage = Stage::open(flags)?;
+                document::start_clip(&mut stage, flags)?;
+                stage.finish(flags)?;
                 let mut renderer = render::open_renderer(flags)?;
                 render::save(&mut renderer, &mut stage, flags.size, Path::new(PICTURE_WITHOUT_DISPLAY))?;
                 terminal::tell("note", format!("wrote {PICTURE_WITHOUT_DISPLAY}, because {error}"));
                 Ok(())
             }
-            other => other,
+            shown => shown.and(app.outcome()),
         }
     }
 }

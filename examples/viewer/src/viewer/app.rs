@@ -1,0 +1,293 @@
+//! One frame of the viewer.
+
+use std::path::PathBuf;
+
+use durer::{Error, Result, Viewport, prelude::*};
+use durer_scene::internal::write_whole_file;
+
+use super::{
+    document::Document,
+    navigation::{self, Navigation},
+    panels::{Action, Panels, Shown},
+    screenshot,
+    selection::{self, Selection},
+    sources::{Arrival, Sources},
+    tracing::Tracing,
+};
+use crate::{flags::Flags, terminal};
+
+const KEYS: [(KeyCode, Action); 9] = [
+    (KeyCode::Space, Action::Pause),
+    (KeyCode::KeyF, Action::FrameSelection),
+    (KeyCode::KeyN, Action::SwitchNavigation),
+    (KeyCode::KeyP, Action::Screenshot),
+    (KeyCode::KeyR, Action::Reload),
+    (KeyCode::KeyT, Action::Trace),
+    (KeyCode::Tab, Action::HidePanels),
+    (KeyCode::F11, Action::Fullscreen),
+    (KeyCode::Escape, Action::Back),
+];
+
+pub struct App {
+    pub document: Document,
+    /// Where screenshots go.
+    pub folder: PathBuf,
+    pub panels: Panels,
+    pub sources: Sources,
+    /// The command line's, until the first frame starts to load what they name.
+    first_flags: Option<Flags>,
+    pub tracing: Tracing,
+    navigation: Navigation,
+    selection: Selection,
+    /// Why the last thing that was asked for did not happen.
+    pub error: Option<String>,
+    has_shown_a_scene: bool,
+    /// Whether this frame has changed the picture of the scene.
+    changed: bool,
+}
+
+impl App {
+    pub fn new(flags: Flags) -> Result<Self> {
+        Ok(Self {
+            document: Document::empty(flags.clone())?,
+            folder: PathBuf::new(),
+            panels: Panels::new(flags.size),
+            sources: Sources::default(),
+            first_flags: Some(flags),
+            tracing: Tracing::default(),
+            navigation: Navigation::Orbit,
+            selection: Selection::default(),
+            error: None,
+            has_shown_a_scene: false,
+            changed: false,
+        })
+    }
+
+    /// The window's `world` is the stage's own, which it has on loan between frames.
+    pub fn update(&mut self, world: &mut World, frame: &mut Frame) -> Result {
+        if self.first_flags.is_none() {
+            std::mem::swap(world, &mut self.document.stage.world);
+        }
+        let done = self.frame(frame);
+        std::mem::swap(world, &mut self.document.stage.world);
+        done
+    }
+
+    /// An error if the file that the command line names never opened.
+    pub fn outcome(self) -> Result {
+        self.error.filter(|_| !self.has_shown_a_scene).map_or(Ok(()), |error| Err(Error::new(error)))
+    }
+
+    fn frame(&mut self, frame: &mut Frame) -> Result {
+        selection::unmark(&mut self.document.stage.world);
+        let view = self.document.flags.camera.clone();
+        navigation::note_view(&mut self.document)?;
+        let has_moved = view != self.document.flags.camera;
+        let received = self.receive(frame);
+        self.report(received);
+
+        let (flags, selected) = (self.document.flags.clone(), self.document.outline.selected);
+        let mut actions = self.show_panels(frame);
+        self.follow_flags(&flags)?;
+        self.fit_view(frame)?;
+        if let Some(first) = self.first_flags.take() {
+            let flags = Flags { size: self.document.flags.size, ..first };
+            self.sources.open_scene(flags, &self.document, false, &frame.waker())?;
+        }
+        actions.extend(
+            KEYS.into_iter().filter(|(key, _)| frame.input().was_pressed(*key)).map(|(_, action)| action),
+        );
+        for action in actions {
+            let done = self.act(action, frame);
+            self.report(done);
+            frame.request_redraw();
+        }
+        if let Some(pixel) = frame.input().click() {
+            self.selection.pick(&mut self.document, frame.size(), pixel);
+            frame.request_redraw();
+        }
+        self.navigation.attach(&mut self.document, frame.input())?;
+        self.fit_view(frame)?;
+
+        let changed = std::mem::take(&mut self.changed);
+        let is_playing = self.document.stage.player()?.is_playing();
+        if changed || is_playing {
+            self.selection.forget_bounds();
+        }
+        let is_still = !(changed || is_playing || has_moved);
+        let followed = self.tracing.follow(&mut self.document, is_still, &frame.waker());
+        if !matches!(followed, Ok(false)) || has_moved {
+            frame.request_redraw();
+        }
+        self.report(followed.map(drop));
+        self.selection.mark(&mut self.document, frame.size())?;
+        self.ask_for_picture(frame, changed || selected != self.document.outline.selected);
+        Ok(())
+    }
+
+    /// Has the scene drawn again only if it would look different.
+    fn ask_for_picture(&self, frame: &mut Frame, changed: bool) {
+        let mut settings = self.document.flags.quality.settings();
+        settings.time_passes = self.panels.wants_pass_times();
+        if std::mem::replace(&mut frame.renderer().settings, settings.clone()) != settings || changed {
+            // The panels show what the renderer says of this frame in the next.
+            frame.request_redraw();
+        } else if !self.panels.draws_always() {
+            frame.keep_scene();
+        }
+    }
+
+    fn show_panels(&mut self, frame: &mut Frame) -> Vec<Action> {
+        frame.renderer().take_warnings().into_iter().for_each(|warning| self.document.stage.warn(warning));
+        self.tracing.receive();
+        self.panels.observe(frame);
+        let mut actions = Vec::new();
+        let (loading, error) = (self.sources.loading(), self.error.as_deref());
+        let mut shown = Shown {
+            document: &mut self.document,
+            tracing: &mut self.tracing,
+            navigation: self.navigation,
+            loading,
+            error,
+            actions: &mut actions,
+        };
+        frame.overlay(|ui| self.panels.show(ui, &mut shown));
+        actions
+    }
+
+    /// Takes in dropped files, and what has finished loading.
+    fn receive(&mut self, frame: &mut Frame) -> Result {
+        let waker = frame.waker();
+        for path in frame.input().dropped_files() {
+            self.sources.open(path, &self.document, &waker)?;
+        }
+        match self.sources.poll(&self.document, &waker)? {
+            Some(Arrival::Scene { document, is_reload }) => self.adopt(*document, is_reload, frame)?,
+            Some(Arrival::Panorama(panorama)) => {
+                let Document { stage, flags, .. } = &mut self.document;
+                flags.light.env = Some(stage.lighting.panorama.insert(panorama).path.clone());
+                stage.lighting.apply(&mut stage.world, &flags.light)?;
+                stage.set_look(flags)?;
+            }
+            None => return Ok(()),
+        }
+        (self.error, self.changed) = (None, true);
+        Ok(())
+    }
+
+    fn adopt(&mut self, mut new: Document, is_reload: bool, frame: &mut Frame) -> Result {
+        let (old, loaded_with) = (&mut self.document, new.flags.clone());
+        if self.has_shown_a_scene {
+            // The controls went on working while it loaded.
+            let Flags { light, look, quality, camera, .. } = old.flags.clone();
+            (new.flags.light, new.flags.look, new.flags.quality) = (light, look, quality);
+            new.stage.lighting.panorama.clone_from(&old.stage.lighting.panorama);
+            if is_reload && camera.eye.is_some() {
+                new.flags.camera = camera;
+            }
+            new.catch_up(&loaded_with)?;
+        }
+        if is_reload {
+            new.outline.resume(&old.outline);
+        }
+        if self.has_shown_a_scene && new.flags.file == old.flags.file {
+            new.resume_clip(old)?;
+        }
+        // A scene that the device cannot draw must fail here, and not close the window.
+        let tried = screenshot::capture(frame.renderer(), &mut new.stage, [1, 1]);
+        tried.map_err(|error| Error::new(format!("{}: {error}", new.stage.name)))?;
+        frame.set_title(format!("{} - durer", new.stage.name));
+        self.sources.keep_only(&new);
+        (self.document, self.selection, self.has_shown_a_scene) = (new, Selection::default(), true);
+        Ok(())
+    }
+
+    /// Applies what the controls have done to the flags, or takes it back if that fails.
+    fn follow_flags(&mut self, old: &Flags) -> Result {
+        if self.document.flags != *old {
+            self.changed = true;
+            if let Err(error) = self.document.catch_up(old) {
+                self.report(Err(error));
+                let failed = std::mem::replace(&mut self.document.flags, old.clone());
+                self.document.catch_up(&failed)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes the camera draw into what the panels leave free.
+    fn fit_view(&mut self, frame: &Frame) -> Result {
+        let Document { stage, flags, .. } = &mut self.document;
+        let (Viewport { min, max }, window) =
+            (self.panels.view, Vec2::from(frame.size().map(|side| side as f32)));
+        let size = ((max * window).round() - (min * window).round()).max(Vec2::ONE).as_uvec2().into();
+        self.changed |= std::mem::replace(&mut flags.size, size) != size;
+        let camera = stage.world.query_one_mut::<&mut Camera>(stage.camera()?)?;
+        self.changed |= std::mem::replace(&mut camera.viewport, self.panels.view) != self.panels.view;
+        Ok(())
+    }
+
+    fn act(&mut self, action: Action, frame: &mut Frame) -> Result {
+        let document = &mut self.document;
+        match action {
+            Action::Edited => {
+                animate(&mut document.stage.world, 0.0);
+                self.changed = true;
+            }
+            Action::Pause => super::panels::play_or_pause(document.stage.player()?),
+            Action::FrameSelection => {
+                document.flags.camera = navigation::framed(document, self.selection.bounds(document))?;
+                document.stage.frame(&document.flags)?;
+                document.stage.set_look(&document.flags)?;
+                self.changed = true;
+            }
+            Action::OwnCamera => document.flags.camera = navigation::present_view(document)?,
+            Action::SwitchNavigation => {
+                let flies = self.navigation == Navigation::Fly;
+                self.navigation = if flies { Navigation::Orbit } else { Navigation::Fly };
+            }
+            Action::Scene(scene) => self.sources.choose_scene(scene, document, &frame.waker())?,
+            Action::Reload if self.has_shown_a_scene => {
+                self.sources.open_scene(document.flags.clone(), document, true, &frame.waker())?;
+            }
+            Action::Reload => {}
+            Action::Trace => {
+                self.tracing.is_on ^= true;
+                document.stage.player()?.paused |= self.tracing.is_on;
+            }
+            Action::Screenshot => {
+                let size = self.panels.screenshot_size.unwrap_or(document.flags.size);
+                let drawn = screenshot::capture(frame.renderer(), &mut document.stage, size)?;
+                let mut saved = Vec::new();
+                for picture in [&drawn].into_iter().chain(&self.tracing.picture) {
+                    let path = screenshot::unused_path(&self.folder, "png");
+                    picture.save(&path)?;
+                    saved.push(path.display().to_string());
+                }
+                self.panels.note = format!("Saved {}", saved.join(" and "));
+            }
+            Action::SaveGraph => {
+                let path = screenshot::unused_path(&self.folder, "dot");
+                let written = write_whole_file(&path, frame.renderer().graph_dot().as_bytes());
+                written.map_err(|error| Error::new(format!("{}: {error}", path.display())))?;
+                self.panels.note = format!("Saved {}", path.display());
+            }
+            Action::HidePanels => self.panels.hidden ^= true,
+            Action::Fullscreen => frame.set_fullscreen(!frame.is_fullscreen()),
+            Action::Back if self.error.is_some() && self.has_shown_a_scene => self.error = None,
+            Action::Back if document.outline.selected.is_some() => document.outline.selected = None,
+            Action::Back => frame.close(),
+        }
+        Ok(())
+    }
+
+    fn report(&mut self, result: Result) {
+        if let Err(error) = result {
+            // That of the first file is told once, as the program ends.
+            if self.has_shown_a_scene {
+                terminal::tell("error", &error);
+            }
+            self.error = Some(error.to_string());
+        }
+    }
+}

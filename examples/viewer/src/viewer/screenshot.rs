@@ -1,0 +1,27 @@
+//! Saves the view without the panels.
+
+use std::path::{Path, PathBuf};
+
+use durer::{Result, Viewport, prelude::*};
+
+use crate::stage::Stage;
+
+/// Draws the stage's camera over a whole picture.
+pub fn capture(renderer: &mut Renderer, stage: &mut Stage, size: [u32; 2]) -> Result<Picture> {
+    alone(stage, |world| Ok(renderer.capture(world, size)?))
+}
+
+/// Calls `draw` with the stage's camera covering the whole picture, as it would with no panels.
+pub fn alone<T>(stage: &mut Stage, draw: impl FnOnce(&mut World) -> Result<T>) -> Result<T> {
+    let (camera, world) = (stage.camera()?, &mut stage.world);
+    let viewport = std::mem::replace(&mut world.get::<&mut Camera>(camera)?.viewport, Viewport::WHOLE);
+    let drawn = draw(world);
+    world.get::<&mut Camera>(camera)?.viewport = viewport;
+    drawn
+}
+
+/// The first of `durer-1.SUFFIX`, `durer-2.SUFFIX` and so on that `folder` does not have.
+pub fn unused_path(folder: &Path, suffix: &str) -> PathBuf {
+    let mut paths = (1u64..).map(|number| folder.join(format!("durer-{number}.{suffix}")));
+    paths.find(|path| path.symlink_metadata().is_err()).unwrap_or_default()
+}

@@ -1,0 +1,121 @@
+//! The files on show: loads them in the background, and again when they change.
+
+use std::{
+    path::{Path, PathBuf},
+    task::Waker,
+};
+
+use durer::Result;
+
+use super::{
+    document::{Document, Order},
+    job::Job,
+    watch::watch,
+};
+use crate::{flags::Flags, lighting::Panorama, values::has_suffix};
+
+const PANORAMA_SUFFIXES: [&str; 6] = ["hdr", "exr", "png", "jpg", "jpeg", "webp"];
+
+#[derive(Default)]
+pub struct Sources {
+    /// With whether it is a reload.
+    scene: Option<(Job<Document>, bool)>,
+    panorama: Option<Job<Panorama>>,
+    /// The file on show, and the last that was asked for, which may have failed to load.
+    scene_watches: Vec<(Flags, Job<()>)>,
+    panorama_watch: Option<(PathBuf, Job<()>)>,
+}
+
+/// What has finished loading.
+pub enum Arrival {
+    Scene { document: Box<Document>, is_reload: bool },
+    Panorama(Panorama),
+}
+
+impl Sources {
+    /// Opens a file that was dropped: a panorama by its suffix, and else a scene.
+    pub fn open(&mut self, path: &Path, shown: &Document, waker: &Waker) -> Result {
+        if PANORAMA_SUFFIXES.iter().any(|suffix| has_suffix(path, suffix)) {
+            return self.open_panorama(path, waker);
+        }
+        let mut flags = shown.flags.clone();
+        (flags.file, flags.source.scene, flags.pose, flags.camera) =
+            (Some(path.into()), None, Default::default(), Default::default());
+        self.open_scene(flags, shown, false, waker)
+    }
+
+    pub fn open_scene(&mut self, flags: Flags, shown: &Document, is_reload: bool, waker: &Waker) -> Result {
+        let is_other_on_show =
+            |watched: &Flags| watched.file == shown.flags.file && watched.file != flags.file;
+        self.scene_watches.retain(|(watched, _)| is_other_on_show(watched));
+        if let Some(path) = &flags.file {
+            self.scene_watches.push((flags.clone(), watch(path, waker.clone())?));
+        }
+        let panorama = shown.stage.lighting.panorama.clone();
+        self.start(Order { flags, gltf: None, panorama, is_reload }, waker)
+    }
+
+    /// Shows another of the file's scenes, without reading it again.
+    pub fn choose_scene(&mut self, scene: usize, shown: &Document, waker: &Waker) -> Result {
+        let (mut flags, panorama) = (shown.flags.clone(), shown.stage.lighting.panorama.clone());
+        (flags.source.scene, flags.camera) = (Some(scene), Default::default());
+        self.start(Order { flags, gltf: shown.gltf.clone(), panorama, is_reload: false }, waker)
+    }
+
+    /// Starts loading what has changed, and returns what has finished.
+    pub fn poll(&mut self, shown: &Document, waker: &Waker) -> Result<Option<Arrival>> {
+        // A reload must not cancel the load of another file.
+        let changed =
+            self.scene_watches.iter().position(|(_, watch)| self.scene.is_none() && watch.poll().is_some());
+        if let Some((asked, _)) = changed.map(|index| self.scene_watches.remove(index)) {
+            let is_reload = asked.file == shown.flags.file;
+            self.open_scene(if is_reload { shown.flags.clone() } else { asked }, shown, is_reload, waker)?;
+        }
+        match (&self.panorama_watch, &shown.stage.lighting.panorama) {
+            (Some((path, watch)), _) if watch.poll().is_some() => self.open_panorama(&path.clone(), waker)?,
+            (None, Some(Panorama { path, .. })) => {
+                self.panorama_watch = Some((path.clone(), watch(path, waker.clone())?))
+            }
+            _ => {}
+        }
+
+        if let Some((loaded, is_reload)) =
+            self.scene.as_ref().and_then(|(job, is_reload)| Some((job.poll()?, *is_reload)))
+        {
+            // Whatever waited for this load gets its turn in the next frame.
+            self.scene = None;
+            waker.wake_by_ref();
+            let document = Box::new(loaded?);
+            return Ok(Some(Arrival::Scene { document, is_reload }));
+        }
+        let Some(loaded) = self.panorama.as_ref().and_then(Job::poll) else { return Ok(None) };
+        self.panorama = None;
+        Ok(Some(Arrival::Panorama(loaded?)))
+    }
+
+    /// Stops watching all scenes but the one that is now on show.
+    pub fn keep_only(&mut self, shown: &Document) {
+        self.scene_watches.retain(|(watched, _)| watched.file == shown.flags.file);
+    }
+
+    /// What is loading, and the share of it that is done.
+    pub fn loading(&self) -> Option<(&str, f32)> {
+        let scene = self.scene.as_ref().map(|(job, _)| (job.label.as_str(), job.share()));
+        scene.or(self.panorama.as_ref().map(|job| (job.label.as_str(), job.share())))
+    }
+
+    fn start(&mut self, order: Order, waker: &Waker) -> Result {
+        let label = order.flags.file.as_deref().unwrap_or("robot arm".as_ref()).display().to_string();
+        let is_reload = order.is_reload;
+        self.scene =
+            Some((Job::start(label, waker.clone(), |progress| Document::load(order, progress))?, is_reload));
+        Ok(())
+    }
+
+    fn open_panorama(&mut self, path: &Path, waker: &Waker) -> Result {
+        self.panorama_watch = Some((path.into(), watch(path, waker.clone())?));
+        let (label, path) = (path.display().to_string(), path.to_owned());
+        self.panorama = Some(Job::start(label, waker.clone(), move |_| Panorama::open(&path))?);
+        Ok(())
+    }
+}

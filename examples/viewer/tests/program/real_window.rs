@@ -1,0 +1,80 @@
+//! The viewer in a real window, with real events. `cargo xtask test-window` runs these.
+
+use durer::Picture;
+
+use crate::{desk::Desk, xvfb::Desktop};
+
+/// A red card on blue, which shows neither in the panels nor on the bare screen.
+fn open(size: &str) -> (Desk, Desktop) {
+    let desk = Desk::with(|gltf| {
+        gltf["materials"][0]["pbrMetallicRoughness"]["baseColorFactor"] = serde_json::json!([1, 0, 0, 1]);
+    });
+    let flags = "--time 0 --shading unlit --background 0,0,1 --tonemap none --msaa 1 --no-dither";
+    let desktop = Desktop::run(desk.command(&format!("card.gltf --size {size} {flags}")));
+    (desk, desktop)
+}
+
+const CARD: [u8; 4] = [255, 0, 0, 255];
+const BACKGROUND: [u8; 4] = [0, 0, 255, 255];
+const WINDOW: &str = "search --name card.gltf";
+
+/// The left, top, right and bottom edges of what has a colour.
+fn extent(picture: &Picture, color: [u8; 4]) -> [u32; 4] {
+    crate::desk::extent_where(picture, |pixel| pixel == color)
+}
+
+#[test]
+#[ignore = "needs Xvfb: cargo xtask test-window"]
+fn the_window_draws_follows_drags_and_a_resize_and_closes() {
+    let (desk, mut desktop) = open("400x200");
+    // The camera sees 4 m from top to bottom, and the card is 2 m tall.
+    desktop.wait_for("the card", |screen| extent(screen, CARD) == [150, 50, 250, 150]);
+
+    assert!(desktop.xdotool("mousemove 200 100 mousedown 3 mousemove 240 110 mousemove 260 120 mouseup 3"));
+    desktop.wait_for("a pan", |screen| extent(screen, CARD) == [210, 70, 310, 170]);
+
+    assert!(desktop.xdotool(&format!("{WINDOW} windowsize 600 300")));
+    desktop.wait_for("a resize", |screen| {
+        extent(screen, BACKGROUND) == [0, 0, 600, 300] && extent(screen, CARD) == [315, 105, 465, 255]
+    });
+
+    // A third of the height is a turn of 60°, which halves every width.
+    assert!(desktop.xdotool("mousemove 100 100 mousedown 1 mousemove 200 100 mouseup 1"));
+    let screen = desktop.wait_for("a turn", |screen| {
+        extent(screen, CARD)
+            .into_iter()
+            .zip([307, 105, 382, 255])
+            .all(|(edge, near)| edge.abs_diff(near) <= 1)
+    });
+
+    assert!(desktop.xdotool(&format!("{WINDOW} windowfocus --sync key --window 0 p")));
+    desktop.wait_for("a screenshot", |_| desk.path("durer-1.png").exists());
+    let saved = desk.open("durer-1.png");
+    assert_eq!((saved.size(), extent(&saved, CARD)), ([600, 300], extent(&screen, CARD)));
+
+    assert!(desktop.xdotool("key Escape"));
+    assert!(desktop.wait_for_exit().success());
+}
+
+#[test]
+#[ignore = "needs Xvfb: cargo xtask test-window"]
+fn the_panels_take_their_own_input_and_the_window_survives_being_destroyed() {
+    let (_desk, mut desktop) = open("1000x560");
+    let first = desktop.wait_for("the card between panels", |screen| {
+        let [left, top, right, bottom] = extent(screen, CARD);
+        let shows_panels = [50, 900].iter().all(|&x| screen.rgba(x, 500) != BACKGROUND);
+        shows_panels && left < right && (right - left).abs_diff(bottom - top) <= 1
+    });
+    let card = extent(&first, CARD);
+
+    // A drag that starts on the tree does not pan, so the card moves by the second alone.
+    assert!(desktop.xdotool("mousemove 50 400 mousedown 3 mousemove 400 300 mouseup 3"));
+    assert!(desktop.xdotool("mousedown 3 mousemove 400 290 mouseup 3"));
+    desktop.wait_for("a pan beside the panels", |screen| {
+        let moved = extent(screen, CARD);
+        moved[0] == card[0] && moved[1] == card[1] - 10
+    });
+
+    assert!(desktop.xdotool(&format!("{WINDOW} windowclose")));
+    assert!(desktop.wait_for_exit().success());
+}

@@ -1,0 +1,95 @@
+//! An X server of the test's own, with a program's window on it.
+
+use std::{
+    fs,
+    io::{BufRead, BufReader},
+    process::{Child, Command, ExitStatus, Stdio},
+    thread,
+    time::{Duration, Instant},
+};
+
+use durer::Picture;
+use tempfile::TempDir;
+
+const INSTALL: &str = "this test needs Xvfb and xdotool (apt-get install xvfb xdotool)";
+/// Only a failure waits this long.
+const PATIENCE: Duration = Duration::from_secs(90);
+
+pub struct Desktop {
+    program: Process,
+    _server: Process,
+    display: String,
+    folder: TempDir,
+}
+
+struct Process(Child);
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        self.0.kill().ok();
+        self.0.wait().ok();
+    }
+}
+
+impl Desktop {
+    /// Runs `program` on a black screen of 1024 × 600, where windows open at the top left.
+    pub fn run(mut program: Command) -> Self {
+        let folder = TempDir::new().unwrap();
+        let mut server = Command::new("Xvfb");
+        // It chooses a free display, and prints its number once it is ready.
+        server.args("-displayfd 1 -nolisten tcp -noreset -nocursor -screen 0 1024x600x24 -fbdir".split(' '));
+        let mut server = Process(server.arg(folder.path()).stdout(Stdio::piped()).spawn().expect(INSTALL));
+        let number = BufReader::new(server.0.stdout.as_mut().unwrap()).lines().next();
+        let display = format!(":{}", number.expect("Xvfb did not start").unwrap());
+        let program = program.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", "1").spawn().unwrap();
+        Self { program: Process(program), _server: server, display, folder }
+    }
+
+    /// Runs xdotool with arguments that are split at spaces, and returns whether it succeeded.
+    pub fn xdotool(&self, arguments: &str) -> bool {
+        let output =
+            Command::new("xdotool").args(arguments.split(' ')).env("DISPLAY", &self.display).output();
+        output.expect(INSTALL).status.success()
+    }
+
+    /// Waits until the screen passes a check, and returns it.
+    #[track_caller]
+    pub fn wait_for(&mut self, what: &str, passes: impl Fn(&Picture) -> bool) -> Picture {
+        let start = Instant::now();
+        loop {
+            let screen = self.screen();
+            if passes(&screen) {
+                return screen;
+            }
+            let ended = self.program.0.try_wait().unwrap();
+            if ended.is_some() || start.elapsed() > PATIENCE {
+                let path = format!("{}/{}.png", env!("CARGO_TARGET_TMPDIR"), what.replace(' ', "-"));
+                screen.save(&path).unwrap();
+                panic!("the screen never showed {what}: see {path}. The program's exit: {ended:?}");
+            }
+            thread::sleep(Duration::from_millis(100));
+        }
+    }
+
+    pub fn wait_for_exit(&mut self) -> ExitStatus {
+        let start = Instant::now();
+        while start.elapsed() < PATIENCE {
+            if let Some(status) = self.program.0.try_wait().unwrap() {
+                return status;
+            }
+            thread::sleep(Duration::from_millis(50));
+        }
+        panic!("the program did not end");
+    }
+
+    /// Xvfb keeps its pixels in an XWD file: a header of big-endian words, a palette, and rows of BGRX.
+    fn screen(&self) -> Picture {
+        let bytes = fs::read(self.folder.path().join("Xvfb_screen0")).unwrap();
+        let word = |index: usize| u32::from_be_bytes(bytes.as_chunks().0[index]);
+        let (start, stride) = (word(0) + 12 * word(19), word(12));
+        Picture::from_fn([word(4), word(5)], |x, y| {
+            let at = (start + y * stride + 4 * x) as usize;
+            [bytes[at + 2], bytes[at + 1], bytes[at], 255]
+        })
+    }
+}
