@@ -27,7 +27,7 @@ fn set_up(world: &mut World) -> Game {
     }
     let ball = Model::new(Mesh::sphere(0.5), paint(220, 60, 40));
     let ball = world.spawn((Transform::from_xyz(0.0, 0.5, 0.0), ball));
-    Game { ball, score: 0, seconds_left: 10.0 }
+    Game { ball, score: 0, seconds_left: 20.0 }
 }
 
 fn update(game: &mut Game, world: &mut World, frame: &mut Frame) -> Result {
