@@ -133,13 +133,12 @@ fn distinct_stems(inputs: &[&Path]) -> Vec<OsString> {
 /// A model's texture often has the model's name, and lies beside it.
 fn is_texture(path: &Path, input: &Path, world: &World) -> bool {
     let Ok(path) = path.canonicalize() else { return false };
-    let mut models = world.query::<&Model>();
-    let materials: HashSet<_> = models.iter().map(|model| model.material.clone()).collect();
-    materials.iter().any(|material| {
-        material.get().maps.values().any(|texture| {
-            let uri = &texture.image.get().name;
-            let file = input.with_file_name(&*percent_decode_str(uri).decode_utf8_lossy());
-            file.canonicalize().is_ok_and(|file| file == path)
-        })
+    let mut uris = HashSet::new();
+    for model in &mut world.query::<&Model>() {
+        uris.extend(model.material.get().maps.values().map(|texture| texture.image.get().name.clone()));
+    }
+    uris.iter().any(|uri| {
+        let file = input.with_file_name(&*percent_decode_str(uri).decode_utf8_lossy());
+        file.canonicalize().is_ok_and(|file| file == path)
     })
 }
