@@ -1,7 +1,9 @@
 //! The depths that the depth view runs between.
 
 use durer_scene::{Bounds, Viewpoint};
-use glam::{Vec2, Vec3, Vec4, vec2};
+use glam::{Vec3, Vec4};
+
+use crate::grid::CORNERS;
 
 /// The least and greatest depth of the part that is in view of one box around all `models` in view.
 pub fn depth_range(eye: &Viewpoint, models: impl Iterator<Item = Bounds>) -> [f32; 2] {
@@ -16,10 +18,10 @@ pub fn depth_range(eye: &Viewpoint, models: impl Iterator<Item = Bounds>) -> [f3
     let on_faces = faces
         .into_iter()
         .flat_map(|face| planes.iter().fold(face.map(|index| corners[index]).to_vec(), clipped));
-    let of_frustum = eye.depth_limits().into_iter().flat_map(|depth| {
-        let corners = [Vec2::ONE, Vec2::NEG_ONE, vec2(1.0, -1.0), vec2(-1.0, 1.0)];
-        corners.map(|ndc| world_from_view.transform_point3(eye.point_at(ndc, depth)))
-    });
+    let of_frustum = eye
+        .depth_limits()
+        .into_iter()
+        .flat_map(|depth| CORNERS.map(|ndc| world_from_view.transform_point3(eye.point_at(ndc, depth))));
     let points =
         on_faces.chain(of_frustum.filter(|point| point.is_finite() && seen.including(*point) == seen));
     let depths = points.map(|point| (eye.position() - point).dot(world_from_view.z_axis.into()));

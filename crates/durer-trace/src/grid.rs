@@ -1,5 +1,8 @@
 use glam::{Vec2, Vec4};
 
+/// Of a square about the origin.
+pub const CORNERS: [Vec2; 4] = [Vec2::ONE, Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::new(-1.0, 1.0)];
+
 /// Float pixels, row by row from the top left.
 #[derive(Clone)]
 pub struct Grid {

@@ -37,6 +37,10 @@ impl Texels {
         self.chain().is_some()
     }
 
+    pub fn height(&self) -> usize {
+        self.image.size()[1] as usize
+    }
+
     /// From now on, reads give this picture.
     pub fn cover(&self, picture: Picture) {
         self.drawn.get_or_init(|| self.decode(&picture.into()));

@@ -62,7 +62,10 @@ type Tool = (TraceSettings, f32);
 
 impl Trace {
     pub fn run(self) -> Result {
-        let (Self { batch, rays }, mut told) = (self, Vec::new());
+        let (Self { mut batch, rays }, mut told) = (self, Vec::new());
+        if rays.shutter > 0.0 {
+            batch.flags.pose.time.get_or_insert(0.0);
+        }
         batch.run(
             |flags| Ok(rays.tool(flags)),
             |tool, shot| {

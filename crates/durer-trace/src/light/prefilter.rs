@@ -19,7 +19,7 @@ pub fn direction_of(uv: Vec2) -> Vec3 {
 pub fn blurred(map: &Grid, alpha: f32) -> Grid {
     let mut source = map.clone();
     // A wide lobe needs few cells.
-    while source.size[1] > 32 && PI / (source.size[1] as f32) < 0.7 * alpha {
+    while source.size[1] > 128 || (source.size[1] > 32 && PI / (source.size[1] as f32) < 0.7 * alpha) {
         source = Grid::from_fn(source.size.map(|side| side / 2), |uv| source.around(uv));
     }
     let ([width, height], least_cosine) = (source.size, (30.0 * alpha).min(FRAC_PI_2).cos());

@@ -14,12 +14,13 @@ use super::{
 };
 use crate::{
     assets::Assets,
-    grid::Grid,
+    grid::{CORNERS, Grid},
     sampling::Distribution,
     texture::{Patch, Texels},
 };
 
-const MAP_SIZE: [usize; 2] = [256, 128];
+/// The rows of the map, for a smooth sky and for a photograph, whose sun needs cells of a third of a degree.
+const MAP_HEIGHTS: [usize; 2] = [128, 512];
 
 /// The blurred maps are the levels of the rasteriser's cube after its first.
 const LEVELS: usize = 5;
@@ -34,6 +35,13 @@ pub struct Surroundings {
     levels: [OnceLock<Grid>; LEVELS],
     /// Among the map's rows, and among each row's cells.
     brightness: OnceLock<(Distribution, Vec<Distribution>)>,
+}
+
+/// A cell of the map.
+pub struct Mapped {
+    pub radiance: Vec3,
+    /// The chance that [`Surroundings::sample`] gives the direction, for each steradian.
+    pub density: f32,
 }
 
 enum Source {
@@ -90,24 +98,28 @@ impl Surroundings {
         self.intensity * if blend > 0.0 { at(finer).lerp(at(finer + 1), blend) } else { at(finer) }
     }
 
+    /// The radiance that scattered rays find. It is even over each cell of the map, just as their chances are.
+    pub fn mapped(&self, direction: Vec3) -> Mapped {
+        let direction = self.in_sky(direction);
+        self.cell(self.map().cell_at(uv_of(direction)), direction)
+    }
+
     /// A direction, with a chance that follows the radiance. `None` under a black sky.
-    pub fn sample(&self, random: Vec2) -> Option<Vec3> {
+    pub fn sample(&self, random: Vec2) -> Option<(Vec3, Mapped)> {
         let (rows, cells) = self.brightness();
         let (y, down) = rows.choose(random.y)?;
         let (x, across) = cells[y].choose(random.x)?;
-        Some(
-            self.world_from_sky
-                * direction_of(vec2(x as f32 + across, y as f32 + down) / self.map().extent()),
-        )
+        let direction = direction_of(vec2(x as f32 + across, y as f32 + down) / self.map().extent());
+        Some((self.world_from_sky * direction, self.cell([x, y], direction)))
     }
 
-    /// The chance of [`sample`](Self::sample)'s result, for each steradian.
-    pub fn density(&self, direction: Vec3) -> f32 {
-        let ((rows, cells), direction) = (self.brightness(), self.in_sky(direction));
-        let [x, y] = self.map().cell_at(uv_of(direction));
-        let solid_angle =
-            2.0 * PI * PI * direction.with_y(0.0).length().max(1e-6) / self.map().cells.len() as f32;
-        rows.chance(y) * cells[y].chance(x) / solid_angle
+    fn cell(&self, [x, y]: [usize; 2], direction: Vec3) -> Mapped {
+        let ((rows, cells), map) = (self.brightness(), self.map());
+        let solid_angle = 2.0 * PI * PI * direction.with_y(0.0).length().max(1e-6) / map.cells.len() as f32;
+        Mapped {
+            radiance: map.row(y)[x].truncate() * self.intensity,
+            density: rows.chance(y) * cells[y].chance(x) / solid_angle,
+        }
     }
 
     fn in_sky(&self, direction: Vec3) -> Vec3 {
@@ -118,32 +130,46 @@ impl Surroundings {
         match &self.source {
             Source::Studio => atmosphere::studio(direction),
             Source::Daylight { sun } => atmosphere::daylight(direction, *sun),
-            Source::Panorama(texels) => {
-                let mut sampler = Sampler::default();
-                sampler.wrap[1] = Wrap::Clamp;
-                let patch = Patch { center: uv_of(direction), sides: [Vec2::Y * spread / PI, Vec2::ZERO] };
-                texels.sample(&sampler, patch, 1.0).unwrap_or_default().truncate()
-            }
+            Source::Panorama(texels) => read(texels, uv_of(direction), spread / PI),
         }
     }
 
     fn map(&self) -> &Grid {
-        // Four overlapping reads, so that a sun smaller than a cell counts in full wherever it lies.
-        let corners = [Vec2::ONE, Vec2::NEG_ONE, vec2(1.0, -1.0), vec2(-1.0, 1.0)];
-        let cell = Vec2::from(MAP_SIZE.map(|side| side as f32)).recip();
-        let read = |uv: Vec2| self.own_radiance(direction_of(uv), PI * cell.y * 0.5);
-        let mean = |uv: Vec2| corners.map(|corner| read(uv + corner * cell / 4.0)).iter().sum::<Vec3>() / 4.0;
-        self.map.get_or_init(|| Grid::from_fn(MAP_SIZE, |uv| mean(uv).extend(1.0)))
+        self.map.get_or_init(|| {
+            let is_fine =
+                matches!(&self.source, Source::Panorama(texels) if texels.height() > MAP_HEIGHTS[0]);
+            let height = MAP_HEIGHTS[usize::from(is_fine)];
+            let quarter = vec2(0.125, 0.25) / height as f32;
+            // Four overlapping reads, so that a sun smaller than a cell counts in full wherever it lies.
+            let mean = |uv: Vec2| match &self.source {
+                Source::Panorama(texels) => {
+                    CORNERS
+                        .iter()
+                        .map(|&corner| read(texels, uv + corner * quarter, 2.0 * quarter.y))
+                        .sum::<Vec3>()
+                        / 4.0
+                }
+                _ => self.own_radiance(direction_of(uv), 0.0),
+            };
+            Grid::from_fn([2 * height, height], |uv| mean(uv).extend(1.0))
+        })
     }
 
     fn brightness(&self) -> &(Distribution, Vec<Distribution>) {
         self.brightness.get_or_init(|| {
             let map = self.map();
-            let cells = (0..MAP_SIZE[1])
-                .map(|y| Distribution::new(map.row(y).iter().map(|cell| luminance(cell.truncate()))));
-            let cells: Vec<_> = cells.collect();
-            let width = |y: usize| (PI * map.middle(y * MAP_SIZE[0]).y).sin();
+            let row = |y| Distribution::new(map.row(y).iter().map(|cell| luminance(cell.truncate())));
+            let cells: Vec<_> = (0..map.size[1]).map(row).collect();
+            let width = |y: usize| (PI * map.middle(y * map.size[0]).y).sin();
             (Distribution::new(cells.iter().enumerate().map(|(y, row)| row.total() * width(y))), cells)
         })
     }
+}
+
+/// The mean over a square that is `share` of the panorama's height.
+fn read(panorama: &Texels, uv: Vec2, share: f32) -> Vec3 {
+    let mut sampler = Sampler::default();
+    sampler.wrap[1] = Wrap::Clamp;
+    let patch = Patch { center: uv, sides: [Vec2::Y * share, Vec2::ZERO] };
+    panorama.sample(&sampler, patch, 1.0).unwrap_or_default().truncate()
 }

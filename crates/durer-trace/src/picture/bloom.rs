@@ -1,8 +1,8 @@
 //! The twin of the rasteriser's bloom pass.
 
-use glam::{Vec2, Vec4, vec2};
+use glam::{Vec2, Vec4};
 
-use crate::grid::Grid;
+use crate::grid::{CORNERS, Grid};
 
 /// The scene at half its size, blurred at widths from two pixels to an eighth of its height in equal shares.
 pub fn glow(scene: &Grid) -> Grid {
@@ -23,6 +23,5 @@ fn halved(source: &Grid) -> Grid {
 }
 
 fn four_taps(source: &Grid, uv: Vec2, cells: f32) -> Vec4 {
-    let corners = [Vec2::ONE, Vec2::NEG_ONE, vec2(1.0, -1.0), vec2(-1.0, 1.0)];
-    corners.iter().map(|&corner| source.clamped(uv + corner * cells / source.extent())).sum::<Vec4>() / 4.0
+    CORNERS.iter().map(|&corner| source.clamped(uv + corner * cells / source.extent())).sum::<Vec4>() / 4.0
 }

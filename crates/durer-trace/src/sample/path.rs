@@ -107,7 +107,7 @@ impl<'a> Sample<'a> {
             };
             path.carried *= (-path.absorption * next.distance).exp();
             if carries_image && path.least_roughness == 0.0 {
-                // With the light in alpha alone, the result is the fog's own light and the share that it hides.
+                // Over nothing, this is the fog's own light and the share that it hides.
                 let fog = self.fogged(Vec4::ZERO, &beam.ray.with_length(next.distance), 1.0);
                 sum += (path.carried * fog.truncate()).extend(0.0);
                 path.carried *= 1.0 - fog.w;
@@ -128,7 +128,7 @@ impl<'a> Sample<'a> {
         path.density = path.aims(lobe).then_some(density * chance);
         if !surface.allows(lobe, light) {
             // A smooth normal can send it into the triangle. To drop it would darken every outline.
-            (light, path.density) = (light.reflect(surface.face), None);
+            light = light.reflect(surface.face);
         }
         path.carried *= weight / chance;
         path.is_direct &= lobe.is_clear() && lobe.crosses();
@@ -167,22 +167,23 @@ impl<'a> Sample<'a> {
             let behind = self.background(direction, beam.spread());
             return (path.carried * behind.truncate()).extend(luminance(path.carried) * (behind.w - 1.0));
         }
-        let sky = self.scene.sky().map_or(Vec3::ZERO, |sky| {
-            // Where rays are aimed at the sky too, both must see the same one.
-            let spread = if path.density.is_some() { 0.0 } else { beam.spread() };
-            sky.radiance(direction, spread) * path.share(|| sky.density(direction))
-        });
+        let sky =
+            self.scene.sky().map_or(Vec3::ZERO, |sky| match path.density.map(|_| sky.mapped(direction)) {
+                Some(cell) => cell.radiance * path.share(|| cell.density),
+                None => sky.radiance(direction, beam.spread()),
+            });
         (path.carried * (self.lights().ambient + sky)).extend(0.0)
     }
 
     fn aim_at_sky(&mut self, path: &Path, surface: &Surface, lobes: &Lobes) -> Vec3 {
-        let Some(sky) = self.scene.sky() else { return Vec3::ZERO };
-        let Some(light) = sky.sample(self.sequence.pair()) else { return Vec3::ZERO };
-        let weight = aimed_weight(path, surface, lobes, light, sky.density(light));
+        let Some((light, cell)) = self.scene.sky().and_then(|sky| sky.sample(self.sequence.pair())) else {
+            return Vec3::ZERO;
+        };
+        let weight = aimed_weight(path, surface, lobes, light, cell.density);
         if weight == Vec3::ZERO || self.is_covered(&surface.leave(light)) {
             Vec3::ZERO
         } else {
-            weight * sky.radiance(light, 0.0)
+            weight * cell.radiance
         }
     }
 
@@ -208,7 +209,9 @@ impl<'a> Sample<'a> {
 fn aimed_weight(path: &Path, surface: &Surface, lobes: &Lobes, light: Vec3, aimed: f32) -> Vec3 {
     let lobes =
         lobes.iter().filter(|(lobe, _)| aimed > 0.0 && path.aims(lobe) && surface.allows(lobe, light));
-    let weights = lobes.filter_map(|(lobe, chance)| {
+    // A path's own ray gets there directly, or by being folded out of the triangle.
+    let ways = lobes.flat_map(|lobe| [(lobe, light), (lobe, light.reflect(surface.face))]);
+    let weights = ways.filter_map(|((lobe, chance), light)| {
         let (weight, density) = lobe.respond(light)?;
         Some(weight * (density / aimed * share_of(aimed, density * chance)))
     });

@@ -94,6 +94,23 @@ fn a_small_bright_patch_of_sky_is_found_by_every_pixel() {
 }
 
 #[test]
+fn a_sun_of_one_texel_lights_a_bumpy_wall_without_speckles() {
+    let mut stage = Stage::new(64, 1);
+    // Tilted so far that many rays would go into the wall.
+    stage.card(
+        Vec3::ZERO,
+        3.0,
+        matte(1.0).with_map(Map::Normal, Picture::from_fn([1, 1], |_, _| [128, 218, 218, 255])),
+    );
+    let texels = (0..1024 * 512).map(|texel| Color::grey(if texel == 200 * 1024 + 768 { 6e4 } else { 0.0 }));
+    stage.world.spawn((Environment::panorama(Picture::from_colors([1024, 512], texels.collect()).unwrap()),));
+    let picture = stage.radiance();
+    let mean = mean_where(&picture, |_| true).x;
+    assert!(mean > 0.5, "{mean}");
+    assert_follows(&picture, 0.02, |_| mean);
+}
+
+#[test]
 fn each_bounce_adds_a_term_of_the_series_inside_a_glowing_room() {
     for bounces in [1, 2, 6] {
         let mut stage = Stage::new(16, bounces);
