@@ -248,8 +248,9 @@ fn both_renderers_draw_random_scenes_alike() {
             })
             .save(&path)
             .unwrap();
+            let camera = world.query_mut::<&Camera>().into_iter().next();
             faults.push(format!(
-                "{path}: {:.1}% of the pixels differ, and the median is {median} levels",
+                "{path}: {:.1}% differ, the median by {median} levels, with {camera:?}",
                 share * 100.0
             ));
         }

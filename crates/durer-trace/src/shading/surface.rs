@@ -191,15 +191,22 @@ impl<'a> Surface<'a> {
     /// A shadow ray. Towards a low light it starts on the smooth surface that the normals describe,
     /// or the facets of a coarse ball would shade each other in steps (Hanika 2021).
     pub fn towards_light(&self, direction: Vec3) -> Ray {
-        let lowness = saturate(2.0 - self.face.dot(direction) / 0.05);
-        let is_lit = lowness > 0.0 && self.axes.z_axis.dot(direction) > 0.0;
-        let Some(normals) = self.corner_normals.filter(|_| is_lit) else { return self.leave(direction) };
+        if self.normal.dot(direction) <= 0.0 {
+            return self.leave(direction);
+        }
+        // From the side that is seen, so that a bump gets no light through the wall that it is on.
+        let (origin, lowness) =
+            (self.leave(self.face).origin, saturate(2.0 - self.face.dot(direction) / 0.05));
+        let is_low = lowness > 0.0 && self.axes.z_axis.dot(direction) > 0.0;
+        let Some(normals) = self.corner_normals.filter(|_| is_low) else {
+            return Ray::new(origin, direction);
+        };
         let [b, c] = self.contact.edges();
         let corners = [Vec3::ZERO, b, c];
         let point = self.contact.blend(corners);
         let rises =
             [0, 1, 2].map(|corner| normals[corner] * (corners[corner] - point).dot(normals[corner]).max(0.0));
-        Ray::new(self.leave(self.face).origin + self.contact.blend(rises) * lowness, direction)
+        Ray::new(origin + self.contact.blend(rises) * lowness, direction)
     }
 }
 

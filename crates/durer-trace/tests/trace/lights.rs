@@ -167,6 +167,19 @@ fn the_facets_of_a_smooth_ball_do_not_shade_each_other() {
 }
 
 #[test]
+fn a_lamp_behind_a_wall_lights_none_of_its_bumps_but_shines_through_a_leaf() {
+    let bumpy = matte(1.0).with_map(Map::Normal, Picture::from_fn([1, 1], |_, _| [128, 218, 218, 255]));
+    let leaf = Material::metallic_roughness(Color::WHITE, 0.0, 1.0)
+        .with(|leaf| (leaf.diffuse_transmission, leaf.specular_strength) = (0.5, 0.0));
+    for (material, expected) in [(bumpy, 0.0), (leaf, 0.5 * 0.28)] {
+        let mut stage = Stage::new(1, 0);
+        stage.card(Vec3::ZERO, 3.0, material);
+        stage.light(vec3(0.0, 0.96, -0.28), Light::sun(PI));
+        assert_follows(&stage.radiance(), 1e-3, |_| expected);
+    }
+}
+
+#[test]
 fn what_casts_and_receives_follows_the_rasterisers_rules() {
     let veil = |alpha| Material::blinn_phong(Color::WHITE.with_alpha(alpha));
     let casters = [
