@@ -152,3 +152,29 @@ fn can_invert(matrix: &Mat3A) -> bool {
     );
     (1e-30..1e30).contains(&volume) && volume > 1e-3 * box_volume
 }
+
+#[cfg(test)]
+mod tests {
+    use durer_scene::{Material, Mesh, Transform};
+
+    use super::*;
+
+    #[test]
+    fn instances_share_their_meshs_tree_until_the_mesh_is_edited() {
+        let (mut world, mut follower, ball) = (World::new(), Follower::default(), Mesh::sphere(1.0));
+        let [moved, ..] = [ball.clone(), ball.clone(), Mesh::cone(1.0, 1.0)]
+            .map(|mesh| world.spawn((Model::new(mesh, Material::default()),)));
+        let mut shapes = |world: &World| {
+            follower.update(world, None);
+            Vec::from_iter(follower.geometry.instances().map(|instance| instance.shape.clone()))
+        };
+        let first = shapes(&world);
+        assert!(Arc::ptr_eq(&first[0], &first[1]));
+        let kept =
+            |now: Vec<_>| Vec::from_iter(now.iter().zip(&first).map(|(now, first)| Arc::ptr_eq(now, first)));
+        world.insert_one(moved, Transform::from_xyz(1.0, 2.0, 3.0)).unwrap();
+        assert_eq!(kept(shapes(&world)), [true; 3]);
+        ball.edit(|ball| ball.indices.truncate(30));
+        assert_eq!(kept(shapes(&world)), [false, false, true]);
+    }
+}

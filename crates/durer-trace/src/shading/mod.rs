@@ -22,7 +22,6 @@ pub use self::{
 pub type Blurred<'a> = &'a dyn Fn(Vec3, f32) -> Vec3;
 
 /// A material at one point, seen from one direction.
-#[expect(clippy::large_enum_variant, reason = "it lives on the stack, for one hit")]
 pub enum Response {
     Unlit(Vec3),
     Classic(Classic),

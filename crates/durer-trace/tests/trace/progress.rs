@@ -71,7 +71,8 @@ fn what_cannot_be_traced_gets_one_warning_of_each_kind() {
 
 #[test]
 fn bad_settings_sizes_and_lenses_are_errors_that_name_the_fault() {
-    let faults: [(&str, fn(&mut Stage)); 9] = [
+    type Spoil = fn(&mut Stage);
+    let faults: [(&str, Spoil); 9] = [
         ("samples is 0", |stage| stage.settings.samples = 0),
         ("bounces", |stage| stage.settings.bounces = u32::MAX),
         ("threads", |stage| stage.settings.threads = usize::MAX),
