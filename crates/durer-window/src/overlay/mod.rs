@@ -16,7 +16,7 @@ use std::{
 };
 
 use durer_render::{ColorSpace, Gpu};
-use egui::{Context, RawInput, Rect, Ui, ViewportId};
+use egui::{Context, RawInput, Rect, SurrenderFocusOn, Ui, ViewportId};
 
 pub(crate) use self::platform::Platform;
 use self::{painter::Painter, router::Router, script::Script};
@@ -39,6 +39,8 @@ pub(crate) struct Overlay {
 impl Overlay {
     pub fn new(gpu: &Gpu, waker: Waker) -> Self {
         let (context, running) = (Context::default(), Arc::<AtomicBool>::default());
+        // A drag in the scene is no click, and would otherwise leave the keyboard with a text field.
+        context.options_mut(|options| options.input_options.surrender_focus_on = SurrenderFocusOn::Presses);
         // Requests from within a pass come with its output. Others, as from a thread, have to wake the loop.
         let in_pass = running.clone();
         context.set_request_repaint_callback(move |_| {

@@ -114,6 +114,14 @@ fn a_text_field_has_the_keys_while_it_has_the_focus() {
     assert!(!reaches_program(&mut tool, KeyCode::Backspace) && !reaches_program(&mut tool, KeyCode::Escape));
     assert!(reaches_program(&mut tool, KeyCode::KeyW));
     assert_eq!(tool.text, "fo");
+
+    tool.window.click(vec2(30.0, 50.0));
+    tool.frame();
+    assert!(!reaches_program(&mut tool, KeyCode::KeyW));
+    tool.window.move_cursor(vec2(150.0, 50.0));
+    tool.window.press(MouseButton::Right);
+    tool.frame();
+    assert!(reaches_program(&mut tool, KeyCode::KeyW), "a drag in the scene takes the focus back");
 }
 
 #[test]

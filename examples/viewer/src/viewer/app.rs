@@ -41,6 +41,8 @@ pub struct App {
     selection: Selection,
     /// Why the last thing that was asked for did not happen.
     pub error: Option<String>,
+    /// The last error, while no scene has shown yet.
+    failure: Option<Error>,
     has_shown_a_scene: bool,
     /// Whether this frame has changed the picture of the scene.
     changed: bool,
@@ -58,6 +60,7 @@ impl App {
             navigation: Navigation::Orbit,
             selection: Selection::default(),
             error: None,
+            failure: None,
             has_shown_a_scene: false,
             changed: false,
         })
@@ -73,9 +76,9 @@ impl App {
         done
     }
 
-    /// An error if the file that the command line names never opened.
+    /// An error if no file ever opened.
     pub fn outcome(self) -> Result {
-        self.error.filter(|_| !self.has_shown_a_scene).map_or(Ok(()), |error| Err(Error::new(error)))
+        self.failure.filter(|_| !self.has_shown_a_scene).map_or(Ok(()), Err)
     }
 
     fn frame(&mut self, frame: &mut Frame) -> Result {
@@ -274,7 +277,8 @@ impl App {
             }
             Action::HidePanels => self.panels.hidden ^= true,
             Action::Fullscreen => frame.set_fullscreen(!frame.is_fullscreen()),
-            Action::Back if self.error.is_some() && self.has_shown_a_scene => self.error = None,
+            Action::Dismiss => self.error = None,
+            Action::Back if self.error.is_some() => self.error = None,
             Action::Back if document.outline.selected.is_some() => document.outline.selected = None,
             Action::Back => frame.close(),
         }
@@ -283,11 +287,13 @@ impl App {
 
     fn report(&mut self, result: Result) {
         if let Err(error) = result {
+            self.error = Some(error.to_string());
             // That of the first file is told once, as the program ends.
             if self.has_shown_a_scene {
                 terminal::tell("error", &error);
+            } else {
+                self.failure = Some(error);
             }
-            self.error = Some(error.to_string());
         }
     }
 }

@@ -41,6 +41,7 @@ pub enum Action {
     Trace,
     HidePanels,
     Fullscreen,
+    Dismiss,
     /// Dismisses the error, or else drops the selection, or else closes the window.
     Back,
 }
@@ -130,11 +131,11 @@ impl Panels {
                 |panel: Panel, ui: &Ui| panel.frame(egui::Frame::side_top_panel(ui.style()).inner_margin(6));
             bar(Panel::top("toolbar"), ui).show(ui, |ui| toolbar::show(ui, shown));
             bar(Panel::bottom("help"), ui).show(ui, |ui| self.help_line(ui, shown.navigation));
-            side(Panel::left("tree"), 210.0).show(ui, |ui| tree::show(ui, shown.document));
-            side(Panel::right("tabs"), 330.0).show(ui, |ui| self.tabs(ui, shown));
             if shown.document.stage.player().is_ok_and(|player| !player.clips().is_empty()) {
                 bar(Panel::bottom("timeline"), ui).show(ui, |ui| timeline::show(ui, shown));
             }
+            side(Panel::left("tree"), 210.0).show(ui, |ui| tree::show(ui, shown.document));
+            side(Panel::right("tabs"), 330.0).show(ui, |ui| self.tabs(ui, shown));
         }
         let (free, whole) = (ui.available_rect_before_wrap(), ui.viewport_rect().size());
         let share =
@@ -224,7 +225,7 @@ fn notices(ui: &Ui, view: Rect, shown: &mut Shown) {
             card.fill(Color32::from_rgb(96, 28, 28)).show(ui, |ui| {
                 ui.take_available_width();
                 ui.colored_label(Color32::WHITE, widgets::message(error));
-                shown.actions.extend(ui.button("Dismiss").clicked().then_some(Action::Back));
+                shown.actions.extend(ui.button("Dismiss").clicked().then_some(Action::Dismiss));
             });
         }
         if let Some((name, share)) = shown.loading {

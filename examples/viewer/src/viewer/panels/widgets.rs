@@ -88,7 +88,11 @@ pub fn slider<T: Numeric>(ui: &mut Ui, label: &str, value: &mut T, range: RangeI
 
 pub fn bare_slider<T: Numeric>(ui: &mut Ui, value: &mut T, range: RangeInclusive<T>) {
     ui.spacing_mut().slider_width = (ui.available_width() - NUMBER_WIDTH).max(20.0);
-    ui.add(Slider::new(value, range).clamping(SliderClamping::Edits).max_decimals(3));
+    ui.add(Slider::new(value, range).clamping(SliderClamping::Edits).max_decimals(if T::INTEGRAL {
+        0
+    } else {
+        3
+    }));
 }
 
 /// For a value from 0 up, of any size: a drag changes it in proportion.

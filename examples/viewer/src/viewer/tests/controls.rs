@@ -124,7 +124,12 @@ fn the_timeline_seeks_plays_and_pauses() {
     assert!(
         session.window.wants_frame() && session.shows("Pause") && (place(&mut session) - 0.9).abs() < 1e-4
     );
-    session.key(KeyCode::Space);
+    let (start, end) = (session.find("Pause"), session.find(" / 2.00 s"));
+    session.click_at(start.lerp(end, 0.3));
+    assert!(
+        session.shows("Play") && (0.2..0.4).contains(&place(&mut session)),
+        "a click on the bar holds that time"
+    );
     session.click("0: slide");
     session.click("rest pose");
     assert_eq!(place(&mut session), 0.0);

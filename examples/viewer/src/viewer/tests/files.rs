@@ -27,8 +27,10 @@ fn a_bad_file_shows_its_error_and_keeps_the_scene_until_it_is_mended() {
 
 #[test]
 fn a_first_file_that_never_opens_is_the_programs_error() {
-    let session = Session::open(|gltf| gltf["buffers"][0]["uri"] = json!("absent.bin"));
+    let mut session = Session::open(|gltf| gltf["buffers"][0]["uri"] = json!("absent.bin"));
     assert!(session.shows("absent.bin"));
+    session.click("Dismiss");
+    assert!(!session.shows("absent.bin") && !session.window.is_closed());
     assert!(session.app.outcome().unwrap_err().to_string().contains("absent.bin"));
 }
 
