@@ -38,7 +38,7 @@ const INCLUDES: &[(&str, &str)] = sources! {
 
 const PASSES: &[(&str, &str)] = sources! {
     "passes": "downsample" "effect" "environment_cube" "environment_filter" "exposure_adapt" "exposure_meter" "fxaa"
-    "mesh" "mesh_depth" "oit" "pose" "resolve" "sky" "ssao" "ssao_blur" "tonemap" "upsample"
+    "mesh" "mesh_depth" "oit" "pose" "resolve" "scatter" "sky" "ssao" "ssao_blur" "tonemap" "upsample"
 };
 
 /// The names of the shaders that have entry points.

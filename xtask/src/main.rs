@@ -1,4 +1,4 @@
-//! The project's commands. They build in the profile that this program was built in, so
+//! The project's commands. All but `bench` build in the profile that this program was built in, so
 //! `cargo run --release -p xtask -- test` tests the release profile.
 
 #![allow(clippy::print_stderr, reason = "this program's job is to report what it does")]
@@ -7,7 +7,7 @@ mod mesa;
 
 use std::{
     env,
-    ffi::OsString,
+    ffi::{OsStr, OsString},
     path::{Path, PathBuf},
     process::{Command, ExitCode, ExitStatus},
 };
@@ -20,6 +20,7 @@ Usage: cargo xtask COMMAND
   run [ARGS]      Builds and runs the durer program: with no arguments, the viewer
   test [FILTER]   Runs the unit, doc and headless GPU tests whose names contain FILTER
   test-window     Drives the viewer in a real window, on Linux with Xvfb and xdotool
+  bench [NAMES]   Runs the benchmarks in a release build: growth, still, churn and tracer
   assets          Writes assets/: the robot arm and the game's hero
   gallery         Draws docs/pictures/ from the demos' scenes";
 
@@ -31,6 +32,7 @@ fn main() -> ExitCode {
         Some("run") => run(&rest),
         Some("test") => test(&rest),
         Some("test-window") if rest.is_empty() => test_window(),
+        Some("bench") => bench(&rest),
         Some(what @ ("assets" | "gallery")) if rest.is_empty() => export(what),
         asked => {
             eprintln!("{USAGE}");
@@ -66,6 +68,13 @@ fn test_window() -> Result<ExitStatus> {
     status(cargo("test")?.args(["--test", "program", "--", "--ignored", "real_window"]).envs(driver))
 }
 
+fn bench(names: &[OsString]) -> Result<ExitStatus> {
+    succeed(cargo_in("build", "release".as_ref()).args(["--bin", "durer", "--bin", "durer-bench"]))?;
+    let folder = profile_folder()?.with_file_name("release");
+    let driver = mesa::driver_variables(&program_in(&folder, "durer"))?;
+    status(Command::new(program_in(&folder, "durer-bench")).args(names).envs(driver))
+}
+
 fn export(what: &str) -> Result<ExitStatus> {
     let driver = if what == "gallery" { mesa::driver_variables(&build("durer")?)? } else { Vec::new() };
     status(Command::new(build("durer-export")?).arg(what).current_dir(checkout()).envs(driver))
@@ -76,16 +85,24 @@ fn build(program: &str) -> Result<PathBuf> {
     // Naming an example makes Cargo pick the features that it picks for tests. Otherwise `run` and
     // `test` would each compile their own wgpu.
     succeed(cargo("build")?.args(["--bin", program, "--example", "robot_arm"]))?;
-    Ok(profile_folder()?.join(program).with_extension(env::consts::EXE_EXTENSION))
+    Ok(program_in(&profile_folder()?, program))
+}
+
+fn program_in(folder: &Path, name: &str) -> PathBuf {
+    folder.join(name).with_extension(env::consts::EXE_EXTENSION)
 }
 
 /// A Cargo command for the whole workspace, so that every command unifies the same features.
 fn cargo(verb: &str) -> Result<Command> {
     let folder = profile_folder()?;
     let profile = folder.file_name().filter(|&name| name != "debug").unwrap_or("dev".as_ref());
+    Ok(cargo_in(verb, profile))
+}
+
+fn cargo_in(verb: &str, profile: &OsStr) -> Command {
     let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
     command.current_dir(checkout()).args([verb, "--workspace", "--profile"]).arg(profile);
-    Ok(command)
+    command
 }
 
 /// Such as `target/debug`, wherever Cargo has been told to put it.

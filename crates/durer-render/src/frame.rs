@@ -64,7 +64,7 @@ pub struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
-    /// Declares the posing, which comes before all else.
+    /// Declares the placing and posing of models, which come before all else.
     pub fn new(
         graph: &mut Graph<'a>,
         meshes: MeshPass<'a>,
@@ -73,7 +73,7 @@ impl<'a> Frame<'a> {
         view: &'a View,
         settings: &'a Settings,
     ) -> Self {
-        let objects = graph.import_buffer("objects", meshes.scene.objects.transforms.buffer());
+        let objects = passes::scatter(graph, meshes, "objects", &meshes.scene.objects.transforms);
         let uniform = FrameUniform::new(&meshes.scene.lights, view, state, environment.intensity, settings);
         let (posed, uniform) = (passes::pose(graph, meshes), Binding::uniform(&uniform));
         Self { meshes, state, environment, view, settings, objects, posed, uniform }

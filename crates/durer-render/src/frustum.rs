@@ -1,20 +1,20 @@
 //! Convex volumes, for culling and for fitting shadows.
 
 use durer_scene::Bounds;
-use glam::{Mat4, Vec3, Vec4};
+use glam::{Mat4, Vec2, Vec3, Vec4};
 
-/// The space inside up to eight planes, stored so that four are tested at once.
-#[derive(Clone, Copy)]
-pub struct Frustum([[Vec4; 4]; 2]);
+/// The space inside some planes, stored so that four are tested at once.
+#[derive(Clone, PartialEq)]
+pub struct Frustum(Vec<[Vec4; 4]>);
 
 impl Frustum {
     /// Inside is where each plane's dot product with (x, y, z, 1) is not negative.
     pub fn new(planes: &[Vec4]) -> Self {
-        let plane = |index: usize| planes.get(index).copied().unwrap_or(Vec4::W);
-        Self([0, 4].map(|first| {
-            let columns = Mat4::from_cols(plane(first), plane(first + 1), plane(first + 2), plane(first + 3));
-            [0, 1, 2, 3].map(|row| columns.row(row))
-        }))
+        let transposed = |four: &[Vec4]| {
+            let [a, b, c, d] = std::array::from_fn(|index| four.get(index).copied().unwrap_or(Vec4::W));
+            [0, 1, 2, 3].map(|row| Mat4::from_cols(a, b, c, d).row(row))
+        };
+        Self(planes.chunks(4).map(transposed).collect())
     }
 
     /// What a projection keeps.
@@ -32,7 +32,7 @@ impl Frustum {
                 (*x * low.x).max(*x * high.x) + (*y * low.y).max(*y * high.y) + (*z * low.z).max(*z * high.z);
             (farthest + *w).cmpge(Vec4::ZERO).all()
         };
-        low.x <= high.x && inside(&self.0[0]) && inside(&self.0[1])
+        low.x <= high.x && self.0.iter().all(inside)
     }
 }
 
@@ -81,4 +81,46 @@ pub fn range_along(plane: Vec4, bounds: &Bounds) -> [f32; 2] {
     let middle = plane.dot(bounds.center().extend(1.0));
     let reach = plane.truncate().abs().dot(bounds.max - bounds.min) * 0.5;
     [middle - reach, middle + reach]
+}
+
+/// Planes along `direction` that enclose the outline of `points` as seen from there, with a margin.
+pub fn outline(points: &[Vec3], direction: Vec3, margin: f32) -> Vec<Vec4> {
+    let (right, up) = direction.any_orthonormal_pair();
+    let mut flat: Vec<_> = points.iter().map(|&point| Vec2::new(right.dot(point), up.dot(point))).collect();
+    flat.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
+    let mut planes = Vec::new();
+    // Andrew's monotone chain: the lower half of the convex hull, and then the upper.
+    for _ in 0..2 {
+        let mut chain = Vec::<Vec2>::new();
+        for &point in &flat {
+            while let [.., a, b] = chain[..]
+                && ((b - a).perp_dot(point - a) <= 0.0 || b.distance(point) < margin)
+            {
+                chain.pop();
+            }
+            chain.push(point);
+        }
+        let normals = chain.windows(2).filter_map(|edge| (edge[1] - edge[0]).perp().try_normalize());
+        planes.extend(normals.map(|normal| {
+            // Measured from all points, so that a hull which rounding has bent still encloses them.
+            let least = flat.iter().map(|&point| normal.dot(point)).fold(f32::INFINITY, f32::min);
+            (right * normal.x + up * normal.y).extend(margin - least)
+        }));
+        flat.reverse();
+    }
+    planes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_outline_holds_the_rays_through_its_points_and_not_the_corner_beside_them() {
+        let triangle = [Vec3::ZERO, Vec3::X * 10.0, Vec3::Y * 10.0, Vec3::new(1.0, 1.0, 7.0)];
+        let prism = Frustum::new(&outline(&triangle, Vec3::Z, 0.5));
+        let holds = |x, y, z| prism.touches(&Bounds::of_points([Vec3::new(x, y, z)]));
+        assert!(holds(1.0, 1.0, 900.0) && holds(5.3, 5.3, -900.0) && holds(-0.4, 3.0, 0.0));
+        assert!(!holds(5.5, 5.5, 0.0) && !holds(-0.6, 3.0, 0.0) && !holds(3.0, -0.6, 0.0));
+    }
 }

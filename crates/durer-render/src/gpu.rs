@@ -119,6 +119,11 @@ impl Gpu {
         self.adapter.get_info().backend != wgpu::Backend::Gl
     }
 
+    /// Whether depth is precise however near the near plane is. GL adds 1 to it on the way, and loses that.
+    pub(crate) fn keeps_reversed_depth(&self) -> bool {
+        self.adapter.get_info().backend != wgpu::Backend::Gl
+    }
+
     /// The most bytes that one storage buffer can hold, with the name of the limit that says so.
     pub(crate) fn buffer_limit(&self) -> (u64, &'static str) {
         let limits = self.device.limits();

@@ -1,6 +1,6 @@
 //! Parents, visibility and layers, and their propagation over flat arrays.
 
-use glam::Affine3A;
+use glam::{Affine3A, Quat, Vec3};
 use hecs::{Entity, World};
 
 use crate::{Transform, WorldTransform};
@@ -44,13 +44,54 @@ impl Default for Layers {
 
 const ROOT: u32 = u32::MAX;
 
-// An entity's flags. The first two last from one update to the next.
+// An entity's flags. The first three last from one update to the next.
 const HIDES: u8 = 1;
-const HIDDEN: u8 = 1 << 1;
-const SEEN: u8 = 1 << 2;
-const CHANGED: u8 = 1 << 3;
-const WAITING: u8 = 1 << 4;
-const PLACED: u8 = 1 << 5;
+const HAS_LAYERS: u8 = 1 << 1;
+const HIDDEN: u8 = 1 << 2;
+const SEEN: u8 = 1 << 3;
+const CHANGED: u8 = 1 << 4;
+const WAITING: u8 = 1 << 5;
+const PLACED: u8 = 1 << 6;
+
+/// What an entity's own components say. It fills one cache line, as each update reads them all.
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+struct Stated {
+    rotation: [f32; 4],
+    translation: Vec3,
+    scale: Vec3,
+    shear: Vec3,
+    layers: u32,
+    /// An entity's bits, which are never 0.
+    parent: u64,
+}
+
+impl Stated {
+    #[inline]
+    fn new(local: &Transform, parent: Option<&Parent>, layers: Option<&Layers>) -> Self {
+        Self {
+            rotation: local.rotation.to_array(),
+            translation: local.translation,
+            scale: local.scale,
+            shear: local.shear,
+            layers: layers.map_or(0, |layers| layers.0),
+            parent: parent.map_or(0, |parent| parent.0.to_bits().get()),
+        }
+    }
+
+    /// Compares bits, without branches.
+    #[inline]
+    fn equals(&self, other: &Self) -> bool {
+        let [own, other] = [self, other].map(bytemuck::cast_ref::<_, [u64; 8]>);
+        own.iter().zip(other).fold(0, |differing, (a, b)| differing | a ^ b) == 0
+    }
+
+    #[inline]
+    fn local(&self) -> Affine3A {
+        let Self { translation, scale, shear, .. } = *self;
+        Transform { translation, rotation: Quat::from_array(self.rotation), scale, shear }.to_affine()
+    }
+}
 
 /// The world transform and visibility of every entity, in arrays indexed by [`Entity::id`].
 ///
@@ -58,12 +99,10 @@ const PLACED: u8 = 1 << 5;
 #[derive(Default)]
 pub struct Hierarchy {
     entities: Vec<Option<Entity>>,
-    stated_parents: Vec<Option<Entity>>,
-    /// Like `stated_parents`, with despawned parents and cycles cut.
+    stated: Vec<Stated>,
+    /// With despawned parents and cycles cut.
     parents: Vec<u32>,
-    locals: Vec<Transform>,
     world_from_entity: Vec<Affine3A>,
-    stated_layers: Vec<Option<Layers>>,
     layers: Vec<Layers>,
     flags: Vec<u8>,
     changed: Vec<u32>,
@@ -81,7 +120,7 @@ impl Hierarchy {
     /// Catches up with `world`, multiplying matrices only at and below what changed.
     pub fn update(&mut self, world: &World) {
         self.changed.clear();
-        self.flags.iter_mut().for_each(|flags| *flags &= HIDES | HIDDEN);
+        self.flags.iter_mut().for_each(|flags| *flags &= HIDES | HAS_LAYERS | HIDDEN);
         let edited = self.compare(world);
         let count = world.len() as usize;
         if edited || count != self.count {
@@ -146,39 +185,34 @@ impl Hierarchy {
         let mut edited = false;
         let mut query =
             world.query::<(Entity, Option<&Transform>, Option<&Parent>, Option<&Visible>, Option<&Layers>)>();
-        for (entity, local, parent, visible, layers) in &mut query {
+        query.iter().for_each(|(entity, local, parent, visible, layers)| {
             let id = entity.id() as usize;
             if id >= self.flags.len() {
                 self.grow(id.max(world.len() as usize - 1) + 1);
             }
-            let local = local.unwrap_or(&Transform::IDENTITY);
-            let parent = parent.map(|parent| parent.0);
-            let hides = if visible == Some(&Visible(false)) { HIDES } else { 0 };
-            let same = (self.entities[id] == Some(entity))
-                & (self.stated_parents[id] == parent)
-                & (self.flags[id] & HIDES == hides)
-                & (self.stated_layers[id] == layers.copied())
-                & (self.locals[id] == *local);
-            if same {
-                self.flags[id] |= SEEN;
+            let stated = Stated::new(local.unwrap_or(&Transform::IDENTITY), parent, layers);
+            let own =
+                u8::from(visible == Some(&Visible(false))) * HIDES + u8::from(layers.is_some()) * HAS_LAYERS;
+            let flags = &mut self.flags[id];
+            if (self.entities[id] == Some(entity))
+                & (*flags & (HIDES | HAS_LAYERS) == own)
+                & self.stated[id].equals(&stated)
+            {
+                *flags |= SEEN;
             } else {
-                (self.entities[id], self.stated_parents[id], self.locals[id]) =
-                    (Some(entity), parent, *local);
-                self.stated_layers[id] = layers.copied();
-                self.flags[id] = SEEN | CHANGED | hides;
+                (self.entities[id], self.stated[id], *flags) = (Some(entity), stated, SEEN | CHANGED | own);
                 edited = true;
             }
-        }
+        });
         edited
     }
 
+    #[cold]
     fn grow(&mut self, length: usize) {
         self.entities.resize(length, None);
-        self.stated_parents.resize(length, None);
+        self.stated.resize(length, Stated::default());
         self.parents.resize(length, ROOT);
-        self.locals.resize(length, Transform::IDENTITY);
         self.world_from_entity.resize(length, Affine3A::IDENTITY);
-        self.stated_layers.resize(length, None);
         self.layers.resize(length, Layers::DEFAULT);
         self.flags.resize(length, 0);
     }
@@ -219,7 +253,7 @@ impl Hierarchy {
 
     #[inline]
     fn living_parent(&self, id: u32) -> u32 {
-        let parent = self.stated_parents[id as usize];
+        let parent = Entity::from_bits(self.stated[id as usize].parent);
         parent.filter(|&parent| self.entity(parent.id()) == Some(parent)).map_or(ROOT, Entity::id)
     }
 
@@ -229,12 +263,13 @@ impl Hierarchy {
         let inherited = self.flags.get(parent as usize).copied().unwrap_or(0);
         let mut flags = self.flags[index] | PLACED;
         if (flags | inherited) & CHANGED != 0 || self.parents[index] != parent {
-            let local = self.locals[index].to_affine();
+            let local = self.stated[index].local();
             let above = self.world_from_entity.get(parent as usize);
             self.world_from_entity[index] = above.map_or(local, |above| *above * local);
             self.parents[index] = parent;
             let above = self.layers.get(parent as usize).copied();
-            self.layers[index] = self.stated_layers[index].or(above).unwrap_or_default();
+            let own = (flags & HAS_LAYERS != 0).then_some(Layers(self.stated[index].layers));
+            self.layers[index] = own.or(above).unwrap_or_default();
             let hidden = if flags & HIDES != 0 { HIDDEN } else { inherited & HIDDEN };
             flags = flags & !HIDDEN | hidden | CHANGED;
             self.changed.push(id);

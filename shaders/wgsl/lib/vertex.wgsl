@@ -101,9 +101,15 @@ fn place(vertex: Vertex) -> Fragment {
 #else
     let object = vertex.object;
 #endif
+#if IN_WORLD
+    let x = vec4f(1.0, 0.0, 0.0, 0.0);
+    let y = vec4f(0.0, 1.0, 0.0, 0.0);
+    let z = vec4f(0.0, 0.0, 1.0, 0.0);
+#else
     let x = objects[object].x;
     let y = objects[object].y;
     let z = objects[object].z;
+#endif
 #if SPRITES
     let in = own_end(vertex, mat3x4f(x, y, z));
 #else

@@ -78,6 +78,7 @@ impl DrawKey {
                 receives_shadows: state.traits.receives_shadows && is_shaded,
                 mirrored: state.traits.mirrored != style.mirrored,
                 cull: if shape.is_sprites() { Cull::Back } else { state.traits.cull },
+                in_world: state.traits.in_world,
             };
             let layout =
                 if needed.is_some() || shape.is_sprites() { mesh.layout } else { VertexLayout::default() };

@@ -43,6 +43,8 @@ pub struct Traits {
     pub cull: Cull,
     pub tinted: bool,
     pub receives_shadows: bool,
+    /// Whether the vertices need no matrix.
+    pub in_world: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -110,11 +112,11 @@ fn ordered_bits(value: f32) -> u32 {
 impl DrawState {
     #[inline]
     fn new(scene: &GpuScene, slot: u32, purpose: Purpose) -> Self {
-        let Object { mesh, material, mirrored, tinted, receives_shadows, posed, .. } =
+        let Object { mesh, material, mirrored, tinted, receives_shadows, posed, in_world, .. } =
             *scene.objects.get(slot);
         let (bound, posed) = (scene.materials.get(material), posed.then_some(slot));
         let Purpose::Shadow { is_directional } = purpose else {
-            let traits = Traits { mirrored, cull: bound.cull, tinted, receives_shadows };
+            let traits = Traits { mirrored, cull: bound.cull, tinted, receives_shadows, in_world };
             return Self { mesh, material: Some(material), posed, traits };
         };
         let needs_material = bound.changes_outline;
@@ -125,6 +127,7 @@ impl DrawState {
             cull: if is_solid { Cull::Back } else { Cull::None },
             tinted: tinted && needs_material,
             receives_shadows: false,
+            in_world,
         };
         Self { mesh, material: needs_material.then_some(material), posed, traits }
     }
@@ -133,7 +136,7 @@ impl DrawState {
     #[inline]
     fn sort_key(&self, scene: &GpuScene) -> u64 {
         let material = self.material.map(|slot| scene.materials.get(slot));
-        let Traits { mirrored, cull, tinted, receives_shadows } = self.traits;
+        let Traits { mirrored, cull, tinted, receives_shadows, in_world } = self.traits;
         let is_masked = material.is_some_and(|material| material.phase != Phase::Opaque);
         let fields = [
             (1, is_masked.into()),
@@ -142,7 +145,8 @@ impl DrawState {
             (1, (cull == Cull::Back).into()),
             (1, tinted.into()),
             (1, receives_shadows.into()),
-            (24, self.material.unwrap_or(0)),
+            (1, in_world.into()),
+            (23, self.material.unwrap_or(0)),
             (24, self.mesh),
             (1, self.posed.is_some().into()),
         ];

@@ -121,8 +121,9 @@ impl Recorder<'_, '_> {
             }
         }
         let vertices = draw.state.posed.and_then(|object| poses.vertices(object)).unwrap_or(&mesh.vertices);
-        let Some(indices) = mesh.edges.as_ref().filter(|_| key.shape != mesh.shape).or(mesh.indices.as_ref())
-        else {
+        let edges = mesh.edges.as_ref().filter(|_| key.shape != mesh.shape);
+        let welded = mesh.welded.as_ref().filter(|_| key.program.is_none());
+        let Some(indices) = edges.or(welded).or(mesh.indices.as_ref()) else {
             // Sprites are instances already, so each object takes a call, and its slot goes in the vertex index.
             self.bind_vertices(mesh, vertices.page, vertices.range.start);
             let sprites = mesh.data.positions.len() / mesh.data.topology.corners();

@@ -15,7 +15,8 @@ pub fn choose(style: &PassStyle, key: &DrawKey, program: Option<&Program>) -> (V
             VertexLayout::matching(|attribute| attribute == Attribute::Size && key.shape.is_sprites()),
         ),
     };
-    let variant = variant.flags(reads.attributes().map(Attribute::flag));
+    let variant =
+        variant.flags(reads.attributes().map(Attribute::flag)).flag("IN_WORLD", key.traits.in_world);
     let Shape::Sprites { lines, in_metres } = key.shape else { return (variant, reads) };
     (variant.flag("WIDE_LINES", lines).flag("WIDTH_IN_METRES", in_metres), reads)
 }

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     ShadowSettings,
-    frustum::{Frustum, Hexahedron, range_along},
+    frustum::{Frustum, Hexahedron, outline, range_along},
     scene::GpuScene,
     view::View,
 };
@@ -40,6 +40,7 @@ struct Slice {
     width: f32,
     /// The corners of the part of the slice that holds receivers.
     receivers: Vec<Vec3>,
+    planes: [Vec4; 6],
 }
 
 impl Cascades {
@@ -75,11 +76,13 @@ impl Cascades {
             let spans = corners.iter().flat_map(|a| corners.map(|b| a.distance(b)));
             let width = spans.fold(0.0, f32::max);
             let width = if view.is_parallel() { rounded_up(width) } else { width }.min(scene_width);
-            let inside = || view.slice([start, end]).intersection(&Hexahedron::of(&receivers));
+            let slice = view.slice([start, end]);
+            let inside = || slice.intersection(&Hexahedron::of(&receivers));
             Slice {
                 end,
                 width,
                 receivers: if receivers.is_empty() || far < near { Vec::new() } else { inside() },
+                planes: slice.planes,
             }
         });
         Self { slices: slices.collect(), reach: distance.unwrap_or(f32::MAX) }
@@ -140,6 +143,7 @@ impl Cascades {
                 clip_from_world: Mat4::from_cols(across, upwards, depth, Vec4::W).transpose(),
                 viewport: [0.0, 0.0, size.x, size.y],
                 casters: Frustum::new(&planes),
+                needed: slice.swept(towards, margin * texel),
                 eye: towards.extend(0.0),
             });
         }
@@ -151,6 +155,17 @@ impl Cascades {
             None => shadow.cascades[0].z = 1.0,
         }
         (shadow, views)
+    }
+}
+
+impl Slice {
+    /// The space between the receivers and the light.
+    fn swept(&self, towards: Vec3, margin: f32) -> Frustum {
+        let behind = self.planes.iter().filter(|plane| plane.truncate().dot(towards) > 0.0);
+        let mut planes: Vec<_> =
+            behind.map(|&plane| plane + Vec4::W * margin * plane.truncate().length()).collect();
+        planes.extend(outline(&self.receivers, towards, margin));
+        Frustum::new(&planes)
     }
 }
 

@@ -6,10 +6,11 @@ use durer_scene::Bounds;
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
 use super::{cascades::margin, shadows::ShadowView, uniform::LampShadow};
-use crate::{ShadowSettings, frustum::Frustum, scene::Lamp};
+use crate::{Gpu, ShadowSettings, frustum::Frustum, scene::Lamp};
 
 /// One view that fills the page for a narrow spot, and otherwise six in three columns.
 pub fn fit(
+    gpu: &Gpu,
     lamp: &Lamp,
     casters: &Bounds,
     page: usize,
@@ -18,8 +19,8 @@ pub fn fit(
     let narrow = lamp.cone.map(|[_, outer]| outer).filter(|&outer| outer <= FRAC_PI_3);
     let side = (settings.resolution / if narrow.is_some() { 1 } else { 3 }) as f32;
     let focal_length = (1.0 - 2.0 * margin(settings) / side) / narrow.map_or(1.0, f32::tan);
-    // Reversed float depth is precise however near this is.
-    let near = (casters.size().length().min(lamp.range) * 1e-5).log2().floor().exp2().max(1e-12);
+    let share = if gpu.keeps_reversed_depth() { 1e-5 } else { 2e-3 };
+    let near = (casters.size().length().min(lamp.range) * share).log2().floor().exp2().max(1e-12);
 
     // A point light's cube stays put when its entity turns.
     let turn = if lamp.cone.is_some() { lamp.world_from_lamp.matrix3 } else { glam::Mat3A::IDENTITY };
@@ -32,6 +33,7 @@ pub fn fit(
             clip_from_world: Mat4::from_cols(x, y, Vec4::W * near, w).transpose(),
             viewport: [corner.x, corner.y, side, side],
             casters: Frustum::new(&[w + x, w - x, w + y, w - y, w, Vec4::W * lamp.range.min(1e30) - w]),
+            needed: Frustum::new(&[]),
             eye: lamp.position().extend(1.0),
         }
     };

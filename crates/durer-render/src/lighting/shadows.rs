@@ -34,7 +34,10 @@ pub struct ShadowView {
     pub clip_from_world: Mat4,
     /// x, y, width and height in texels.
     pub viewport: [f32; 4],
+    /// All that the view covers. It seldom changes as the camera moves.
     pub casters: Frustum,
+    /// The part of that which can shadow something that the camera sees now.
+    pub needed: Frustum,
     /// The light as a point (w = 1), or the direction towards it (w = 0).
     pub eye: Vec4,
 }
@@ -44,6 +47,10 @@ pub struct Page {
     pub views: Vec<ShadowView>,
     /// One for each view.
     pub lists: Vec<DrawList>,
+    layers: Layers,
+    /// Whether the lists hold only the casters that were needed. A page in which something moves is
+    /// not worth filling for later frames.
+    is_partial: bool,
     is_stale: bool,
 }
 
@@ -76,7 +83,7 @@ impl Shadows {
         self.lamps.clear();
         for index in most_important(scene, view, lamps, budget - self.suns.len()) {
             let (shadow, views) =
-                lamp_shadow::fit(&scene.lights.lamps[index], casters, pages.len(), settings);
+                lamp_shadow::fit(gpu, &scene.lights.lamps[index], casters, pages.len(), settings);
             self.lamps.push((index, shadow));
             pages.push(views);
         }
@@ -125,23 +132,47 @@ impl Page {
         views: Vec<ShadowView>,
         layers: Layers,
     ) -> Result<(), RenderError> {
-        let placement = |view: &ShadowView| (view.clip_from_world, view.viewport);
-        self.is_stale = !views.iter().map(placement).eq(self.views.iter().map(placement));
-        self.views = views;
-        self.lists.resize_with(self.views.len(), DrawList::default);
-        let mut inside = Vec::new();
-        for (view, list) in self.views.iter().zip(&mut self.lists) {
+        let mut pairs = views.iter().zip(&self.views);
+        let is_in_place = views.len() == self.views.len()
+            && pairs
+                .clone()
+                .all(|(new, old)| (new.clip_from_world, new.viewport) == (old.clip_from_world, old.viewport));
+        let has_same_casters = is_in_place
+            && scene.objects.is_still()
+            && layers == self.layers
+            && pairs.all(|(new, old)| {
+                new.casters == old.casters && (!self.is_partial || new.needed == old.needed)
+            });
+        (self.views, self.layers, self.is_stale) = (views, layers, !is_in_place);
+        if has_same_casters {
+            return Ok(());
+        }
+
+        let casters_of = |view: &ShadowView| {
+            let mut inside = Vec::new();
             scene.objects.cull(&view.casters, layers, &mut inside);
             inside.retain(|&slot| casts_shadows(scene, slot));
-            self.is_stale |= list.build(
-                scene,
-                inside.iter().copied(),
-                Purpose::Shadow { is_directional: view.eye.w == 0.0 },
-            );
-            self.is_stale |= inside.iter().any(|&slot| scene.objects.has_changed(slot));
-            list.upload(gpu, &scene.uploads)?;
+            inside
+        };
+        let casters: Vec<_> = self.views.iter().map(casters_of).collect();
+        let has_motion = casters.iter().flatten().any(|&slot| scene.objects.has_changed(slot));
+        self.lists.resize_with(self.views.len(), DrawList::default);
+        self.is_partial |= has_motion;
+        self.list(scene, &casters);
+        if self.is_partial && self.is_stale && !has_motion {
+            self.is_partial = false;
+            self.list(scene, &casters);
         }
-        Ok(())
+        self.lists.iter_mut().try_for_each(|list| list.upload(gpu, &scene.uploads))
+    }
+
+    fn list(&mut self, scene: &GpuScene, casters: &[Vec<u32>]) {
+        for ((view, list), casters) in self.views.iter().zip(&mut self.lists).zip(casters) {
+            let is_drawn = |&slot: &u32| !self.is_partial || view.needed.touches(scene.objects.bounds(slot));
+            let purpose = Purpose::Shadow { is_directional: view.eye.w == 0.0 };
+            self.is_stale |= list.build(scene, casters.iter().copied().filter(is_drawn), purpose);
+            self.is_stale |= list.instances.values().iter().any(|&slot| scene.objects.has_changed(slot));
+        }
     }
 }
 

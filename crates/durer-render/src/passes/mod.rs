@@ -9,6 +9,7 @@ mod mesh;
 mod mesh_depth;
 mod pose;
 mod resolve;
+mod scatter;
 mod sky;
 mod ssao;
 mod stencil;
@@ -23,6 +24,7 @@ pub use self::{
     mesh_depth::{prepass, shadows},
     pose::pose,
     resolve::{averaged, resolve},
+    scatter::scatter,
     sky::sky,
     ssao::ssao,
     stencil::{inside_masks, open_masks},

@@ -71,7 +71,10 @@ impl Plan {
             images: slots,
             uniform: MaterialUniform::new(material),
             custom_uniform: custom.map(uniform_rows).unwrap_or_default(),
-            reach: custom.map_or(0.0, |custom| custom.reach.max(0.0).min(1e12)),
+            reach: custom
+                .map(|custom| custom.reach)
+                .filter(|&reach| reach > 0.0)
+                .map_or(0.0, |reach| reach.min(1e12)),
             order: material.order,
             stencil_reference: match material.stencil {
                 Some(Stencil::Mask(number) | Stencil::Inside(number) | Stencil::Outside(number)) => number,

@@ -1,6 +1,6 @@
 //! Meshes in shared vertex and index buffers.
 
-use std::{hash::BuildHasher, sync::Arc};
+use std::sync::Arc;
 
 use durer_scene::{Mesh, MeshData, Topology, Width, internal::PoseBounds};
 use wgpu::{BufferUsages, IndexFormat};
@@ -8,6 +8,7 @@ use wgpu::{BufferUsages, IndexFormat};
 use super::{
     Shape, VertexLayout, Warnings,
     arena::{Allocation, Arena},
+    mesh_depth::{is_solid, welded},
     store::Store,
 };
 use crate::{Gpu, RenderError, mirror::Uploads};
@@ -30,6 +31,8 @@ pub struct GpuMesh {
     pub vertices: Allocation,
     /// Sprites have none.
     pub indices: Option<Indices>,
+    /// For passes that read positions alone, where those need fewer vertices.
+    pub welded: Option<Indices>,
     /// The triangles' edges as lines, once a wireframe has needed them.
     pub edges: Option<Indices>,
     pub bounds: PoseBounds,
@@ -98,7 +101,7 @@ impl Meshes {
         outdated.extend(edited.iter().filter_map(|(slot, ..)| self.store.replace(*slot, None)));
         for mesh in outdated {
             self.vertices.free(mesh.vertices);
-            [mesh.indices, mesh.edges]
+            [mesh.indices, mesh.welded, mesh.edges]
                 .into_iter()
                 .flatten()
                 .for_each(|old| self.indices.free(old.allocation));
@@ -119,12 +122,16 @@ impl Meshes {
                     let largest = data.sizes.iter().map(|size| size.abs()).reduce(f32::max).unwrap_or(1.0);
                     self.widest = self.widest.max((width.abs() * largest).min(4096.0));
                 }
+                let welded = (shape == Shape::TRIANGLES).then(|| welded(data, indices)).flatten();
                 let mesh = GpuMesh {
                     shape,
                     layout: VertexLayout::of(data),
                     vertices: self.upload_vertices(gpu, uploads, data)?,
                     indices: (!shape.is_sprites())
                         .then(|| self.upload_indices(gpu, uploads, data, indices))
+                        .transpose()?,
+                    welded: welded
+                        .map(|welded| self.upload_indices(gpu, uploads, data, &welded))
                         .transpose()?,
                     edges: None,
                     bounds: PoseBounds::new(data),
@@ -200,47 +207,4 @@ impl Meshes {
 
 pub fn describe(mesh: &MeshData) -> String {
     format!("mesh {:?}", mesh.name)
-}
-
-/// Whether the triangles enclose a volume and face out of it.
-///
-/// In a closed mesh each edge is walked once in each direction, so a sum that changes sign with the
-/// direction comes to zero. Vertices count as one where they are a millionth of the mesh apart.
-fn is_solid(mesh: &MeshData) -> bool {
-    let bounds = mesh.bounds();
-    let (center, cells) = (bounds.center(), 1e6 / bounds.size().max_element());
-    let hasher = foldhash::quality::FixedState::default();
-    let hashes: Vec<_> =
-        mesh.positions.iter().map(|&p| hasher.hash_one(((p - center) * cells + 2e6).as_uvec3())).collect();
-    let (mut unmatched, mut volume) = (0u64, 0.0);
-    for triangle in mesh.triangles() {
-        let [a, b, c] = triangle.map(|vertex| hashes[vertex as usize]);
-        for (from, to) in [(a, b), (b, c), (c, a)] {
-            let (there, back) =
-                (from.wrapping_mul(to.rotate_left(29)), to.wrapping_mul(from.rotate_left(29)));
-            unmatched = unmatched.wrapping_add(there).wrapping_sub(back);
-        }
-        let [a, b, c] = triangle.map(|vertex| mesh.positions[vertex as usize] - center);
-        volume += a.dot(b.cross(c));
-    }
-    unmatched == 0 && volume > 0.0
-}
-
-#[cfg(test)]
-mod tests {
-    use glam::{Vec2, Vec3};
-
-    use super::*;
-
-    #[test]
-    fn only_closed_meshes_that_face_outwards_are_solid() {
-        for shape in
-            [Mesh::cuboid(Vec3::ONE), Mesh::sphere(0.01), Mesh::torus(30.0, 2.0), Mesh::cone(1.0, 2.0)]
-        {
-            assert!(is_solid(&shape.get()));
-            assert!(!is_solid(&shape.duplicate().with(|mesh| mesh.indices.reverse()).get()));
-            assert!(!is_solid(&shape.with(|mesh| drop(mesh.indices.drain(..3))).get()));
-        }
-        assert!(!is_solid(&Mesh::plane(Vec2::ONE).get()));
-    }
 }

@@ -8,6 +8,7 @@ mod material_plan;
 mod material_program;
 mod material_uniform;
 mod materials;
+mod mesh_depth;
 mod meshes;
 mod objects;
 mod poses;

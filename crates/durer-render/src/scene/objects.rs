@@ -7,7 +7,7 @@ use glam::{Affine3A, Vec4};
 use hecs::{Entity, World};
 
 use super::{Materials, Meshes, Poses, facing::Facing};
-use crate::{frustum::Frustum, mirror::Mirror};
+use crate::{frustum::Frustum, mirror::SparseMirror};
 
 const NONE: u32 = u32::MAX;
 
@@ -28,8 +28,11 @@ pub struct Objects {
     /// The objects that have changed since they were last placed.
     touched: Vec<u32>,
     facing: HashMap<u32, Facing>,
+    /// By slot, whether the last comparison met the object. Apart, so that a still object is only read.
+    seen: Vec<bool>,
     frame: u32,
-    pub transforms: Mirror<ObjectUniform>,
+    last_touched_in: u32,
+    pub transforms: SparseMirror<ObjectUniform>,
 }
 
 #[derive(Clone, Copy)]
@@ -42,7 +45,6 @@ pub struct Object {
     pub material: u32,
     layers: Layers,
     tint: Color,
-    seen_in: u32,
     changed_in: u32,
     is_touched: bool,
     pub casts_shadows: bool,
@@ -51,6 +53,8 @@ pub struct Object {
     pub mirrored: bool,
     /// Whether it has vertices of its own.
     pub posed: bool,
+    /// Whether those are in world space already.
+    pub in_world: bool,
 }
 
 /// The twin of `Object` in `vertex.wgsl`.
@@ -86,6 +90,11 @@ impl Objects {
         self.get(slot).changed_in == self.frame
     }
 
+    /// Whether no object has changed in this frame.
+    pub fn is_still(&self) -> bool {
+        self.last_touched_in != self.frame
+    }
+
     pub fn slot(&self, entity: Entity) -> Option<u32> {
         self.slots.get(entity.id() as usize).copied().filter(|&slot| slot != NONE)
     }
@@ -103,35 +112,36 @@ impl Objects {
         materials: &mut Materials,
     ) {
         self.frame = self.frame.wrapping_add(1).max(1);
+        self.seen.fill(false);
         let mut count = 0;
-        for (entity, model) in &mut world.query::<(Entity, &Model)>() {
+        world.query::<(Entity, &Model)>().iter().for_each(|(entity, model)| {
             count += 1;
             let slot = self.slots.get(entity.id() as usize).copied().unwrap_or(NONE);
-            let same = self.objects.get_mut(slot as usize).filter(|object| {
+            let is_same = self.objects.get(slot as usize).is_some_and(|object| {
                 object.entity == Some(entity)
                     && meshes.holds(object.own_mesh, &model.mesh)
                     && materials.holds(object.material, &model.material)
-                    && object.tint == model.tint
+                    && bytemuck::bytes_of(&object.tint) == bytemuck::bytes_of(&model.tint)
                     && (object.casts_shadows, object.receives_shadows)
                         == (model.casts_shadows, model.receives_shadows)
             });
-            match same {
-                Some(object) => {
-                    object.seen_in = self.frame;
-                    if hierarchy.has_changed(entity.id()) {
-                        self.touch(slot);
-                    }
-                }
-                None => {
-                    self.put(slot, entity, model, meshes.slot(&model.mesh), materials.slot(&model.material))
-                }
+            if is_same {
+                self.seen[slot as usize] = true;
+            } else {
+                self.put(slot, entity, model, meshes.slot(&model.mesh), materials.slot(&model.material));
             }
-        }
+        });
         if count != self.len() {
             self.remove_unseen();
         }
+        for &id in hierarchy.changed() {
+            if let Some(&slot) = self.slots.get(id as usize).filter(|&&slot| slot != NONE) {
+                self.touch(slot);
+            }
+        }
     }
 
+    #[cold]
     fn put(&mut self, mut slot: u32, entity: Entity, model: &Model, mesh: u32, material: u32) {
         let object = Object {
             entity: Some(entity),
@@ -140,7 +150,6 @@ impl Objects {
             material,
             layers: Layers::DEFAULT,
             tint: model.tint,
-            seen_in: self.frame,
             changed_in: 0,
             is_touched: false,
             casts_shadows: model.casts_shadows,
@@ -148,6 +157,7 @@ impl Objects {
             tinted: model.tint != Color::WHITE,
             mirrored: false,
             posed: false,
+            in_world: false,
         };
         if slot == NONE {
             slot = self.free.pop().unwrap_or(self.objects.len() as u32);
@@ -158,13 +168,16 @@ impl Objects {
             Some(old) => *old = object,
             None => self.objects.push(object),
         }
+        self.seen.resize(self.objects.len(), false);
+        self.seen[slot as usize] = true;
         self.touch(slot);
     }
 
     fn remove_unseen(&mut self) {
         for slot in 0..self.objects.len() as u32 {
-            let object = &mut self.objects[slot as usize];
-            if let Some(entity) = object.entity.take_if(|_| object.seen_in != self.frame) {
+            if !self.seen[slot as usize]
+                && let Some(entity) = self.objects[slot as usize].entity.take()
+            {
                 self.slots[entity.id() as usize] = NONE;
                 self.free.push(slot);
                 self.touch(slot);
@@ -175,7 +188,7 @@ impl Objects {
     #[inline]
     pub fn touch(&mut self, slot: u32) {
         let object = &mut self.objects[slot as usize];
-        object.changed_in = self.frame;
+        (object.changed_in, self.last_touched_in) = (self.frame, self.frame);
         if !std::mem::replace(&mut object.is_touched, true) {
             self.touched.push(slot);
         }
@@ -242,6 +255,7 @@ impl Objects {
             let reach = materials.get(object.material).reach;
             *bounds = Bounds { min: shape.min - reach, max: shape.max + reach };
             (object.posed, object.layers) = (pose.is_some(), hierarchy.layers(entity));
+            object.in_world = object.posed && world_from_mesh == Affine3A::IDENTITY;
             self.transforms
                 .set(slot as usize, ObjectUniform { rows: rows(&world_from_mesh), tint: object.tint });
         }

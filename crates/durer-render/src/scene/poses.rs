@@ -198,7 +198,10 @@ fn can_deform(mesh: &MeshData) -> bool {
 
 impl Rest {
     fn new(gpu: &Gpu, uploads: &Uploads, mesh: &MeshData) -> Result<Self, RenderError> {
-        let (count, per_vertex) = (mesh.positions.len(), mesh.influences_per_vertex());
+        let count = mesh.positions.len();
+        // Files pad each vertex's influences to a multiple of four.
+        let by_vertex = mesh.influences.chunks(mesh.influences_per_vertex().max(1));
+        let per_vertex = by_vertex.clone().map(|pulls| pack(pulls).count()).max().unwrap_or(0);
         let streams = mesh
             .morph_targets
             .iter()
@@ -207,7 +210,7 @@ impl Rest {
         let normals = 3 * count;
         let tangents = normals + 3 * mesh.normals.len();
         let influences = tangents + 4 * mesh.tangents.len();
-        let targets = influences + mesh.influences.len();
+        let targets = influences + per_vertex * count;
         let bytes = 4 * (targets as u64 + mesh.morph_targets.len() as u64 * (streams * 3 * count) as u64);
         gpu.check_buffer(&describe(mesh), bytes)?;
 
@@ -216,7 +219,8 @@ impl Rest {
         write(0, bytemuck::cast_slice(&mesh.positions));
         write(normals, bytemuck::cast_slice(&mesh.normals));
         write(tangents, bytemuck::cast_slice(&mesh.tangents));
-        write(influences, &mesh.influences.chunks(per_vertex.max(1)).flat_map(pack).collect::<Vec<_>>());
+        let padded = |pulls| pack(pulls).chain(std::iter::repeat(0)).take(per_vertex);
+        write(influences, &by_vertex.flat_map(padded).collect::<Vec<_>>());
         let offsets = mesh
             .morph_targets
             .iter()
@@ -240,14 +244,14 @@ impl Rest {
     }
 }
 
-/// One vertex's influences, with weights that add up exactly. Far from the origin, any error in the sum would show.
+/// One vertex's influences that count, with weights that add up exactly. Far from the origin, any error in the sum would show.
 fn pack(influences: &[Influence]) -> impl Iterator<Item = u32> {
     let total: f32 = influences.iter().map(|pull| pull.weight.max(0.0)).sum();
     let (mut sum, mut given) = (0.0, 0);
-    influences.iter().map(move |pull| {
+    influences.iter().filter_map(move |pull| {
         sum += pull.weight.max(0.0);
         let weight = (sum / total * 65535.0).round() as u32 - given;
         given += weight;
-        if weight == 0 { 0 } else { u32::from(pull.joint) << 16 | weight }
+        (weight > 0).then_some(u32::from(pull.joint) << 16 | weight)
     })
 }

@@ -73,6 +73,7 @@ fn the_picture_and_quality_controls_reach_the_renderer() {
     session.click("reinhard");
     assert_eq!(session.color_at(0.0), [156; 3]);
     session.click("Light");
+    session.click("Camera");
     session.click("Quality");
     session.click_beside("FXAA");
     session.color_at(0.0);

@@ -126,7 +126,9 @@ impl Session {
         self.window.move_cursor(pixel);
         // Long enough that two clicks are no double click.
         self.step(0.7);
-        self.window.click(pixel);
+        self.window.press(MouseButton::Left);
+        self.step(0.0);
+        self.window.release(MouseButton::Left);
         self.settle();
     }
 

@@ -1,20 +1,17 @@
 //! How the tracer's time grows with triangles and falls with threads, and what a pick costs.
-//! `docs/tracer.md` has the method.
-
-#![allow(clippy::print_stdout, reason = "the figures are its output")]
 
 use std::{
     f32::consts::TAU,
-    process::ExitCode,
     time::{Duration, Instant},
 };
 
-use durer_scene::{
-    glam::{Vec2, Vec3, vec2, vec3},
-    hecs::World,
-    *,
+use durer::{
+    Result, TraceStats,
+    glam::{vec2, vec3},
+    prelude::*,
 };
-use durer_trace::{RayCaster, TraceSettings, TraceStats, Tracer};
+
+use crate::Targets;
 
 const SIZE: [u32; 2] = [480, 270];
 const RUNS: usize = 5;
@@ -76,7 +73,7 @@ fn pick(moved: usize) -> Duration {
     *times.select_nth_unstable(25).1
 }
 
-fn main() -> ExitCode {
+pub fn run(targets: &mut Targets) -> Result {
     let (small, large) = (still_life(224), still_life(709));
     let cases = [
         ("100,000 triangles, 1 thread, 4 bounces", &small, 1, 4),
@@ -99,10 +96,11 @@ fn main() -> ExitCode {
         );
         tracing
     });
-    println!("\nTwo threads are {:.2} times as fast as one. The target is at least 1.8.", one / two);
-    println!("Ten times the triangles take {:.2} times as long. The target is below 2.\n", tenfold / two);
+    println!();
     for moved in [0, 500, 50_000] {
         println!("A pick among 50,000 models of which {moved} have moved takes {:.1?}.", pick(moved));
     }
-    if one / two >= 1.8 && tenfold / two < 2.0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    targets.at_least("Speed of two threads over one", one / two, 1.8);
+    targets.at_most("Time for ten times the triangles", tenfold / two, 2.0);
+    Ok(())
 }
