@@ -33,7 +33,7 @@ const INCLUDES: &[(&str, &str)] = sources! {
     "lib": "blinn_phong" "brdf" "color" "cube" "custom" "display" "fog" "frame" "fullscreen" "gouraud" "iridescence" "lamp"
     "lens" "lighting"
     "material" "metallic_roughness" "shadow" "skies" "sprite" "surface"
-    "tone_curves" "transmission" "vertex"
+    "table" "tone_curves" "transmission" "vertex"
 };
 
 const PASSES: &[(&str, &str)] = sources! {

@@ -1,29 +1,8 @@
-//! The renderer keeps up with a changing world, and does no more than it must.
+//! The renderer keeps up with a changing world.
 
-use durer_render::{RenderError, Renderer};
+use durer_render::RenderError;
 
 use crate::{poses::morphing, stage::*};
-
-#[test]
-fn a_still_frame_uploads_nothing_and_a_small_edit_little() {
-    let mut stage = Stage::with_wall(matte(0.5));
-    let model = Model::new(Mesh::cuboid(Vec3::splat(0.05)), matte(1.0));
-    let place = |index: u32| {
-        Transform::from_xyz((index % 100) as f32 * 0.2 - 9.9, (index / 100) as f32 * 0.2 - 9.9, 1.0)
-    };
-    let cubes: Vec<_> = (0..10_000).map(|index| stage.world.spawn((place(index), model.clone()))).collect();
-    stage.light(vec3(1.0, 1.0, 4.0), Light::sun(3.0));
-    let first = stage.picture();
-    let stats = stage.renderer.stats();
-    assert_eq!((stats.objects, stats.culled, stats.draws, stats.shadow_pages_drawn), (10_001, 9_600, 6, 1));
-
-    assert_eq!(stage.picture(), first);
-    let still = stage.renderer.stats();
-    assert_eq!((still.uploaded_bytes, still.shadow_pages_drawn, still.pipelines), (0, 0, stats.pipelines));
-    stage.edit(cubes[5050], |transform: &mut Transform| transform.translation.y += 0.1);
-    assert_ne!(stage.picture(), first);
-    assert!((1..20_000).contains(&stage.renderer.stats().uploaded_bytes));
-}
 
 #[test]
 fn gpu_copies_are_freed_with_the_last_clone() {
@@ -76,9 +55,7 @@ fn after_random_edits_the_picture_is_that_of_a_new_renderer() {
         }
         let running = stage.picture();
         if step % 10 == 0 {
-            let mut new = Renderer::new(GPU.clone());
-            new.settings = stage.renderer.settings.clone();
-            assert!(new.capture(&mut stage.world, [SIZE; 2]).unwrap() == running, "after step {step}");
+            assert!(stage.picture_by_new_renderer() == running, "after step {step}");
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod cameras;
 mod classic;
+mod counts;
 mod custom_materials;
 mod custom_passes;
 mod display;

@@ -97,6 +97,17 @@ impl Stage {
         self.renderer.capture(&mut self.world, [SIZE; 2]).unwrap()
     }
 
+    /// What a renderer that has kept nothing draws.
+    pub fn picture_by_new_renderer(&mut self) -> Picture {
+        self.new_renderer().capture(&mut self.world, [SIZE; 2]).unwrap()
+    }
+
+    pub fn new_renderer(&self) -> Renderer {
+        let mut renderer = Renderer::new(GPU.clone());
+        renderer.settings = self.renderer.settings.clone();
+        renderer
+    }
+
     pub fn ran(&self, pass: &str) -> bool {
         self.renderer.stats().passes.iter().any(|name| name.starts_with(pass))
     }

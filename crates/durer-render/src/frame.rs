@@ -1,6 +1,6 @@
 //! The passes of one camera's frame.
 
-use durer_graph::{Binding, BufferHandle, Graph};
+use durer_graph::{Binding, BufferHandle, Graph, TextureHandle};
 use durer_shaders::Variant;
 use hecs::World;
 
@@ -56,7 +56,7 @@ pub struct Frame<'a> {
     pub environment: &'a FilteredEnvironment,
     pub view: &'a View,
     pub settings: &'a Settings,
-    pub objects: BufferHandle,
+    pub objects: TextureHandle,
     /// The vertex buffers that this frame's poses are written to.
     pub posed: Vec<BufferHandle>,
     /// `Frame` in `frame.wgsl`.

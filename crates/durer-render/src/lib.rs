@@ -33,6 +33,7 @@ mod scene;
 mod settings;
 mod shaders;
 mod stats;
+mod table;
 mod view;
 mod view_state;
 

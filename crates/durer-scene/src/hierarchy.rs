@@ -1,6 +1,6 @@
 //! Parents, visibility and layers, and their propagation over flat arrays.
 
-use glam::{Affine3A, Quat, Vec3};
+use glam::{Affine3A, Quat, Vec3, Vec4, Vec4Swizzles};
 use hecs::{Entity, World};
 
 use crate::{Transform, WorldTransform};
@@ -54,42 +54,44 @@ const WAITING: u8 = 1 << 5;
 const PLACED: u8 = 1 << 6;
 
 /// What an entity's own components say. It fills one cache line, as each update reads them all.
-#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C, align(64))]
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
 struct Stated {
-    rotation: [f32; 4],
-    translation: Vec3,
-    scale: Vec3,
-    shear: Vec3,
+    /// The transform's numbers, but for the last.
+    numbers: [Vec4; 3],
+    last: f32,
     layers: u32,
-    /// An entity's bits, which are never 0.
-    parent: u64,
+    parent: Option<Entity>,
 }
 
 impl Stated {
     #[inline]
     fn new(local: &Transform, parent: Option<&Parent>, layers: Option<&Layers>) -> Self {
+        let Transform { translation, rotation, scale, shear } = *local;
         Self {
-            rotation: local.rotation.to_array(),
-            translation: local.translation,
-            scale: local.scale,
-            shear: local.shear,
+            numbers: [
+                rotation.into(),
+                translation.extend(scale.x),
+                Vec4::new(scale.y, scale.z, shear.x, shear.y),
+            ],
+            last: shear.z,
             layers: layers.map_or(0, |layers| layers.0),
-            parent: parent.map_or(0, |parent| parent.0.to_bits().get()),
+            parent: parent.map(|parent| parent.0),
         }
     }
 
-    /// Compares bits, without branches.
     #[inline]
     fn equals(&self, other: &Self) -> bool {
-        let [own, other] = [self, other].map(bytemuck::cast_ref::<_, [u64; 8]>);
-        own.iter().zip(other).fold(0, |differing, (a, b)| differing | a ^ b) == 0
+        let same = |index: usize| self.numbers[index].cmpeq(other.numbers[index]);
+        (same(0) & same(1) & same(2)).all()
+            && (self.last, self.layers, self.parent) == (other.last, other.layers, other.parent)
     }
 
     #[inline]
     fn local(&self) -> Affine3A {
-        let Self { translation, scale, shear, .. } = *self;
-        Transform { translation, rotation: Quat::from_array(self.rotation), scale, shear }.to_affine()
+        let [rotation, first, second] = self.numbers;
+        let (scale, shear) = (Vec3::new(first.w, second.x, second.y), second.zw().extend(self.last));
+        Transform { translation: first.xyz(), rotation: Quat::from_vec4(rotation), scale, shear }.to_affine()
     }
 }
 
@@ -185,7 +187,7 @@ impl Hierarchy {
         let mut edited = false;
         let mut query =
             world.query::<(Entity, Option<&Transform>, Option<&Parent>, Option<&Visible>, Option<&Layers>)>();
-        query.iter().for_each(|(entity, local, parent, visible, layers)| {
+        for (entity, local, parent, visible, layers) in &mut query {
             let id = entity.id() as usize;
             if id >= self.flags.len() {
                 self.grow(id.max(world.len() as usize - 1) + 1);
@@ -203,7 +205,7 @@ impl Hierarchy {
                 (self.entities[id], self.stated[id], *flags) = (Some(entity), stated, SEEN | CHANGED | own);
                 edited = true;
             }
-        });
+        }
         edited
     }
 
@@ -253,7 +255,7 @@ impl Hierarchy {
 
     #[inline]
     fn living_parent(&self, id: u32) -> u32 {
-        let parent = Entity::from_bits(self.stated[id as usize].parent);
+        let parent = self.stated[id as usize].parent;
         parent.filter(|&parent| self.entity(parent.id()) == Some(parent)).map_or(ROOT, Entity::id)
     }
 

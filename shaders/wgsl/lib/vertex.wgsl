@@ -1,6 +1,7 @@
 // The one vertex function, shared by shadows, the prepass and shading.
 
 #include lens
+#include table
 #if CUSTOM
 #include custom
 #endif
@@ -8,15 +9,12 @@
 #include sprite
 #endif
 
-struct Object {
-    // The rows of the matrix from the mesh's space to the world's.
-    x: vec4f,
-    y: vec4f,
-    z: vec4f,
-    tint: vec4f,
-}
+// For each: the three rows of the matrix from the mesh's space to the world's, and the tint.
+@group(0) @binding(1) var objects: texture_2d<u32>;
 
-@group(0) @binding(1) var<storage> objects: array<Object>;
+fn object_part(object: u32, part: u32) -> vec4f {
+    return bitcast<vec4f>(textureLoad(objects, table_place(4u * object + part), 0));
+}
 
 struct Vertex {
 #if SPRITES
@@ -106,9 +104,9 @@ fn place(vertex: Vertex) -> Fragment {
     let y = vec4f(0.0, 1.0, 0.0, 0.0);
     let z = vec4f(0.0, 0.0, 1.0, 0.0);
 #else
-    let x = objects[object].x;
-    let y = objects[object].y;
-    let z = objects[object].z;
+    let x = object_part(object, 0u);
+    let y = object_part(object, 1u);
+    let z = object_part(object, 2u);
 #endif
 #if SPRITES
     let in = own_end(vertex, mat3x4f(x, y, z));
@@ -138,7 +136,7 @@ fn place(vertex: Vertex) -> Fragment {
     color = in.color;
 #endif
 #if TINTED
-    color *= objects[object].tint;
+    color *= object_part(object, 3u);
 #endif
 #if MOVES_VERTICES
     let moved = move_vertex(CustomVertex(world, normal, uv, color, in.position, vec3f(x.w, y.w, z.w)));

@@ -1,6 +1,8 @@
 // Morphs and skins one mesh for several entities, once for all the passes that draw them.
 // x counts vertices and y entities.
 
+#include table
+
 // Offsets and strides are in elements of the array that they index.
 struct Job {
     vertex_count: u32,
@@ -24,8 +26,12 @@ struct Job {
 @group(0) @binding(0) var<uniform> job: Job;
 @group(0) @binding(1) var<storage> rest: array<u32>;
 // For each entity: (first vertex, morph count), three rows for each joint, and (target, weight) for each morph.
-@group(0) @binding(2) var<storage> poses: array<vec4u>;
+@group(0) @binding(2) var poses: texture_2d<u32>;
 @group(0) @binding(3) var<storage, read_write> vertices: array<f32>;
+
+fn record(at: u32) -> vec4u {
+    return textureLoad(poses, table_place(at), 0);
+}
 
 fn rest_vector(at: u32) -> vec3f {
     return bitcast<vec3f>(vec3u(rest[at], rest[at + 1u], rest[at + 2u]));
@@ -59,8 +65,8 @@ fn pose(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
 
 #if MORPHED
     let stream = 3u * job.vertex_count;
-    for (var i = 0u; i < poses[pose].y; i++) {
-        let morph = poses[pose + 1u + 3u * job.joint_count + i].xy;
+    for (var i = 0u; i < record(pose).y; i++) {
+        let morph = record(pose + 1u + 3u * job.joint_count + i).xy;
         let weight = bitcast<f32>(morph.y);
         let at = job.targets + morph.x * job.target_streams * stream + 3u * vertex;
         position += weight * rest_vector(at);
@@ -82,9 +88,9 @@ fn pose(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
         let influence = rest[job.influences + vertex * job.influences_per_vertex + i];
         let joint = pose + 1u + 3u * (influence >> 16u);
         let weight = f32(influence & 0xffffu) / 65535.0;
-        x += weight * bitcast<vec4f>(poses[joint]);
-        y += weight * bitcast<vec4f>(poses[joint + 1u]);
-        z += weight * bitcast<vec4f>(poses[joint + 2u]);
+        x += weight * bitcast<vec4f>(record(joint));
+        y += weight * bitcast<vec4f>(record(joint + 1u));
+        z += weight * bitcast<vec4f>(record(joint + 2u));
     }
     let cofactors = mat3x3f(cross(y.xyz, z.xyz), cross(z.xyz, x.xyz), cross(x.xyz, y.xyz));
     let mirror = select(1.0, -1.0, dot(x.xyz, cofactors[0]) < 0.0);
@@ -94,7 +100,7 @@ fn pose(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
     handedness *= mirror;
 #endif
 
-    let posed = poses[pose].x + vertex;
+    let posed = record(pose).x + vertex;
     let attributes = job.attributes + posed * job.attribute_stride;
     store(3u * posed, position);
 #if NORMALS

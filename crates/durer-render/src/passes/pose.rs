@@ -10,7 +10,7 @@ pub fn pose(graph: &mut Graph, MeshPass { gpu, scene, shaders, .. }: MeshPass) -
     let (mut pages, mut records) = (BTreeMap::new(), None);
     for batch in &scene.poses.batches {
         let records =
-            *records.get_or_insert_with(|| graph.import_buffer("poses", scene.poses.records.buffer()));
+            *records.get_or_insert_with(|| graph.import_texture("poses", scene.poses.records.texture()));
         let import = || graph.import_buffer("vertices", &scene.meshes.vertices.page(batch.page).buffer);
         let vertices = *pages.entry(batch.page).or_insert_with(import);
         let rest = graph.import_buffer("rest pose", &batch.rest);

@@ -7,7 +7,7 @@ use glam::{Affine3A, Vec4};
 use hecs::{Entity, World};
 
 use super::{Materials, Meshes, Poses, facing::Facing};
-use crate::{frustum::Frustum, mirror::SparseMirror};
+use crate::{frustum::Frustum, table::Table};
 
 const NONE: u32 = u32::MAX;
 
@@ -32,7 +32,7 @@ pub struct Objects {
     seen: Vec<bool>,
     frame: u32,
     last_touched_in: u32,
-    pub transforms: SparseMirror<ObjectUniform>,
+    pub transforms: Table<ObjectUniform>,
 }
 
 #[derive(Clone, Copy)]
@@ -57,7 +57,7 @@ pub struct Object {
     pub in_world: bool,
 }
 
-/// The twin of `Object` in `vertex.wgsl`.
+/// An entry of `objects` in `vertex.wgsl`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct ObjectUniform {
@@ -114,7 +114,7 @@ impl Objects {
         self.frame = self.frame.wrapping_add(1).max(1);
         self.seen.fill(false);
         let mut count = 0;
-        world.query::<(Entity, &Model)>().iter().for_each(|(entity, model)| {
+        for (entity, model) in &mut world.query::<(Entity, &Model)>() {
             count += 1;
             let slot = self.slots.get(entity.id() as usize).copied().unwrap_or(NONE);
             let is_same = self.objects.get(slot as usize).is_some_and(|object| {
@@ -130,7 +130,7 @@ impl Objects {
             } else {
                 self.put(slot, entity, model, meshes.slot(&model.mesh), materials.slot(&model.material));
             }
-        });
+        }
         if count != self.len() {
             self.remove_unseen();
         }

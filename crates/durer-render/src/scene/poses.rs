@@ -17,10 +17,7 @@ use super::{
     meshes::{GpuMesh, describe},
     objects::rows,
 };
-use crate::{
-    Gpu, RenderError,
-    mirror::{Mirror, Uploads},
-};
+use crate::{Gpu, RenderError, mirror::Uploads, table::Table};
 
 #[derive(Default)]
 pub struct Poses {
@@ -28,7 +25,7 @@ pub struct Poses {
     posed: BTreeMap<u32, Posed>,
     /// This frame's work.
     pub batches: Vec<Batch>,
-    pub records: Mirror<UVec4>,
+    pub records: Table<UVec4>,
 }
 
 struct Posed {
@@ -186,7 +183,7 @@ impl Poses {
                 });
             }
         }
-        self.records.replace(&records);
+        self.records.replace(records);
         self.records.upload(gpu, uploads, "the poses' joints and weights")
     }
 }
