@@ -3,6 +3,7 @@ use crate::{Variant, link::link, source};
 /// A directive that cannot be followed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{shader}.wgsl:{line}: {cause}")]
+#[doc(hidden)]
 pub struct ComposeError {
     shader: String,
     line: usize,

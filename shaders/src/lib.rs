@@ -1,3 +1,5 @@
+//! Internal to durer: it may change in any version.
+//!
 //! All of durer's WGSL, and the small preprocessor that specialises it.
 //!
 //! `wgsl/passes` has one shader for each pass, and `wgsl/lib` what they include. Lines that start
@@ -5,16 +7,8 @@
 //!
 //! | Directive | Meaning |
 //! |---|---|
-//! | `#include name` | That shader's text, the first time it is named. `generated` is [`Variant::generated`] |
+//! | `#include name` | That shader's text, the first time it is named. `generated` is `Variant::generated` |
 //! | `#if A && !B \|\| C` | Keeps the lines up to `#else` or `#endif` if the flags agree |
-//!
-//! ```
-//! use durer_shaders::Variant;
-//!
-//! let wgsl = Variant::new("tonemap").flag("TONEMAP_REINHARD", true).compose()?;
-//! assert!(wgsl.contains("@fragment") && !wgsl.contains("#if"));
-//! # Ok::<(), durer_shaders::ComposeError>(())
-//! ```
 
 mod compose;
 mod link;
@@ -42,6 +36,7 @@ const PASSES: &[(&str, &str)] = sources! {
 };
 
 /// The names of the shaders that have entry points.
+#[doc(hidden)]
 pub fn passes() -> impl Iterator<Item = &'static str> {
     PASSES.iter().map(|(name, _)| *name)
 }
@@ -53,6 +48,7 @@ fn source(name: &str) -> Option<&'static str> {
 /// A shader and the choices that specialise it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Variant {
     /// The file's name, without folder or suffix.
     pub name: &'static str,

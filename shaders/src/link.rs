@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 /// The names in a WGSL text, found without parsing it, so that a broken one has an outline too.
+#[doc(hidden)]
 pub struct Outline<'a> {
     wgsl: &'a str,
     words: Vec<Range<usize>>,

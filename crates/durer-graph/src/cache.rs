@@ -35,6 +35,7 @@ struct Uniforms {
 
 impl Cache {
     /// The number of pooled textures and buffers.
+    #[doc(hidden)]
     pub fn pooled(&self) -> usize {
         self.spare.len()
     }
@@ -49,6 +50,7 @@ impl Cache {
     }
 
     /// The number of pipelines built for full-screen and compute passes.
+    #[doc(hidden)]
     pub fn pipelines(&self) -> usize {
         self.fullscreen.len() + self.compute.len()
     }

@@ -34,6 +34,8 @@ mod plan;
 mod resource;
 mod timer;
 
+pub use bytemuck;
+
 pub use self::{
     bindings::{Binding, Sampling},
     cache::Cache,

@@ -48,6 +48,7 @@ pub enum Billboard {
 
 impl Billboard {
     /// The world transform that the model is drawn with, given its entity's.
+    #[doc(hidden)]
     pub fn orient(self, placement: &Affine3A, viewpoint: &Viewpoint) -> Affine3A {
         let (own, view) = (Mat3::from(placement.matrix3), Mat3::from(viewpoint.world_from_view().matrix3));
         let axes = match self {
@@ -85,11 +86,13 @@ impl DetailLevels {
     }
 
     /// The mesh for a [size on screen](Viewpoint::size_on_screen). `None` stands for the model's own.
+    #[doc(hidden)]
     pub fn choose(&self, size_on_screen: f32) -> Option<&Mesh> {
         self.0.iter().find(|(below, _)| size_on_screen < *below).map(|(_, mesh)| mesh)
     }
 
     /// All the meshes, from the coarsest.
+    #[doc(hidden)]
     pub fn meshes(&self) -> impl Iterator<Item = &Mesh> {
         self.0.iter().map(|(_, mesh)| mesh)
     }

@@ -51,16 +51,27 @@ pub use durer_gltf::{
     Gltf, GltfCounts, GltfError, GltfErrorKind, GltfExtras, GltfInstance, GltfItem, GltfLimits, GltfLoading,
     GltfWarning, LoadOptions, ResourceReader,
 };
-pub use durer_graph as graph;
+pub use durer_graph::{self as graph, bytemuck};
 pub use durer_render::{
     ColorSpace, CustomPass, Gpu, GpuOptions, Output, PassContext, Place, RenderError, Renderer, Settings,
     ShadowSettings, Stats,
 };
-pub use durer_scene::*;
+pub use durer_scene::{
+    AlphaMode, Axonometry, Billboard, Bounds, Camera, Channel, Clip, Color, Cull, Curve, CurveError,
+    CustomShader, DebugShapes, DepthTest, DetailLevels, Encoding, Environment, Exposure, Filter, Fog,
+    GeometryError, Grading, Image, ImageData, ImageError, ImageLimits, Influence, Interpolation, Layers,
+    Light, LightKind, Map, Material, MaterialData, Mesh, MeshData, MeshError, Model, MorphTarget,
+    MorphWeights, Name, Parent, Picture, PixelFormat, PixelLayout, Player, Projection, Property, Ray,
+    Sampler, SceneError, SceneGraph, Shader, ShaderData, ShaderError, Shading, Shared, Skin, Sky, Stencil,
+    Stereo, StereoLayout, Target, Texture, Tonemap, Topology, Transform, Uniform, ViewMode, Viewpoint,
+    Viewport, Visible, Width, WorldTransform, Wrap, animate, color, glam, hecs,
+};
 #[cfg(feature = "testing")]
 pub use durer_testing as testing;
 #[cfg(feature = "trace")]
-pub use durer_trace::*;
+pub use durer_trace::{
+    Hit, RayCaster, RayQuery, SamplePattern, TraceError, TraceSettings, TraceStats, Tracer,
+};
 #[cfg(feature = "egui")]
 pub use durer_window::egui;
 #[cfg(feature = "window")]
