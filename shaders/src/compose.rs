@@ -15,7 +15,11 @@ impl Variant {
     pub fn compose(&self) -> Result<String, ComposeError> {
         let mut composer = Composer { variant: self, included: Vec::new(), wgsl: String::new() };
         composer.expand(self.name, &format!("#include {}", self.name))?;
-        Ok(if self.custom.is_empty() { composer.wgsl } else { link(&self.custom, &composer.wgsl) })
+        if self.custom.is_empty() {
+            return Ok(composer.wgsl);
+        }
+        composer.expand(self.name, "#include constants")?;
+        Ok(link(&self.custom, &composer.wgsl, self.hides_names))
     }
 
     fn holds(&self, condition: &str) -> bool {

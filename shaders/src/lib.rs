@@ -24,8 +24,8 @@ macro_rules! sources {
 }
 
 const INCLUDES: &[(&str, &str)] = sources! {
-    "lib": "blinn_phong" "brdf" "color" "cube" "custom" "display" "fog" "frame" "fullscreen" "gouraud" "iridescence" "lamp"
-    "lens" "lighting"
+    "lib": "blinn_phong" "brdf" "color" "constants" "cube" "custom" "display" "fog" "frame" "fullscreen" "gouraud"
+    "iridescence" "lamp" "lens" "lighting"
     "material" "metallic_roughness" "shadow" "skies" "sprite" "surface"
     "table" "tone_curves" "transmission" "vertex"
 };
@@ -58,6 +58,8 @@ pub struct Variant {
     pub generated: String,
     /// A program's own WGSL. It comes first, so that its lines keep their numbers, and its names hide ours.
     pub custom: String,
+    /// Puts all but our public names out of `custom`'s reach, to check that it uses no other.
+    pub hides_names: bool,
 }
 
 impl Variant {

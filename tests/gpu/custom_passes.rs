@@ -122,7 +122,7 @@ fn a_pass_draws_into_the_scene_s_own_targets_behind_what_is_there() {
     stage.renderer.settings.msaa = 4;
     stage.card(Vec3::ZERO, 1.0, unlit(Color::RED));
     stage.world.spawn((CustomPass::new(Place::AfterOpaque, move |pass| {
-        let ([color, depth], paint) = (pass.targets(), pass.shader(&paint)?);
+        let (color, depth, paint) = (pass.color_target(), pass.depth_target(), pass.shader(&paint)?);
         pass.graph().render("my sky").color(color).depth_tested(depth).fullscreen(&paint);
         Ok(())
     }),));
@@ -151,7 +151,7 @@ fn mistakes_in_passes_are_errors_and_an_edit_that_breaks_one_is_a_warning() {
         "@group(0) @binding(7) var<uniform> u: vec4f; @fragment fn f() -> @location(0) vec4f { return u; }",
     );
     let pass = CustomPass::new(Place::BeforeTonemap, move |pass| {
-        let ([color, _], shader) = (pass.targets(), pass.shader(&unbound)?);
+        let (color, shader) = (pass.color_target(), pass.shader(&unbound)?);
         pass.graph().render("forgetful").color(color).fullscreen(&shader);
         Ok(())
     });

@@ -4,6 +4,7 @@ mod cameras;
 mod classic;
 mod counts;
 mod custom_materials;
+mod custom_names;
 mod custom_passes;
 mod display;
 mod edges;

@@ -1,4 +1,4 @@
-const PI = 3.14159265;
+#include constants
 
 // The largest half float. Anything above would be stored as infinity.
 const MAX_RADIANCE = 65504.0;

@@ -7,7 +7,7 @@ struct CustomPixel {
     color: vec4f,
     // From the viewport's top left corner, as shares of its size and in pixels.
     uv: vec2f,
-    position: vec2f,
+    pixel: vec2f,
     // The viewport's size in pixels.
     size: vec2f,
 }

@@ -69,6 +69,8 @@ impl Declarations {
         let bytes = 16 * uniform_rows(custom).len();
         if let Some(name) = custom.uniforms.keys().chain(custom.textures.keys()).find(|name| !is_name(name)) {
             return fault(format!("{name:?} cannot be the name of a uniform or a texture"));
+        } else if let Some(cause) = custom.textures.keys().find_map(|name| why_reserved(name)) {
+            return fault(format!("a texture needs another name: {cause}"));
         } else if custom.textures.len() > MAX_IMAGES {
             return fault(format!("it has {} textures, but at most {MAX_IMAGES} fit", custom.textures.len()));
         } else if bytes > MAX_UNIFORM_BYTES {
@@ -76,13 +78,13 @@ impl Declarations {
         }
         let (mut wgsl, group) = (String::new(), u32::from(role == Role::Material));
         if !custom.uniforms.is_empty() {
-            wgsl += "struct CustomUniforms {\n";
+            wgsl += "struct durer_uniforms {\n";
             for (name, value) in &custom.uniforms {
                 _ = writeln!(wgsl, "@align(16) {name}: {},", value.layout().0);
             }
             _ = writeln!(
                 wgsl,
-                "}}\n@group({group}) @binding({FIRST_BINDING}) var<uniform> uniforms: CustomUniforms;"
+                "}}\n@group({group}) @binding({FIRST_BINDING}) var<uniform> uniforms: durer_uniforms;"
             );
         }
         for (name, at) in custom.textures.keys().zip((FIRST_BINDING + 1..).step_by(2)) {
@@ -93,7 +95,7 @@ impl Declarations {
     }
 }
 
-/// The contents of `CustomUniforms`.
+/// The contents of `durer_uniforms`.
 pub fn uniform_rows(custom: &CustomShader) -> Vec<Vec4> {
     custom.uniforms.values().flat_map(|value| value.layout().1).copied().collect()
 }
@@ -110,11 +112,16 @@ impl Compiled {
             discards: outline.mentions("discard"),
             reads_depth: outline.mentions("depth_at") || outline.mentions("position_at"),
             has_own_stage: role == Role::Whole
-                && ["compute", "vertex"].iter().any(|stage| source.wgsl.contains(&format!("@{stage}"))),
+                && ["compute", "vertex"].iter().any(|stage| outline.has_attribute(stage)),
         };
         let error = |at: Option<usize>, cause: String| {
             ShaderError::new(&source.name, at.map(|at| place(&source.wgsl, at)), cause)
         };
+        if role != Role::Whole
+            && let Some((name, cause)) = outline.names().find_map(|name| Some((name, why_reserved(name)?)))
+        {
+            return Err(error(outline.declaration(name), cause));
+        }
         let wgsl = compiled.probe(&compiled.flags);
         let Err(Fault { spans, message }) = check(&wgsl, role, source.wgsl.len()) else {
             let names: Vec<_> = role.hooks().iter().map(|hook| format!("`{}`", hook.1)).collect();
@@ -173,9 +180,26 @@ impl Compiled {
     }
 
     fn probe(&self, flags: &[&'static str]) -> String {
-        self.with_flags(self.host(), flags)
-            .compose()
-            .expect("the built-in shaders' directives are well formed")
+        let mut variant = self.with_flags(self.host(), flags);
+        variant.hides_names = true;
+        variant.compose().expect("the built-in shaders' directives are well formed")
+    }
+}
+
+/// A name of WGSL's would be shadowed in our text too, and later hooks need names that no helper has.
+fn why_reserved(name: &str) -> Option<String> {
+    let is_built_in = |name| naga::keywords::wgsl::BUILTIN_IDENTIFIERS.contains(&name);
+    // naga's list lacks the aliases, such as `vec3f`.
+    let is_alias = (name.starts_with("vec") || name.starts_with("mat"))
+        && name.strip_suffix(['f', 'h', 'i', 'u']).is_some_and(is_built_in);
+    if is_built_in(name) || is_alias {
+        Some(format!("`{name}` is built into WGSL"))
+    } else if name.starts_with("durer_") || name.ends_with("_of_durer") {
+        Some(format!(
+            "`{name}` starts with `durer_` or ends with `_of_durer`, as only the renderer's names may"
+        ))
+    } else {
+        None
     }
 }
 

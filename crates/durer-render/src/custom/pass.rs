@@ -112,9 +112,14 @@ impl<'c, 'a> PassContext<'c, 'a> {
         self.depth
     }
 
-    /// The colour and depth to draw over. At [`Place::AfterOpaque`] they have the scene's samples.
-    pub fn targets(&self) -> [TextureHandle; 2] {
-        [self.color_target, self.depth_target]
+    /// The colour to draw over. At [`Place::AfterOpaque`] it has the scene's samples.
+    pub fn color_target(&self) -> TextureHandle {
+        self.color_target
+    }
+
+    /// The depth that goes with [`color_target`](Self::color_target), with as many samples.
+    pub fn depth_target(&self) -> TextureHandle {
+        self.depth_target
     }
 
     /// The last good version of a shader that has its own bindings and entry points.
