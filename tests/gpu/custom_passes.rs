@@ -157,5 +157,13 @@ fn mistakes_in_passes_are_errors_and_an_edit_that_breaks_one_is_a_warning() {
     });
     stage.world.insert_one(entity, pass).unwrap();
     let error = stage.renderer.capture(&mut stage.world, [8, 8]).unwrap_err();
-    assert!(matches!(&error, RenderError::Device(cause) if cause.contains("forgetful")), "{error}");
+    assert!(matches!(&error, RenderError::Device { cause, .. } if cause.contains("forgetful")), "{error}");
+}
+
+#[test]
+fn a_pass_s_own_failure_is_the_frame_s() {
+    let mut stage = Stage::new();
+    stage.world.spawn((CustomPass::new(Place::AfterOpaque, |_| Err(RenderError::custom("no table"))),));
+    let error = stage.renderer.capture(&mut stage.world, [8, 8]).unwrap_err();
+    assert!(matches!(&error, RenderError::Custom { cause, .. } if cause == "no table"), "{error}");
 }

@@ -132,7 +132,7 @@ fn a_lens_that_encloses_nothing_is_an_error() {
     for lens in lenses.into_iter().chain([Projection::orthographic(-1.0)]) {
         stage.set_camera(|camera| camera.projection = lens);
         let drawn = stage.renderer.capture(&mut stage.world, [8, 8]);
-        assert!(matches!(drawn, Err(RenderError::Invalid(_))), "{lens:?}");
+        assert!(matches!(drawn, Err(RenderError::Scene(SceneError::BlindCamera { .. }))), "{lens:?}");
     }
 }
 

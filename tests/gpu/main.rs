@@ -6,6 +6,7 @@ mod counts;
 mod custom_materials;
 mod custom_names;
 mod custom_passes;
+mod device;
 mod display;
 mod edges;
 mod edits;

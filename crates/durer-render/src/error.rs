@@ -1,8 +1,10 @@
+use std::fmt::Display;
+
 use durer_graph::GraphError;
-use durer_scene::ShaderError;
+use durer_scene::{SceneError, ShaderError};
 
 /// Why nothing was drawn.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum RenderError {
     /// No graphics driver offers an adapter that fits the request.
@@ -35,17 +37,50 @@ pub enum RenderError {
         limit: u64,
     },
     /// A setting, a camera or a texture that cannot be used.
-    #[error("{0}")]
-    Invalid(String),
+    #[error("{cause}")]
+    #[non_exhaustive]
+    Invalid {
+        /// Which one, and what it must be.
+        cause: String,
+    },
+    /// A camera can see nothing.
+    #[error(transparent)]
+    Scene(#[from] SceneError),
     /// A custom shader has a mistake, and no earlier version of it compiled.
     #[error(transparent)]
     Shader(#[from] ShaderError),
     /// The frame's passes do not fit together.
     #[error(transparent)]
     Graph(#[from] GraphError),
-    /// The device failed, ran out of memory or refused a command.
-    #[error("the graphics device failed: {0}")]
-    Device(String),
+    /// The function of a [`CustomPass`](crate::CustomPass) failed, with [`RenderError::custom`].
+    #[error("a custom pass failed: {cause}")]
+    #[non_exhaustive]
+    Custom {
+        /// What it reported.
+        cause: String,
+    },
+    /// The device did not open, or refused a command.
+    #[error("the graphics device failed: {cause}")]
+    #[non_exhaustive]
+    Device {
+        /// What wgpu reported.
+        cause: String,
+    },
+    /// The device is gone for good, as after a driver's reset. Only one from [`Gpu::request`](crate::Gpu::request)
+    /// reports this, since a program's own device may have a callback of its own.
+    #[error("the graphics device was lost: {cause}")]
+    #[non_exhaustive]
+    DeviceLost {
+        /// What wgpu reported.
+        cause: String,
+    },
+    /// The device has no room for what the frame needs.
+    #[error("the graphics device ran out of memory: {cause}")]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// What wgpu reported.
+        cause: String,
+    },
 }
 
 const WHAT_TO_INSTALL: &str = if cfg!(windows) {
@@ -57,7 +92,32 @@ const WHAT_TO_INSTALL: &str = if cfg!(windows) {
 };
 
 impl RenderError {
-    pub(crate) fn device(cause: impl std::fmt::Display) -> Self {
-        Self::Device(cause.to_string())
+    /// The error for the function of a [`CustomPass`](crate::CustomPass) to return when its own work fails.
+    pub fn custom(cause: impl Display) -> Self {
+        Self::Custom { cause: cause.to_string() }
+    }
+
+    pub(crate) fn device(cause: impl Display) -> Self {
+        Self::Device { cause: cause.to_string() }
+    }
+
+    pub(crate) fn from_wgpu(error: &wgpu::Error) -> Self {
+        match error {
+            wgpu::Error::OutOfMemory { source } => Self::OutOfMemory { cause: source.to_string() },
+            other => Self::device(other),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lack_of_memory_is_told_from_a_refused_command() {
+        let full = wgpu::Error::OutOfMemory { source: "no room".into() };
+        assert_eq!(RenderError::from_wgpu(&full), RenderError::OutOfMemory { cause: "no room".into() });
+        let refused = wgpu::Error::Validation { source: "inner".into(), description: "bad".into() };
+        assert_eq!(RenderError::from_wgpu(&refused), RenderError::Device { cause: "bad".into() });
     }
 }

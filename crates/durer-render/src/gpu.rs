@@ -1,3 +1,5 @@
+use std::sync::{Arc, OnceLock};
+
 use wgpu::{Backends, DeviceType, Features};
 
 use crate::RenderError;
@@ -30,6 +32,8 @@ pub struct Gpu {
     adapter: wgpu::Adapter,
     device: wgpu::Device,
     queue: wgpu::Queue,
+    /// Why the device was lost, once it is.
+    loss: Arc<OnceLock<String>>,
 }
 
 impl Gpu {
@@ -44,7 +48,7 @@ impl Gpu {
 
     /// Uses a device that the program already has. wgpu's default limits are enough.
     pub fn new(adapter: wgpu::Adapter, device: wgpu::Device, queue: wgpu::Queue) -> Self {
-        Self { adapter, device, queue }
+        Self { adapter, device, queue, loss: Arc::default() }
     }
 
     /// Opens the best adapter that fits the options, and that can show `surface` if there is one.
@@ -68,7 +72,13 @@ impl Gpu {
             ..Default::default()
         };
         let (device, queue) = adapter.request_device(&descriptor).await.map_err(RenderError::device)?;
-        Ok(Self { adapter, device, queue })
+        let gpu = Self::new(adapter, device, queue);
+        let loss = gpu.loss.clone();
+        gpu.device.set_device_lost_callback(move |reason, message| {
+            let is_destroyed = reason == wgpu::DeviceLostReason::Destroyed;
+            loss.get_or_init(|| if is_destroyed { "it was destroyed".into() } else { message });
+        });
+        Ok(gpu)
     }
 
     /// [`request`](Self::request) with no window, blocking until it is done.
@@ -159,18 +169,28 @@ impl Gpu {
         })
     }
 
+    /// wgpu reports a loss to no error scope, so work on a lost device can seem to succeed.
+    pub(crate) fn check_not_lost(&self) -> Result<(), RenderError> {
+        self.loss.get().map_or(Ok(()), |cause| Err(RenderError::DeviceLost { cause: cause.clone() }))
+    }
+
     pub(crate) fn wait(&self) -> Result<(), RenderError> {
-        self.device.poll(wgpu::PollType::wait_indefinitely()).map(drop).map_err(RenderError::device)
+        self.check_not_lost()?;
+        let polled = self.device.poll(wgpu::PollType::wait_indefinitely());
+        self.check_not_lost()?;
+        polled.map(drop).map_err(RenderError::device)
     }
 
     /// Runs `work`, and returns as an error what wgpu would otherwise panic with.
     pub(crate) fn guarded<T>(&self, work: impl FnOnce() -> Result<T, RenderError>) -> Result<T, RenderError> {
         use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
+        self.check_not_lost()?;
         let scopes = [Validation, Internal, OutOfMemory].map(|filter| self.device.push_error_scope(filter));
         let result = work();
         let errors: Vec<_> =
             scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
-        errors.first().map_or(result, |error| Err(RenderError::device(error)))
+        self.check_not_lost()?;
+        errors.first().map_or(result, |error| Err(RenderError::from_wgpu(error)))
     }
 }
 

@@ -20,7 +20,9 @@ pub fn start(
     let row = match format {
         Rgba8Unorm | Bgra8Unorm | Rgb10a2Unorm => size[0] * 4,
         Rgba16Float => size[0] * 8,
-        _ => return Err(RenderError::Invalid(format!("cannot read a texture of format {format:?}"))),
+        _ => {
+            return Err(RenderError::Invalid { cause: format!("cannot read a texture of format {format:?}") });
+        }
     };
     let stride = row.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
     let buffer = gpu.guarded(|| {
@@ -41,9 +43,11 @@ pub fn start(
         gpu.queue().submit([encoder.finish()]);
         Ok(buffer)
     })?;
-    let mapped = map(&buffer);
+    let (mapped, gpu) = (map(&buffer), gpu.clone());
     Ok(async move {
-        mapped.await.map_err(RenderError::device)?;
+        let mapped = mapped.await;
+        gpu.check_not_lost()?;
+        mapped.map_err(RenderError::device)?;
         let padded = buffer.get_mapped_range(..).map_err(RenderError::device)?;
         let rows: Vec<_> = padded.chunks(stride as usize).map(|padded| &padded[..row as usize]).collect();
         decode(size, format, rows.concat())

@@ -178,9 +178,14 @@ impl Renderer {
         pollster::block_on(reading)
     }
 
-    /// Like [`read`](Self::read), without blocking. It finishes during a later frame, or when the device is polled.
-    pub async fn read_async(&self, texture: &wgpu::Texture) -> Result<Picture, RenderError> {
-        readback::start(&self.gpu, texture)?.await
+    /// Like [`read`](Self::read), without blocking. It copies the texture as it is now, and finishes during
+    /// a later frame, or when the device is polled.
+    pub fn read_async(
+        &self,
+        texture: &wgpu::Texture,
+    ) -> impl Future<Output = Result<Picture, RenderError>> + use<> {
+        let reading = readback::start(&self.gpu, texture);
+        async move { reading?.await }
     }
 
     /// Blocks until the device has finished all submitted work.

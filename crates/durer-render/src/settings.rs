@@ -87,6 +87,6 @@ impl Settings {
         } else {
             return Ok(());
         };
-        Err(RenderError::Invalid(fault))
+        Err(RenderError::Invalid { cause: fault })
     }
 }

@@ -49,11 +49,10 @@ impl View {
             if planes > MAX_CLIP_PLANES {
                 let fault =
                     format!("a camera has {planes} clip planes, but may have at most {MAX_CLIP_PLANES}");
-                return Err(RenderError::Invalid(fault));
+                return Err(RenderError::Invalid { cause: fault });
             }
             let size = camera.target.as_ref().map_or(size, |image| image.get().size());
-            let eyes = Viewpoint::eyes(&placement, &camera, size);
-            let eyes = eyes.map_err(|error| RenderError::Invalid(error.to_string()))?.into_iter();
+            let eyes = Viewpoint::eyes(&placement, &camera, size)?.into_iter();
             views.extend(eyes.map(|viewpoint| Self { entity, camera: camera.clone(), viewpoint }));
         }
         Ok(views)

@@ -18,7 +18,7 @@ impl Name {
 }
 
 /// Why a question about the scene has no answer, or an edit changed nothing.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SceneError {
     /// The entity has been despawned, or belongs to another world.
@@ -34,8 +34,12 @@ pub enum SceneError {
     #[error("entity {0:?} is not a camera")]
     NoCamera(Entity),
     /// A camera's lens encloses no space, or its place is not finite.
-    #[error("{0}")]
-    BlindCamera(String),
+    #[error("{cause}")]
+    #[non_exhaustive]
+    BlindCamera {
+        /// Its place and its lens.
+        cause: String,
+    },
 }
 
 /// The hierarchy of a [`World`], as methods on it.

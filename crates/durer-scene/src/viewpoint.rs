@@ -141,7 +141,7 @@ impl Viewpoint {
             return Ok(view);
         }
         let (at, lens) = (world_from_view.translation, camera.projection);
-        Err(SceneError::BlindCamera(format!("the camera at {at} can see nothing with {lens:?}")))
+        Err(SceneError::BlindCamera { cause: format!("the camera at {at} can see nothing with {lens:?}") })
     }
 
     /// The ray through a point of the picture, from the near plane to the far one.

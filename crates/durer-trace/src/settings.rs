@@ -48,18 +48,26 @@ impl Default for TraceSettings {
 }
 
 /// Why a picture cannot be traced.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum TraceError {
     /// The size, a setting or a part of a camera is out of its range.
-    #[error("{0}")]
-    Invalid(String),
+    #[error("{cause}")]
+    #[non_exhaustive]
+    Invalid {
+        /// Which one, and what it must be.
+        cause: String,
+    },
     /// A camera can see nothing.
     #[error(transparent)]
     Scene(#[from] SceneError),
     /// The system would not start a thread.
-    #[error("cannot start a thread to trace on: {0}")]
-    Thread(#[source] std::io::Error),
+    #[error("cannot start a thread to trace on: {cause}")]
+    #[non_exhaustive]
+    Thread {
+        /// What the system reported.
+        cause: String,
+    },
 }
 
 impl TraceSettings {
@@ -82,9 +90,9 @@ impl TraceSettings {
             ("anisotropy", self.anisotropy.into(), 1, 16),
         ];
         match counts.into_iter().find(|(_, count, least, most)| !(least..=most).contains(&count)) {
-            Some((name, count, least, most)) => {
-                Err(TraceError::Invalid(format!("{name} is {count}, but must be from {least} to {most}")))
-            }
+            Some((name, count, least, most)) => Err(TraceError::Invalid {
+                cause: format!("{name} is {count}, but must be from {least} to {most}"),
+            }),
             None => Ok(()),
         }
     }
@@ -94,9 +102,9 @@ fn check_size([width, height]: [u32; 2]) -> Result<(), TraceError> {
     if (1..=MAX_PIXELS).contains(&(u64::from(width) * u64::from(height))) {
         return Ok(());
     }
-    Err(TraceError::Invalid(format!(
-        "the size is {width} × {height}, but must have from 1 to {MAX_PIXELS} pixels"
-    )))
+    Err(TraceError::Invalid {
+        cause: format!("the size is {width} × {height}, but must have from 1 to {MAX_PIXELS} pixels"),
+    })
 }
 
 pub fn check_lens(camera: &Camera) -> Result<(), TraceError> {
@@ -110,5 +118,5 @@ pub fn check_lens(camera: &Camera) -> Result<(), TraceError> {
     } else {
         return camera.target.as_ref().map_or(Ok(()), |target| check_size(target.get().size()));
     };
-    Err(TraceError::Invalid(format!("the camera's {fault}")))
+    Err(TraceError::Invalid { cause: format!("the camera's {fault}") })
 }

@@ -149,10 +149,9 @@ impl Recorder {
         let pixels = |eye: &Viewpoint| eye.size().map(u64::from).iter().product::<u64>();
         let total: u64 = self.tracks.iter().flat_map(|track| &track.eyes[0]).map(pixels).sum();
         if total > 2 * MAX_PIXELS {
-            return Err(TraceError::Invalid(format!(
-                "the cameras cover {total} pixels, but may cover {}",
-                2 * MAX_PIXELS
-            )));
+            return Err(TraceError::Invalid {
+                cause: format!("the cameras cover {total} pixels, but may cover {}", 2 * MAX_PIXELS),
+            });
         }
         let (longest, Follower { hierarchy, assets, .. }) = (self.longest_shutter(), &mut self.follower);
         let environment = first_visible::<Environment>(world, hierarchy);

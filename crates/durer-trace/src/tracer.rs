@@ -95,7 +95,8 @@ impl Tracer {
             *ending.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(outcome);
             ending.1.notify_all();
         };
-        thread::Builder::new().name("durer trace".into()).spawn(run).map_err(TraceError::Thread)?;
+        let spawned = thread::Builder::new().name("durer trace".into()).spawn(run);
+        spawned.map_err(|error| TraceError::Thread { cause: error.to_string() })?;
         Ok(Self { job, end, warnings })
     }
 

@@ -24,7 +24,7 @@ pub struct Curve {
 }
 
 /// Why keys do not make a [`Curve`].
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum CurveError {
     /// There are no keys, or the values do not divide among them.
@@ -36,9 +36,13 @@ pub enum CurveError {
         /// The number of floats.
         values: usize,
     },
-    /// The time of this key is not finite, or is earlier than the one before.
-    #[error("the time of key {0} is out of order or not a finite number")]
-    Time(usize),
+    /// The time of a key is not finite, or is earlier than the one before.
+    #[error("the time of key {key} is out of order or not a finite number")]
+    #[non_exhaustive]
+    Time {
+        /// The key's index.
+        key: usize,
+    },
 }
 
 impl Curve {
@@ -55,7 +59,7 @@ impl Curve {
         }
         let in_order = |key: usize| times[key].is_finite() && times[key] >= times[key.saturating_sub(1)];
         match (0..times.len()).find(|&key| !in_order(key)) {
-            Some(key) => Err(CurveError::Time(key)),
+            Some(key) => Err(CurveError::Time { key }),
             None => Ok(curve),
         }
     }

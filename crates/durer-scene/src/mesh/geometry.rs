@@ -8,18 +8,22 @@ use super::{MeshData, MeshError, Topology};
 const MAX_BYTES: u64 = 512 << 20;
 
 /// Why a mesh could not be built or reshaped. The mesh is then as it was.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum GeometryError {
     /// The mesh fails [`MeshData::validate`], or an index into it is out of range.
     #[error("the mesh is invalid: {0}")]
-    Invalid(#[from] MeshError),
+    Invalid(MeshError),
     /// The mesh has another topology.
     #[error("the mesh is made of lines or points, not triangles")]
     NotTriangles,
-    /// The number that is named is NaN or infinite.
-    #[error("{0} is not finite")]
-    NotFinite(&'static str),
+    /// A number is NaN or infinite.
+    #[error("{what} is not finite")]
+    #[non_exhaustive]
+    NotFinite {
+        /// Which one.
+        what: &'static str,
+    },
     /// A height field has no cells.
     #[error("a height field needs at least one cell, and a width and depth above 0")]
     NoCells,
@@ -41,6 +45,13 @@ pub enum GeometryError {
     TooLarge,
 }
 
+// By hand, since `#[from]` would also give as the source what the message states already.
+impl From<MeshError> for GeometryError {
+    fn from(error: MeshError) -> Self {
+        Self::Invalid(error)
+    }
+}
+
 pub(super) fn check_size(vertices: u64, vertex_bytes: usize, triangles: u64) -> Result<(), GeometryError> {
     let bytes = u128::from(vertices) * vertex_bytes as u128 + u128::from(triangles) * 12;
     if bytes <= MAX_BYTES.into() { Ok(()) } else { Err(GeometryError::TooLarge) }
@@ -53,7 +64,7 @@ impl MeshData {
             return Err(GeometryError::NotTriangles);
         }
         let is_finite = self.positions.iter().copied().all(Vec3::is_finite);
-        if is_finite { Ok(()) } else { Err(GeometryError::NotFinite("a position")) }
+        if is_finite { Ok(()) } else { Err(GeometryError::NotFinite { what: "a position" }) }
     }
 
     /// The bytes of one vertex, with all its attributes.

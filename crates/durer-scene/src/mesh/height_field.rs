@@ -23,7 +23,7 @@ impl Mesh {
         mut height: impl FnMut(Vec2) -> f32,
     ) -> Result<Self, GeometryError> {
         if !size.is_finite() {
-            return Err(GeometryError::NotFinite("the size"));
+            return Err(GeometryError::NotFinite { what: "the size" });
         }
         if cells.contains(&0) || size.min_element() <= 0.0 {
             return Err(GeometryError::NoCells);
@@ -43,7 +43,7 @@ impl Mesh {
             mesh.uvs[0].push(uv);
         }
         if !mesh.positions.iter().copied().all(Vec3::is_finite) {
-            return Err(GeometryError::NotFinite("a height"));
+            return Err(GeometryError::NotFinite { what: "a height" });
         }
         for (column, row) in places() {
             let at = |column, row| mesh.positions[index(column, row) as usize];

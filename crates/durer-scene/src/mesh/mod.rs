@@ -115,7 +115,7 @@ pub struct MorphTarget {
 }
 
 /// Why a mesh cannot be drawn.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum MeshError {
     /// An attribute is neither empty nor as long as the positions.

@@ -30,7 +30,7 @@ impl MeshData {
     pub fn generate_normals(&mut self, crease_angle: f32) -> Result<(), GeometryError> {
         self.check_triangles()?;
         if crease_angle.is_nan() {
-            return Err(GeometryError::NotFinite("the crease angle"));
+            return Err(GeometryError::NotFinite { what: "the crease angle" });
         }
         let fans = self.smooth_fans(crease_angle.max(0.0));
         let mut groups = vec![None; self.positions.len()];

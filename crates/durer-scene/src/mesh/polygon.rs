@@ -93,7 +93,7 @@ impl MeshData {
             let place =
                 self.positions.get(index as usize).ok_or(MeshError::IndexOutOfRange { index, vertices })?;
             if !place.is_finite() {
-                return Err(GeometryError::NotFinite("a position"));
+                return Err(GeometryError::NotFinite { what: "a position" });
             }
         }
         let mut ring = corners.to_vec();

@@ -75,7 +75,7 @@ impl MeshData {
             (0..places.len()).map(|vertex| self.positions[vertex] + directions[vertex] * heights[vertex]);
         let moved: Vec<_> = moved.collect();
         if !moved.iter().copied().all(Vec3::is_finite) {
-            return Err(GeometryError::NotFinite("a height"));
+            return Err(GeometryError::NotFinite { what: "a height" });
         }
 
         let mut targets = std::mem::take(&mut self.morph_targets);

@@ -87,8 +87,8 @@ fn a_cross_fade_mixes_clips_and_returns_what_only_the_old_one_moved_to_rest() {
 #[test]
 fn keys_that_make_no_curve_are_refused() {
     let curve = |times: &[f32], values: usize| Curve::new(Interpolation::Linear, times, vec![0.0; values]);
-    assert_eq!(curve(&[0.0, 2.0, 1.0], 3), Err(CurveError::Time(2)));
-    assert_eq!(curve(&[f32::NAN], 3), Err(CurveError::Time(0)));
+    assert!(matches!(curve(&[0.0, 2.0, 1.0], 3), Err(CurveError::Time { key: 2, .. })));
+    assert!(matches!(curve(&[f32::NAN], 3), Err(CurveError::Time { key: 0, .. })));
     assert!(
         [curve(&[], 0), curve(&[], 3), curve(&[0.0, 1.0], 3)]
             .iter()

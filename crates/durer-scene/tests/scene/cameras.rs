@@ -114,7 +114,7 @@ fn lenses_that_enclose_nothing_are_refused() {
     let matrices = [Mat4::ZERO, Mat4::NAN, Mat4::from_scale(vec3(1.0, 1.0, 0.0))].map(Projection::Matrix);
     for lens in matrices.into_iter().chain([flat, Projection::cavalier(0.0, 1.0)]) {
         let made = Viewpoint::new(&Affine3A::IDENTITY, &Camera::new(lens), [8, 8]);
-        assert!(matches!(made, Err(SceneError::BlindCamera(_))), "{lens:?}");
+        assert!(matches!(made, Err(SceneError::BlindCamera { .. })), "{lens:?}");
     }
 }
 

@@ -182,8 +182,8 @@ fn bad_input_is_an_error_that_leaves_the_mesh_as_it_was() {
     use GeometryError::*;
     let mut cube = dressed_cube();
     assert_eq!([cube.subdivide(10), cube.subdivide(u32::MAX)], [Err(TooLarge), Err(TooLarge)]);
-    assert_eq!(cube.displace(|at, _| at.x.sqrt()), Err(NotFinite("a height")));
-    assert_eq!(cube.generate_normals(f32::NAN), Err(NotFinite("the crease angle")));
+    assert!(matches!(cube.displace(|at, _| at.x.sqrt()), Err(NotFinite { what: "a height", .. })));
+    assert!(matches!(cube.generate_normals(f32::NAN), Err(NotFinite { what: "the crease angle", .. })));
     assert_eq!(cube, dressed_cube());
     assert_eq!(MeshData::default().subdivide(u32::MAX), Ok(()));
 
@@ -197,15 +197,15 @@ fn bad_input_is_an_error_that_leaves_the_mesh_as_it_was() {
         let mut mesh = dressed_cube();
         fault(&mut mesh);
         for result in [mesh.subdivide(1), mesh.displace(|_, _| 1.0), mesh.generate_normals(1.0)] {
-            assert!(result.unwrap_err().to_string().contains(cause));
+            let error = result.unwrap_err();
+            assert!(error.to_string().contains(cause));
+            assert!(std::error::Error::source(&error).is_none(), "a reporter would state the cause twice");
         }
     }
 
     let field = |cells, side, height| Mesh::height_field(cells, Vec2::splat(side), |_| height).unwrap_err();
     assert_eq!([field([0, 4], 1.0, 0.0), field([4, 4], -1.0, 0.0)], [NoCells, NoCells]);
     assert_eq!([field([3000; 2], 1.0, 0.0), field([u32::MAX; 2], 1.0, 0.0)], [TooLarge, TooLarge]);
-    assert_eq!(
-        [field([4, 4], f32::NAN, 0.0), field([4, 4], 1.0, f32::NAN)],
-        [NotFinite("the size"), NotFinite("a height")]
-    );
+    assert!(matches!(field([4, 4], f32::NAN, 0.0), NotFinite { what: "the size", .. }));
+    assert!(matches!(field([4, 4], 1.0, f32::NAN), NotFinite { what: "a height", .. }));
 }
