@@ -18,7 +18,7 @@ pub fn main() -> Result {
 pub fn update(world: &mut World, frame: &mut Frame) -> Result {
     let size = frame.size();
     if world.query_mut::<&[u32; 2]>().into_iter().next() != Some(&size) {
-        let picture = comparison(frame.renderer(), size)?;
+        let picture = comparison(frame.renderer_mut(), size)?;
         let texture = Texture::new(picture).with_sampler(Sampler::new(Wrap::Clamp, Filter::Nearest));
         let sheet = Mesh::plane(Vec2::new(size[0] as f32 / size[1] as f32, 1.0));
         world.clear();
@@ -57,7 +57,7 @@ fn comparison(renderer: &mut Renderer, size: [u32; 2]) -> Result<Picture> {
     };
     let (dithered, banded) = (draw(true)?, draw(false)?);
     let left = PixelLayout::new(PixelFormat::Rgba8, size).with_region([0, 0], [size[0].div_ceil(2), size[1]]);
-    let both = Picture::from_pixels(&banded.to_bytes(), left)?.over(&dithered, [0, 0]);
+    let both = Picture::from_pixels(&banded.to_rgba(), left)?.over(&dithered, [0, 0]);
     Ok(Picture::from_fn(size, |x, y| {
         let raised = |byte: u8| byte.saturating_sub(FLOOR).saturating_mul(GAIN);
         if y < size[1] / 2 { both.rgba(x, y) } else { both.rgba(x, y).map(raised) }

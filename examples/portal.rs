@@ -56,8 +56,8 @@ fn meadow(world: &mut World) {
 
 fn crystal_cave(world: &mut World) {
     let mut add = |place: Transform, mesh: Mesh, material: Material| {
-        let mut model =
-            Model::new(mesh, material.with(|material| material.stencil = Some(Stencil::Inside(BEYOND))));
+        material.edit(|material| material.stencil = Some(Stencil::Inside(BEYOND)));
+        let mut model = Model::new(mesh, material);
         // The meadow's trees are not there to cast any.
         model.receives_shadows = false;
         world.spawn((place, model));

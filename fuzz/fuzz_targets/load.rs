@@ -41,7 +41,7 @@ fn exercise(gltf: &Gltf) {
     for scene in 0..gltf.scene_names().len().min(3) {
         let mut world = World::new();
         let root = gltf.spawn_scene(&mut world, scene).unwrap();
-        gltf.set_variant(&mut world, root, gltf.variants().last().map(String::as_str)).unwrap();
+        gltf.set_variant(&mut world, root, gltf.variants().len().checked_sub(1)).unwrap();
         for clip in 0..gltf.clips().len().min(4) {
             world.get::<&mut Player>(root).unwrap().cross_fade(clip, 0.5);
             animate(&mut world, 0.3);

@@ -104,7 +104,7 @@ fn a_material_shows_what_another_camera_draws_in_the_same_frame() {
     let pixel = Transform::from_xyz(1.0 / 32.0, 1.0 / 32.0, 0.0).with_scale(Vec3::splat(1.0 / 64.0));
     stage.edit(monitor, |transform| *transform = pixel);
     assert_near(at(&stage.radiance(), 0.03, 0.03), Vec3::X, 0.05);
-    assert_eq!(stage.renderer.take_warnings(), [""; 0]);
+    assert_eq!(stage.renderer.take_warnings(), []);
 }
 
 fn lenses() -> [Projection; 6] {

@@ -199,7 +199,7 @@ fn a_saved_file_is_read_again_and_the_last_good_version_keeps_drawing() {
     fs::write(&path, surface("s.color = oops;")).unwrap();
     assert_eq!(mean(&stage.radiance()), Vec3::X);
     let warnings = stage.renderer.take_warnings();
-    assert!(warnings.len() == 1 && warnings[0].contains("paint.wgsl:3:11: "), "{warnings:?}");
+    assert!(warnings.len() == 1 && warnings[0].message().contains("paint.wgsl:3:11: "), "{warnings:?}");
     fs::remove_file(&path).unwrap();
     assert_eq!((mean(&stage.radiance()), stage.renderer.take_warnings().len()), (Vec3::X, 0));
 

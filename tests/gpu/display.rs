@@ -77,7 +77,7 @@ fn dithering_keeps_a_level_between_two_bytes_in_any_8_bit_format() {
     for format in [TextureFormat::Rgba8Unorm, TextureFormat::Rgba8UnormSrgb, TextureFormat::Bgra8Unorm] {
         let mut stage = glowing(between * vec3(1.0, 0.0, 0.0), |_| ());
         stage.renderer.settings.dither = true;
-        let bytes = stored(&mut stage, format, ColorSpace::Srgb).to_bytes();
+        let bytes = stored(&mut stage, format, ColorSpace::Srgb).to_rgba();
         let level = bytes.iter().step_by(4).map(|&red| f32::from(red)).sum::<f32>() / (SIZE * SIZE) as f32;
         assert!((level - 60.3).abs() < 0.15, "{format:?}: {level}");
         assert!(bytes.chunks(4).all(|pixel| (60..=61).contains(&pixel[0]) && pixel[1..] == [0, 0, 255]));

@@ -80,7 +80,7 @@ fn bad_meshes_images_and_transforms_are_left_out_and_the_rest_is_drawn() {
         b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01\0\0\0\x01\x08\x06\0\0\0\x1f\x15\xc4\x89\0\0\0\x20IDAT"
             .to_vec();
     png.extend([7; 40]);
-    let mut damaged = ImageData::from_file_bytes(png, ImageLimits::default()).unwrap();
+    let mut damaged = ImageData::from_bytes_with(png, ImageLimits::default()).unwrap();
     damaged.name = "wood\u{1b}[2J.png".into();
     let mut stage = Stage::with_wall(Material::unlit(Color::GREEN).with_map(Map::Color, Image::new(damaged)));
     stage.add(Transform::from_xyz(0.0, 0.0, 1.0), card(1.0).with(|mesh| mesh.indices[0] = 99), matte(1.0));
@@ -91,7 +91,10 @@ fn bad_meshes_images_and_transforms_are_left_out_and_the_rest_is_drawn() {
     stage.light(Vec3::Z, Light::sun(3.0));
     assert_follows(&stage.radiance(), 0.0, |_| Some(Vec3::Y));
     let warnings = stage.renderer.take_warnings();
-    assert!(warnings[0].contains("index 99") && warnings[1].contains(r"wood\u{1b}[2J.png"), "{warnings:?}");
+    assert!(
+        warnings[0].message().contains("index 99") && warnings[1].message().contains(r"wood\u{1b}[2J.png"),
+        "{warnings:?}"
+    );
 }
 
 #[test]
@@ -103,7 +106,7 @@ fn an_image_too_wide_for_the_device_is_scaled_down() {
     assert_follows(&stage.radiance(), 0.0, |place| {
         (place.x.abs() > 0.3).then_some(if place.x < 0.0 { Vec3::X } else { Vec3::Y })
     });
-    assert!(stage.renderer.take_warnings()[0].contains("scaled down"));
+    assert!(stage.renderer.take_warnings()[0].message().contains("scaled down"));
 }
 
 #[test]

@@ -63,7 +63,7 @@ fn metered(lux: f32) -> (Stage, Entity) {
     let mut stage = Stage::new();
     stage.card(Vec3::ZERO, 0.5, matte(0.5));
     let sun = stage.light(Vec3::Z, Light::sun(lux).without_shadows());
-    stage.set_camera(|camera| (camera.exposure, camera.background) = (Exposure::Auto(0.0), None));
+    stage.set_camera(|camera| (camera.exposure, camera.background) = (Exposure::auto(0.0), None));
     (stage, sun)
 }
 
@@ -76,7 +76,7 @@ fn automatic_exposure_is_right_on_the_first_frame_in_any_light() {
         assert_near(at(&picture, 0.0, 0.0), Vec3::splat(0.36), 0.1);
         assert_near(at(&picture, 1.5, 1.5), Camera::DEFAULT_BACKGROUND.rgb(), 0.02);
         stage.set_camera(|camera| {
-            (camera.exposure, camera.background) = (Exposure::Auto(1.0), Some(Color::grey(0.01 * lux)))
+            (camera.exposure, camera.background) = (Exposure::auto(1.0), Some(Color::grey(0.01 * lux)))
         });
         assert_near(at(&stage.radiance(), 0.0, 0.0), Vec3::splat(0.72), 0.1);
     }
@@ -87,7 +87,7 @@ fn automatic_exposure_adapts_over_time() {
     let (mut stage, sun) = metered(1600.0);
     let texture = stage.renderer.create_output([SIZE; 2]).unwrap();
     let after = |stage: &mut Stage, seconds| {
-        stage.renderer.render(&mut stage.world, Output::new(&texture).with_elapsed(seconds)).unwrap();
+        stage.renderer.render(&mut stage.world, Output::new(&texture).with_delta_seconds(seconds)).unwrap();
         at(&stage.renderer.read(&texture).unwrap(), 0.0, 0.0).x
     };
     let settled = after(&mut stage, 0.0);

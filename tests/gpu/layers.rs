@@ -222,7 +222,10 @@ fn a_material_with_every_map_draws_within_default_limits_and_drops_the_least_vis
     (stage.renderer.settings.ssao, stage.renderer.settings.shadows.softness) = (true, 0.02);
     assert!(mean(&stage.radiance()).min_element() > 0.01);
     let warnings = stage.renderer.take_warnings();
-    assert!(warnings.len() == 1 && warnings[0].ends_with(&format!("{:?}", &maps[10..])), "{warnings:?}");
+    assert!(
+        warnings.len() == 1 && warnings[0].message().ends_with(&format!("{:?}", &maps[10..])),
+        "{warnings:?}"
+    );
 
     let shared = texel();
     material.edit(|m| m.maps.extend(maps.map(|map| (map, shared.clone()))));

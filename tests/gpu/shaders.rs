@@ -60,7 +60,7 @@ fn a_frame_with_everything_on_uses_every_pass() {
     let settings = &mut stage.renderer.settings;
     (settings.msaa, settings.ssao, settings.fxaa, settings.order_independent) = (4, true, true, true);
     stage.set_camera(|camera| {
-        (camera.background, camera.bloom, camera.exposure) = (None, 0.1, Exposure::Auto(0.0))
+        (camera.background, camera.bloom, camera.exposure) = (None, 0.1, Exposure::auto(0.0))
     });
     let unchanged = "fn change_pixel(pixel: CustomPixel) -> vec4f { return pixel.color; }";
     stage.world.spawn((CustomPass::effect(Place::BeforeTonemap, Shader::from_wgsl("unchanged", unchanged)),));

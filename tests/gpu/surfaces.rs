@@ -21,7 +21,7 @@ fn srgb_bytes_survive_the_round_trip_and_linear_ones_are_not_decoded() {
     let mut stage = Stage::new();
     stage.renderer.settings.anisotropy = Some(8);
     let card = stage.card(Vec3::ZERO, HALF, textured(texture.clone()));
-    assert!(stage.picture().to_bytes().iter().zip(texels.to_bytes()).all(|(a, b)| a.abs_diff(b) <= 1));
+    assert!(stage.picture().to_rgba().iter().zip(texels.to_rgba()).all(|(a, b)| a.abs_diff(b) <= 1));
     texture.encoding = Some(Encoding::Linear);
     stage.edit(card, |model: &mut Model| model.material = textured(texture));
     assert!((at(&stage.radiance(), 0.0, 0.0).z - 128.0 / 255.0).abs() < 1e-3);
@@ -256,7 +256,7 @@ fn solid_ktx2(rgba: [u8; 4], levels: u32) -> Vec<u8> {
 fn a_basis_texture_with_mipmaps_stays_compressed_where_the_device_can() {
     let [plain, compressed] = [1, 7].map(|levels| {
         let image =
-            ImageData::from_file_bytes(solid_ktx2([250, 120, 10, 255], levels), ImageLimits::default());
+            ImageData::from_bytes_with(solid_ktx2([250, 120, 10, 255], levels), ImageLimits::default());
         let mut stage = Stage::with_wall(textured(Texture::new(image.unwrap())));
         assert_near(at(&stage.radiance(), 0.0, 0.0), Color::srgb(250, 120, 10).rgb(), 0.02);
         stage.renderer.stats().uploaded_bytes

@@ -146,7 +146,7 @@ impl Dice {
                     Some(Stereo::new(self.one_of([StereoLayout::Anaglyph, StereoLayout::SideBySide]), 4.0))
             }
             8 => camera.viewport = Viewport::new(0.1, 0.2, 0.9, 0.7),
-            9 => camera.exposure = Exposure::Auto(0.0),
+            9 => camera.exposure = Exposure::auto(0.0),
             _ => {}
         }
         camera

@@ -93,9 +93,19 @@ impl Gltf {
         }
     }
 
-    /// Dresses the copy at `root` in a material variant, or with `None` in its default materials.
-    pub fn set_variant(&self, world: &mut World, root: Entity, name: Option<&str>) -> Result<(), GltfError> {
-        let variant = name.map(|name| self.find_variant(name)).transpose()?;
+    /// Dresses the copy at `root` in the material variant of this index, or with `None` in its default materials.
+    pub fn set_variant(
+        &self,
+        world: &mut World,
+        root: Entity,
+        variant: Option<usize>,
+    ) -> Result<(), GltfError> {
+        let count = self.0.variants.len();
+        if let Some(index) = variant.filter(|&index| index >= count) {
+            return Err(
+                self.absent(format_args!("there is no variant {index}: the file has {count}, from 0"))
+            );
+        }
         let instance = world.get::<&mut GltfInstance>(root).ok();
         let instance = instance.filter(|instance| instance.asset.as_ptr() == Arc::as_ptr(&self.0));
         let mut instance =
@@ -160,7 +170,8 @@ impl Gltf {
         self.0.metadata.xmp.get(&item).map(Arc::as_ref)
     }
 
-    fn find_variant(&self, name: &str) -> Result<usize, GltfError> {
+    /// The index of the first material variant of this name, for [`set_variant`](Self::set_variant).
+    pub fn find_variant(&self, name: &str) -> Result<usize, GltfError> {
         let names = self.variants();
         names.iter().position(|known| known == name).ok_or_else(|| {
             let listed =

@@ -98,7 +98,7 @@ impl<'a> Textures<'a> {
         };
         let file = uri.filter(|uri| !is_data(uri));
         let failed = |error| file.into_iter().fold(GltfError::invalid(error), GltfError::at);
-        let mut image = ImageData::from_file_bytes(bytes, loader.options.limits.image).map_err(failed)?;
+        let mut image = ImageData::from_bytes_with(bytes, loader.options.limits.image).map_err(failed)?;
         let [width, height] = image.size();
         self.pixels.spend(width as usize, height as usize)?;
         if loader.options.check_images {

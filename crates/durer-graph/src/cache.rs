@@ -131,7 +131,7 @@ impl Cache {
             let compilation_options = wgpu::PipelineCompilationOptions::default;
             device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
                 label: Some(name),
-                layout: Some(&pass.pipeline_layout(device, None)),
+                layout: Some(&pass.pipeline_layout(device, &[])),
                 vertex: wgpu::VertexState {
                     module,
                     entry_point: None,
@@ -162,7 +162,7 @@ impl Cache {
         self.compute.entry(key).or_insert_with_key(|(module, pass)| {
             device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: Some(name),
-                layout: Some(&pass.pipeline_layout(device, None)),
+                layout: Some(&pass.pipeline_layout(device, &[])),
                 module,
                 entry_point: None,
                 compilation_options: Default::default(),

@@ -28,16 +28,16 @@ pub struct PassLayout {
 }
 
 impl PassLayout {
-    /// A pipeline layout of the pass's bind group and, optionally, a second one.
+    /// A pipeline layout of the pass's bind group as group 0, and any `further` ones after it.
     pub fn pipeline_layout(
         &self,
         device: &Device,
-        second: Option<&wgpu::BindGroupLayout>,
+        further: &[&wgpu::BindGroupLayout],
     ) -> wgpu::PipelineLayout {
-        let groups = [Some(&self.bindings), second];
+        let groups: Vec<_> = [&self.bindings].into_iter().chain(further.iter().copied()).map(Some).collect();
         device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             label: None,
-            bind_group_layouts: &groups[..1 + usize::from(second.is_some())],
+            bind_group_layouts: &groups,
             immediate_size: 0,
         })
     }
@@ -61,7 +61,7 @@ pub struct Report {
     /// The names of the passes that ran, in order.
     pub passes: Vec<String>,
     /// The bytes of the uniforms that had changed.
-    pub uploaded_bytes: usize,
+    pub uploaded_bytes: u64,
 }
 
 impl Graph<'_> {
@@ -194,7 +194,7 @@ impl Recorder<'_> {
             },
             Bound::Uniform(bytes) => {
                 let (buffer, uploaded) = self.cache.uniform(self.device, self.queue, &pass.name, bytes);
-                self.report.uploaded_bytes += if uploaded { bytes.len() } else { 0 };
+                self.report.uploaded_bytes += if uploaded { bytes.len() as u64 } else { 0 };
                 Entry::Buffer(buffer)
             }
             Bound::Sampler(sampling) => Entry::Sampler(self.cache.sampler(self.device, *sampling)),

@@ -19,7 +19,7 @@ pub struct Output<'a> {
     pub(crate) texture: &'a wgpu::Texture,
     /// `None` is exposed scene light, not tone mapped.
     pub(crate) color_space: Option<ColorSpace>,
-    pub(crate) elapsed: Option<f32>,
+    pub(crate) delta_seconds: Option<f32>,
     /// False once a camera has drawn into it in this frame.
     pub(crate) is_first: bool,
 }
@@ -27,7 +27,7 @@ pub struct Output<'a> {
 impl<'a> Output<'a> {
     /// An sRGB picture that does not depend on earlier frames.
     pub fn new(texture: &'a wgpu::Texture) -> Self {
-        Self { texture, color_space: Some(ColorSpace::Srgb), elapsed: None, is_first: true }
+        Self { texture, color_space: Some(ColorSpace::Srgb), delta_seconds: None, is_first: true }
     }
 
     /// This output, encoded for another kind of display.
@@ -39,8 +39,8 @@ impl<'a> Output<'a> {
     /// This output as a frame `seconds` after the last, so that automatic exposure adapts like an
     /// eye, within about two seconds, and not at once.
     #[must_use]
-    pub fn with_elapsed(self, seconds: f32) -> Self {
-        Self { elapsed: Some(seconds), ..self }
+    pub fn with_delta_seconds(self, seconds: f32) -> Self {
+        Self { delta_seconds: Some(seconds), ..self }
     }
 
     pub(crate) fn size(&self) -> [u32; 2] {

@@ -21,7 +21,9 @@ pub fn start(
         Rgba8Unorm | Bgra8Unorm | Rgb10a2Unorm => size[0] * 4,
         Rgba16Float => size[0] * 8,
         _ => {
-            return Err(RenderError::Invalid { cause: format!("cannot read a texture of format {format:?}") });
+            return Err(RenderError::Invalid {
+                cause: format!("cannot read a texture of format {format:?}"),
+            });
         }
     };
     let stride = row.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
@@ -82,7 +84,7 @@ fn decode(size: [u32; 2], format: TextureFormat, mut bytes: Vec<u8>) -> Result<P
     let picture = match format {
         Rgba16Float => Picture::from_colors(size, bytes.as_chunks().0.iter().map(halves).collect()),
         Rgb10a2Unorm => Picture::from_colors(size, bytes.as_chunks().0.iter().map(packed).collect()),
-        _ => Picture::from_bytes(size, bytes),
+        _ => Picture::from_rgba(size, bytes),
     };
     picture.map_err(RenderError::device)
 }

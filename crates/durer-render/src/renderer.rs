@@ -1,5 +1,5 @@
 use durer_graph::{Cache, Graph, TextureDesc};
-use durer_scene::{DebugShapes, Picture};
+use durer_scene::{DebugShapes, Picture, Warning};
 use hecs::World;
 use wgpu::{TextureFormat, TextureUsages};
 
@@ -103,7 +103,7 @@ impl Renderer {
         (stats.objects, stats.meshes, stats.images) =
             (scene.objects.len(), scene.meshes.len(), scene.images.len());
         stats.pipelines = self.pipelines.len() + self.cache.pipelines();
-        stats.uploaded_bytes += scene.uploads.bytes();
+        stats.uploaded_bytes += scene.uploads.bytes() as u64;
         stats.stage_times = watch.laps;
         Ok(())
     }
@@ -202,7 +202,7 @@ impl Renderer {
 
     /// What was left out or scaled down since the last call, such as an image that does not decode.
     /// Each is also logged.
-    pub fn take_warnings(&mut self) -> Vec<String> {
+    pub fn take_warnings(&mut self) -> Vec<Warning> {
         self.scene.warnings.take()
     }
 

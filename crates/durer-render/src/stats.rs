@@ -6,7 +6,7 @@ use std::{
 use durer_graph::Graph;
 
 /// Figures from the last frame. Where several cameras draw, they are sums.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Stats {
     /// Draw calls for meshes, in all passes.
@@ -20,7 +20,7 @@ pub struct Stats {
     /// The pipelines built so far.
     pub pipelines: usize,
     /// Bytes sent to the GPU.
-    pub uploaded_bytes: usize,
+    pub uploaded_bytes: u64,
     /// The size of the renderer's meshes, images, lists, shadow maps and targets, before any padding by the driver.
     pub gpu_bytes: u64,
     /// Shadow maps that had to be drawn, because their light, view or casters changed.

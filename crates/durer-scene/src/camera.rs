@@ -170,12 +170,23 @@ pub enum StereoLayout {
 pub enum Exposure {
     /// Multiplies radiance by 2 to the power of these stops.
     Fixed(f32),
-    /// Measures the picture, brings it to a middle grey, and then adds these stops.
-    Auto(f32),
+    /// Measures the picture, and brings it to a middle grey. [`Exposure::auto`] makes one.
+    #[non_exhaustive]
+    Auto {
+        /// The stops that are then added.
+        compensation: f32,
+    },
+}
+
+impl Exposure {
+    /// Automatic exposure, with `compensation` stops added to what it measures.
+    pub const fn auto(compensation: f32) -> Self {
+        Self::Auto { compensation }
+    }
 }
 
 /// Colour corrections, applied to exposed linear light.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Grading {
     /// The colour of the light that is to look white.

@@ -37,6 +37,7 @@ mod shared;
 mod texture;
 mod transform;
 mod viewpoint;
+mod warning;
 
 pub use {glam, hecs};
 
@@ -61,6 +62,7 @@ pub use self::{
     texture::{Encoding, Filter, Map, Sampler, Texture, Wrap},
     transform::{Transform, WorldTransform},
     viewpoint::{Ray, Viewpoint},
+    warning::Warning,
 };
 
 /// What durer's loaders and renderers share. Programs do not need it, and it may change in any version.

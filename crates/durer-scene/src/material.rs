@@ -249,7 +249,7 @@ impl Material {
         Self::blinn_phong(color).with(|material| material.shading = Shading::Unlit)
     }
 
-    /// Sets the custom shader, for all clones of this material.
+    /// This material with a custom shader. Other clones stay as they are.
     #[must_use]
     pub fn with_custom(self, custom: impl Into<CustomShader>) -> Self {
         self.with(|material| material.custom = Some(custom.into()))
@@ -260,7 +260,7 @@ impl Material {
         self.edit(|material| material.custom.as_mut().map(|custom| custom.set_uniform(name, value)));
     }
 
-    /// Sets one texture, for all clones of this material.
+    /// This material with one texture set. Other clones stay as they are.
     #[must_use]
     pub fn with_map(self, map: Map, texture: impl Into<Texture>) -> Self {
         self.with(|material| drop(material.maps.insert(map, texture.into())))

@@ -58,11 +58,14 @@ impl<T: Clone> Shared<T> {
         change(Arc::make_mut(&mut value))
     }
 
-    /// [`edit`](Self::edit) for use in an expression.
+    /// This value with a change. Other clones stay as they are.
     #[must_use]
     pub fn with(self, change: impl FnOnce(&mut T)) -> Self {
-        self.edit(change);
-        self
+        let own = self.duplicate();
+        // A handle that had no clone is then edited without a copy.
+        drop(self);
+        own.edit(change);
+        own
     }
 
     /// An equal value that is edited apart from this one.
@@ -167,5 +170,14 @@ mod tests {
         let (snapshot, duplicate) = (number.get(), number.duplicate());
         number.edit(|n| *n = 2);
         assert_eq!((*snapshot, *duplicate.get()), (1, 1));
+    }
+
+    #[test]
+    fn with_leaves_other_clones_alone_and_copies_only_for_them() {
+        let list = Shared::new(vec![1]);
+        let changed = list.clone().with(|list| list[0] = 2);
+        assert_eq!((list.get()[0], changed.get()[0]), (1, 2));
+        let storage = list.get().as_ptr();
+        assert_eq!(list.with(|list| list[0] = 3).get().as_ptr(), storage);
     }
 }

@@ -130,8 +130,9 @@ pub enum Filter {
 
 /// What a texture does in a [`Material`](crate::Material), and which of its channels count.
 ///
-/// They are listed from most to least visible. Where a material has more images than the device can
-/// bind, the last are dropped.
+/// Where a material has more images than the device can bind, the least visible are dropped.
+// The renderer drops from the end of this order. A new variant must still go last, to keep `Ord` and
+// casts as they are, so one that is more visible needs a table of ranks in the renderer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Map {

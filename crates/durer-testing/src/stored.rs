@@ -133,7 +133,7 @@ impl fmt::Debug for PictureTestError {
 /// Writes the smallest PNG. [`Picture::save`] favours speed, and these files stay in a repository's history.
 fn store(picture: &Picture, path: &Path) -> Result<(), String> {
     let failed = |error: &dyn fmt::Display| format!("it cannot be written: {error}");
-    let (mut bytes, mut layout) = (picture.to_bytes(), ExtendedColorType::Rgba8);
+    let (mut bytes, mut layout) = (picture.to_rgba(), ExtendedColorType::Rgba8);
     if bytes.as_chunks().0.iter().all(|&[.., alpha]: &[u8; 4]| alpha == 255) {
         bytes = bytes.as_chunks().0.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect();
         layout = ExtendedColorType::Rgb8;

@@ -2,7 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
-use durer_scene::{Camera, Encoding, Environment, Fog, Image, SceneGraph, Stencil, ViewMode, Viewpoint};
+use durer_scene::{
+    Camera, Encoding, Environment, Fog, Image, SceneGraph, Stencil, ViewMode, Viewpoint, Warning,
+};
 use hecs::World;
 
 use crate::{
@@ -111,7 +113,7 @@ impl Recorder {
         self.tracks.iter().map(|track| track.placed.camera.shutter).fold(0.0, f32::max)
     }
 
-    pub fn warnings(&self, world: &World) -> Vec<String> {
+    pub fn warnings(&self, world: &World) -> Vec<Warning> {
         untraceable(world, &self.follower.hierarchy)
     }
 

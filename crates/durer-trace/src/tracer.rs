@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use durer_scene::Picture;
+use durer_scene::{Picture, Warning};
 use hecs::World;
 
 use crate::{
@@ -38,14 +38,14 @@ use crate::{
 pub struct Tracer {
     job: Arc<Job>,
     end: Arc<End>,
-    warnings: Vec<String>,
+    warnings: Vec<Warning>,
 }
 
 /// Once the threads have stopped: how long they took, or their panic.
 type End = (Mutex<Option<thread::Result<Duration>>>, Condvar);
 
 /// What tracing a picture took.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct TraceStats {
     /// Of all kinds: from the camera, to lights and onwards from surfaces.
@@ -144,7 +144,7 @@ impl Tracer {
     }
 
     /// What the world holds that cannot be traced, such as lines and custom shaders: a sentence for each kind.
-    pub fn warnings(&self) -> &[String] {
+    pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 

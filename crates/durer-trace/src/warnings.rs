@@ -1,7 +1,7 @@
 //! What the rasteriser draws and the tracer does not.
 
 use durer_scene::{
-    AlphaMode, DepthTest, Model, Topology,
+    AlphaMode, DepthTest, Model, Topology, Warning,
     internal::{Hierarchy, printable},
 };
 use hecs::{Entity, World};
@@ -9,7 +9,7 @@ use hecs::{Entity, World};
 type Fault = (fn(&Model) -> Option<String>, &'static str);
 
 /// One line for each kind of thing, however many models it concerns.
-pub fn untraceable(world: &World, hierarchy: &Hierarchy) -> Vec<String> {
+pub fn untraceable(world: &World, hierarchy: &Hierarchy) -> Vec<Warning> {
     let faults: [Fault; 3] = [
         (
             |model| {
@@ -49,5 +49,5 @@ pub fn untraceable(world: &World, hierarchy: &Hierarchy) -> Vec<String> {
         (!names.is_empty())
             .then(|| format!("{what} ({} model{plural}{})", names.len(), example.unwrap_or_default()))
     };
-    faults.into_iter().filter_map(describe).collect()
+    faults.into_iter().filter_map(describe).map(Warning::new).collect()
 }

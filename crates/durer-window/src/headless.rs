@@ -170,8 +170,13 @@ impl<E: From<WindowError>> HeadlessWindow<E> {
         self.runner.wishes.closed
     }
 
-    /// The renderer, for its settings and statistics.
-    pub fn renderer(&mut self) -> &mut Renderer {
+    /// The renderer, for its statistics and its device.
+    pub fn renderer(&self) -> &Renderer {
+        &self.runner.renderer
+    }
+
+    /// The renderer, to change its settings, take its warnings or draw with it.
+    pub fn renderer_mut(&mut self) -> &mut Renderer {
         &mut self.runner.renderer
     }
 

@@ -138,7 +138,7 @@ impl Runner {
             kept.copy_to(target, self.renderer.gpu());
             (self.kept, self.stale) = (Some(kept), false);
         } else if adapts {
-            self.renderer.render(world, output(target).with_elapsed(self.clock.delta.as_secs_f32()))?;
+            self.renderer.render(world, output(target).with_delta_seconds(self.clock.delta.as_secs_f32()))?;
         } else {
             self.renderer.render(world, output(target))?;
         }

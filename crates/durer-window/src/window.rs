@@ -49,7 +49,7 @@ impl<E: From<WindowError>> Window<E> {
         self
     }
 
-    /// Sets the renderer's first settings. [`Frame::renderer`] changes them later.
+    /// Sets the renderer's first settings. [`Frame::renderer_mut`] changes them later.
     #[must_use]
     pub fn with_settings(mut self, settings: Settings) -> Self {
         self.options.settings = settings;

@@ -64,7 +64,7 @@ pub use durer_scene::{
     MorphWeights, Name, Parent, Picture, PixelFormat, PixelLayout, Player, Projection, Property, Ray,
     Sampler, SceneError, SceneGraph, Shader, ShaderData, ShaderError, Shading, Shared, Skin, Sky, Stencil,
     Stereo, StereoLayout, Target, Texture, Tonemap, Topology, Transform, Uniform, ViewMode, Viewpoint,
-    Viewport, Visible, Width, WorldTransform, Wrap, animate, color, glam, hecs,
+    Viewport, Visible, Warning, Width, WorldTransform, Wrap, animate, color, glam, hecs,
 };
 #[cfg(feature = "testing")]
 pub use durer_testing as testing;

@@ -138,7 +138,7 @@ fn an_eye_on_its_target_and_an_up_along_the_view_still_show_the_ground_and_fly_o
         let pose = pilot.place(flight)?;
         assert_near(pose.forward(), forward);
         assert_near(pose.up(), up);
-        let light = pilot.window.renderer().capture_linear(&mut pilot.world, [16, 16])?;
+        let light = pilot.window.renderer_mut().capture_linear(&mut pilot.world, [16, 16])?;
         assert!(light.colors().all(|color| color.rgb().is_finite()));
         assert!(light.color(8, 15) != light.color(7, 15), "the sky is even, and the ground is not");
         assert_near(

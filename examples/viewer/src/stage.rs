@@ -82,7 +82,7 @@ impl Stage {
     pub fn set_look(&mut self, flags: &Flags) -> Result {
         // Files state their lights in any range, from a few lux to thousands. Ours suit 0 stops.
         let measures = self.lighting.is_the_scenes && flags.file.is_some();
-        let exposure = if measures { Exposure::Auto(0.0) } else { Exposure::Fixed(0.0) };
+        let exposure = if measures { Exposure::auto(0.0) } else { Exposure::Fixed(0.0) };
         // The built-in scene's own backdrop would hide an environment that was asked for.
         let backdrop =
             self.mount.as_ref().and_then(|mount| mount.backdrop).filter(|_| flags.light.env.is_none());
@@ -123,7 +123,7 @@ impl Stage {
         let mut world = World::new();
         let root = gltf.spawn_scene(&mut world, flags.source.scene.unwrap_or(gltf.default_scene()))?;
         if let Some(variant) = &flags.pose.variant {
-            gltf.set_variant(&mut world, root, Some(variant))?;
+            gltf.set_variant(&mut world, root, Some(gltf.find_variant(variant)?))?;
         }
         let instance = world.get::<&GltfInstance>(root)?;
         let cameras = (0..gltf.camera_names().len()).map(|index| instance.camera(index)).collect();

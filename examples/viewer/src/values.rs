@@ -52,7 +52,7 @@ pub fn field_of_view(text: &str) -> Parsed<f32> {
 
 pub fn exposure(text: &str) -> Parsed<Exposure> {
     if text == "auto" {
-        return Ok(Exposure::Auto(0.0));
+        return Ok(Exposure::auto(0.0));
     }
     number_where(text, |stops| stops.abs() <= 64.0, "auto or a number from -64 to 64").map(Exposure::Fixed)
 }

@@ -85,7 +85,7 @@ pub fn run(targets: &mut Targets) -> Result {
     let runs = [(); RUNS].map(|()| cases.map(|(_, world, threads, bounces)| trace(world, threads, bounces)));
     println!("| Scene | Building, s | Tracing, s | Million rays a second |\n|---|---|---|---|");
     let [one, two, tenfold, _] = std::array::from_fn(|case| {
-        let mut runs = runs.map(|run| run[case]);
+        let mut runs = runs.each_ref().map(|run| run[case].clone());
         let TraceStats { rays, preparing, tracing, .. } =
             *runs.select_nth_unstable_by_key(RUNS / 2, |run| run.tracing).1;
         let (preparing, tracing) = (preparing.as_secs_f64(), tracing.as_secs_f64());

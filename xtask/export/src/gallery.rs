@@ -27,7 +27,7 @@ pub fn draw(keep: impl Fn(&str, &[u8]) -> Result) -> Result {
 
 /// [`Picture::save`] favours speed, and these files stay in the repository's history.
 fn smallest_png(picture: &Picture) -> Result<Vec<u8>> {
-    let rgb: Vec<_> = picture.to_bytes().as_chunks().0.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect();
+    let rgb: Vec<_> = picture.to_rgba().as_chunks().0.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect();
     let ([width, height], mut png) = (picture.size(), Vec::new());
     let encoder = PngEncoder::new_with_quality(&mut png, CompressionType::Best, FilterType::Adaptive);
     encoder.write_image(&rgb, width, height, ExtendedColorType::Rgb8)?;

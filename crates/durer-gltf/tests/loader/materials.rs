@@ -199,9 +199,7 @@ fn variants_switch_one_copy_and_back() {
     assert_eq!(spawned.mesh().tangents.len(), 4);
     let (gltf, root, node) = (spawned.gltf.clone(), spawned.root, spawned.node(0));
     gltf.spawn(&mut spawned.world);
-    for (variant, worn) in
-        [(Some("Night"), "bumpy"), (Some("Day"), "plain"), (None, "plain"), (Some("Night"), "bumpy")]
-    {
+    for (variant, worn) in [(Some(1), "bumpy"), (Some(0), "plain"), (None, "plain"), (Some(1), "bumpy")] {
         gltf.set_variant(&mut spawned.world, root, variant).unwrap();
         assert_eq!(spawned.material().name, worn);
     }
@@ -210,7 +208,12 @@ fn variants_switch_one_copy_and_back() {
         spawned.world.query_mut::<&Model>().into_iter().any(|model| model.material.get().name == "plain")
     );
 
-    let unknown = gltf.set_variant(&mut spawned.world, root, Some("Dusk")).unwrap_err();
+    assert_eq!(gltf.find_variant("Night"), Ok(1));
+    assert_eq!(
+        gltf.set_variant(&mut spawned.world, root, Some(2)).unwrap_err().kind(),
+        GltfErrorKind::Absent
+    );
+    let unknown = gltf.find_variant("Dusk").unwrap_err();
     assert_says(&unknown.to_string(), r#"no variant "Dusk": the file has "Day", "Night""#);
     assert_eq!(gltf.set_variant(&mut spawned.world, node, None).unwrap_err().kind(), GltfErrorKind::Absent);
     assert!(Draft::rectangle().spawn().gltf.set_variant(&mut spawned.world, root, None).is_err());

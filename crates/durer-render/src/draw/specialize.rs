@@ -43,7 +43,9 @@ pub fn build(
     let compilation_options = wgpu::PipelineCompilationOptions::default;
     device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
         label: Some("mesh"),
-        layout: Some(&pass.pipeline_layout(device, key.program.map(|program| materials.layout(program)))),
+        layout: Some(
+            &pass.pipeline_layout(device, key.program.map(|program| materials.layout(program)).as_slice()),
+        ),
         vertex: wgpu::VertexState {
             module,
             entry_point: None,

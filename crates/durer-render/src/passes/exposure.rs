@@ -58,7 +58,7 @@ pub fn meter(
     elapsed: Option<f32>,
 ) -> Option<BufferHandle> {
     let (state, scene) = (&frame.state.exposure, scene?);
-    let Exposure::Auto(compensation) = frame.view.camera.exposure else { return None };
+    let Exposure::Auto { compensation, .. } = frame.view.camera.exposure else { return None };
     let metered = graph.import_buffer("exposure", state.metered.as_ref()?);
     let histogram = graph.create_buffer("histogram", 128 * 4);
     let pass = graph.compute("exposure meter").bind(0, scene).bind(1, Binding::writable(histogram));

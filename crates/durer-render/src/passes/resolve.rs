@@ -28,7 +28,7 @@ pub fn resolve(graph: &mut Graph, frame: &Frame, scene: TextureHandle, output: O
     let by_display = clips && frame.settings.msaa > 1 && frame.meshes.gpu.addresses_samples();
     let linear =
         (!by_display || bloom::is_on(frame) || exposure::is_automatic(frame)).then(|| averaged(graph, scene));
-    let metered = exposure::meter(graph, frame, linear, output.elapsed);
+    let metered = exposure::meter(graph, frame, linear, output.delta_seconds);
     let scene = linear.filter(|_| !by_display).unwrap_or_else(|| {
         let resolved = graph.create_texture("resolved scene", graph.desc(scene).with_samples(1));
         let shader = frame.shader(Variant::new("resolve").flag("AUTO_EXPOSURE", metered.is_some()));

@@ -28,7 +28,7 @@ fn shows_environment(frame: &Frame) -> bool {
 /// The default grey, where it is added after automatic exposure so that it stays grey in any light.
 pub fn backing(frame: &Frame) -> Option<Color> {
     let camera = &frame.view.camera;
-    let is_metered = frame.view.shows_light() && matches!(camera.exposure, Exposure::Auto(_));
+    let is_metered = frame.view.shows_light() && matches!(camera.exposure, Exposure::Auto { .. });
     (is_metered && camera.background.is_none() && !shows_environment(frame))
         .then_some(Camera::DEFAULT_BACKGROUND)
 }

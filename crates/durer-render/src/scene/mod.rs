@@ -16,7 +16,7 @@ mod store;
 mod vertex_layout;
 
 use durer_scene::{
-    DetailLevels, Encoding,
+    DetailLevels, Encoding, Warning,
     internal::{Hierarchy, printable},
 };
 use hecs::World;
@@ -120,7 +120,7 @@ impl GpuScene {
 
 /// Messages for the user, about things that were left out.
 #[derive(Default)]
-pub struct Warnings(Vec<String>);
+pub struct Warnings(Vec<Warning>);
 
 impl Warnings {
     /// So that they do not pile up in a program that never takes them.
@@ -128,14 +128,14 @@ impl Warnings {
 
     pub fn add(&mut self, kind: &str, name: &str, message: impl std::fmt::Display) {
         let name = if name.is_empty() { String::new() } else { format!(" \"{name}\"") };
-        let warning = printable(format_args!("{kind}{name}: {message}"));
+        let warning = Warning::new(printable(format_args!("{kind}{name}: {message}")));
         if self.0.len() < Self::KEPT && !self.0.contains(&warning) {
             log::warn!("{warning}");
             self.0.push(warning);
         }
     }
 
-    pub fn take(&mut self) -> Vec<String> {
+    pub fn take(&mut self) -> Vec<Warning> {
         std::mem::take(&mut self.0)
     }
 }

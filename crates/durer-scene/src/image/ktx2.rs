@@ -43,7 +43,7 @@ fn check_levels(bytes: &[u8]) -> Result<(), ImageError> {
 pub fn picture(bytes: &[u8]) -> Result<Picture, ImageError> {
     let file = Transcoder::new(bytes).map_err(failed)?;
     let rgba = file.transcode(0, TargetFormat::Rgba32, DecodeFlags::NONE).map_err(failed)?;
-    Picture::from_bytes(file.base_dimensions().into(), rgba)
+    Picture::from_rgba(file.base_dimensions().into(), rgba)
 }
 
 /// The file's own levels in a block format. `None` where the device has no such format, the size is

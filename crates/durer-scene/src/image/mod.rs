@@ -109,7 +109,12 @@ impl Image {
     ///
     /// Only the header is checked now. [`Picture::open`] decodes at once.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, ImageError> {
-        ImageData::open(path, ImageLimits::default()).map(Self::new)
+        ImageData::open_with(path, ImageLimits::default()).map(Self::new)
+    }
+
+    /// [`open`](Self::open) for a file that is in memory, as from `include_bytes!`.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, ImageError> {
+        ImageData::from_bytes_with(bytes, ImageLimits::default()).map(Self::new)
     }
 
     /// A black image that holds no pixels, for a [camera's target](crate::Camera::target). Each side is
@@ -122,16 +127,16 @@ impl Image {
 
 impl ImageData {
     /// [`Image::open`] with other limits.
-    pub fn open(path: impl AsRef<Path>, limits: ImageLimits) -> Result<Self, ImageError> {
+    pub fn open_with(path: impl AsRef<Path>, limits: ImageLimits) -> Result<Self, ImageError> {
         let path = path.as_ref();
         let bytes = read_regular_file(path, limits.file_bytes).map_err(ImageError::new);
         let image =
-            bytes.and_then(|bytes| Self::from_file_bytes(bytes, limits)).map_err(|e| e.in_file(path))?;
+            bytes.and_then(|bytes| Self::from_bytes_with(bytes, limits)).map_err(|e| e.in_file(path))?;
         Ok(Self { name: path.display().to_string(), ..image })
     }
 
-    /// Keeps the bytes of a picture file, after checking its header.
-    pub fn from_file_bytes(bytes: impl Into<Arc<[u8]>>, limits: ImageLimits) -> Result<Self, ImageError> {
+    /// [`Image::from_bytes`] with other limits. It keeps the bytes, after checking the header.
+    pub fn from_bytes_with(bytes: impl Into<Arc<[u8]>>, limits: ImageLimits) -> Result<Self, ImageError> {
         let bytes = bytes.into();
         let (size, source) = match bytes.as_ref() {
             [] => return Err(ImageError::new("the file is empty")),

@@ -40,7 +40,7 @@ pub(super) fn color_words(color: Color) -> [u16; 4] {
 
 impl Picture {
     /// A picture from four bytes for each pixel: red, green, blue and alpha.
-    pub fn from_bytes(size: [u32; 2], rgba: Vec<u8>) -> Result<Self, ImageError> {
+    pub fn from_rgba(size: [u32; 2], rgba: Vec<u8>) -> Result<Self, ImageError> {
         check_length(size, rgba.len(), 4)?;
         Ok(Self { size, pixels: Pixels::Bytes(rgba) })
     }
@@ -60,7 +60,7 @@ impl Picture {
 
     /// Reads and decodes a file of any type that [`Image::open`](crate::Image::open) takes.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, ImageError> {
-        let image = ImageData::open(&path, ImageLimits::default())?;
+        let image = ImageData::open_with(&path, ImageLimits::default())?;
         Ok(image.picture().map_err(|error| error.in_file(path.as_ref()))?.into_owned())
     }
 
@@ -78,14 +78,14 @@ impl Picture {
             let words = bytemuck::try_cast_vec(words).unwrap_or_else(|(_, words)| words.as_chunks().0.into());
             Ok(Self { size, pixels: Pixels::Words(words) })
         } else {
-            Self::from_bytes(size, image.into_rgba8().into_raw())
+            Self::from_rgba(size, image.into_rgba8().into_raw())
         }
     }
 
     /// This picture with 16-bit integers rounded to 8.
     pub(super) fn narrowed(self) -> Self {
         match self.pixels {
-            Pixels::Words(_) => Self { size: self.size, pixels: Pixels::Bytes(self.to_bytes()) },
+            Pixels::Words(_) => Self { size: self.size, pixels: Pixels::Bytes(self.to_rgba()) },
             _ => self,
         }
     }
@@ -145,7 +145,7 @@ impl Picture {
     }
 
     /// Every pixel's [`rgba`](Self::rgba).
-    pub fn to_bytes(&self) -> Vec<u8> {
+    pub fn to_rgba(&self) -> Vec<u8> {
         match &self.pixels {
             Pixels::Bytes(bytes) => bytes.clone(),
             Pixels::Words(words) => words.as_flattened().iter().copied().map(byte).collect(),
@@ -168,7 +168,7 @@ impl Picture {
             Some(ImageFormat::Png) if let Pixels::Words(words) = &self.pixels => {
                 (ImageFormat::Png, ExtendedColorType::Rgba16, bytemuck::cast_slice(words).to_vec())
             }
-            Some(ImageFormat::Png) => (ImageFormat::Png, ExtendedColorType::Rgba8, self.to_bytes()),
+            Some(ImageFormat::Png) => (ImageFormat::Png, ExtendedColorType::Rgba8, self.to_rgba()),
             Some(ImageFormat::OpenExr) if !cfg!(feature = "exr") => return Err(needs_feature("exr")),
             Some(ImageFormat::OpenExr) => {
                 let bytes = light().flat_map(bytemuck::cast::<_, [u8; 16]>).collect();

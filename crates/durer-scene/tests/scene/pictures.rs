@@ -63,6 +63,17 @@ fn a_failed_save_leaves_nothing_behind() {
 #[test]
 fn pixels_must_match_the_size() {
     assert!(
-        Picture::from_bytes([2, 2], vec![0; 15]).is_err() && Picture::from_bytes([0, 2], Vec::new()).is_err()
+        Picture::from_rgba([2, 2], vec![0; 15]).is_err() && Picture::from_rgba([0, 2], Vec::new()).is_err()
     );
+}
+
+#[test]
+fn a_file_in_memory_opens_like_one_on_disk() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, picture) =
+        (folder.path().join("a.png"), Picture::from_fn([3, 2], |x, y| [(x + 9 * y) as u8; 4]));
+    picture.save(&path).unwrap();
+    let image = Image::from_bytes(&fs::read(&path).unwrap()).unwrap();
+    assert_eq!(*image.get().picture().unwrap(), picture);
+    assert_eq!(Image::from_bytes(b"").unwrap_err().to_string(), "the file is empty");
 }

@@ -55,7 +55,7 @@ fn each_format_gives_its_channels() {
 fn integers_are_srgb_and_floats_are_linear() {
     let (deep, float) = (one(Grey16, &little(&[188 * 257])), one(GreyF32, &floats(&[0.5])));
     assert_eq!((deep.color(0, 0), float.color(0, 0)), (Color::srgb(188, 188, 188), Color::grey(0.5)));
-    assert_eq!([deep.to_bytes(), float.to_bytes()], [[188, 188, 188, 255]; 2]);
+    assert_eq!([deep.to_rgba(), float.to_rgba()], [[188, 188, 188, 255]; 2]);
 }
 
 #[test]
@@ -73,7 +73,7 @@ fn strides_padding_and_regions_find_the_right_bytes() {
     ];
     for (layout, expected) in cases {
         let last = usize::from(*expected.iter().max().unwrap());
-        let bytes = Picture::from_pixels(&buffer[..=last], layout).unwrap().to_bytes();
+        let bytes = Picture::from_pixels(&buffer[..=last], layout).unwrap().to_rgba();
         assert_eq!(bytes.into_iter().step_by(4).collect::<Vec<_>>(), expected);
         assert!(Picture::from_pixels(&buffer[..last], layout).is_err());
     }
@@ -160,7 +160,7 @@ fn pictures_mix_in_linear_light_where_they_overlap_at_the_finer_precision() {
         Picture::from_fn([2, 1], |_, _| [255, 255, 255, 128]),
         Picture::from_fn([3, 1], |_, _| [0, 0, 0, 255]),
     );
-    let reds = |corner| veil.over(&black, corner).to_bytes().into_iter().step_by(4).collect::<Vec<_>>();
+    let reds = |corner| veil.over(&black, corner).to_rgba().into_iter().step_by(4).collect::<Vec<_>>();
     assert_eq!([[-1, 0], [1, 0], [i32::MIN, i32::MAX]].map(reds), [[188, 0, 0], [0, 188, 188], [0; 3]]);
 
     let (deep, clear) = (one(Grey16, &little(&[40_001])), one(Rgba8, &[9, 9, 9, 0]));

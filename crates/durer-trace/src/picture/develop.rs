@@ -37,7 +37,7 @@ pub fn is_transparent(camera: &Camera) -> bool {
 /// Whether the default grey is added after automatic exposure, so that it stays grey in any light.
 fn is_backed(camera: &Camera, has_sky: bool) -> bool {
     shows_light(camera)
-        && matches!(camera.exposure, Exposure::Auto(_))
+        && matches!(camera.exposure, Exposure::Auto { .. })
         && camera.background.is_none()
         && !has_sky
 }
@@ -120,7 +120,7 @@ impl Sheet {
             Print::Linear => Picture::from_colors(self.size, cells.map(Color::from).collect()),
             Print::Display { .. } => {
                 let bytes = cells.flat_map(|cell| (cell * 255.0 + 0.5).to_array().map(|level| level as u8));
-                Picture::from_bytes(self.size, bytes.collect())
+                Picture::from_rgba(self.size, bytes.collect())
             }
         };
         picture.expect("there is a cell for each pixel, and the size was checked")
@@ -130,7 +130,7 @@ impl Sheet {
 fn exposure(scene: &Grid, camera: &Camera) -> f32 {
     let stops = match camera.exposure {
         Exposure::Fixed(stops) if shows_light(camera) => stops,
-        Exposure::Auto(stops) if shows_light(camera) => {
+        Exposure::Auto { compensation: stops, .. } if shows_light(camera) => {
             stops + metered_stops(scene, plain_background(camera).truncate())
         }
         _ => 0.0,

@@ -70,7 +70,7 @@ fn automatic_exposure_brings_any_light_to_the_same_grey_and_keeps_the_background
     for radiance in [1e-4, 1.0, 1e6] {
         let mut stage = Stage::new(1, 0);
         stage.card(Vec3::ZERO, 1.0, Material::unlit(Color::grey(radiance)));
-        stage.set_camera(|camera| (camera.exposure, camera.background) = (Exposure::Auto(1.0), None));
+        stage.set_camera(|camera| (camera.exposure, camera.background) = (Exposure::auto(1.0), None));
         assert_follows(
             &stage.radiance(),
             1e-3,

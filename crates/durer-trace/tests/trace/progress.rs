@@ -64,8 +64,8 @@ fn what_cannot_be_traced_gets_one_warning_of_each_kind() {
     stage.card(Vec3::ZERO, 3.0, Material::unlit(Color::grey(0.5)).with_custom(Shader::from_wgsl("own", "")));
     let tracer = stage.start().unwrap();
     let [lines, custom] = tracer.warnings() else { panic!("{:?}", tracer.warnings()) };
-    assert_eq!(lines, r#"lines and points are not traced (2 models, such as "a\u{1b}b")"#);
-    assert!(custom.starts_with("custom shaders"));
+    assert_eq!(lines.message(), r#"lines and points are not traced (2 models, such as "a\u{1b}b")"#);
+    assert!(custom.message().starts_with("custom shaders"));
     assert_follows(&tracer.wait().linear_picture(), 0.0, |_| 0.5);
 }
 

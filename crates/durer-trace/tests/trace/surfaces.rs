@@ -139,7 +139,7 @@ fn absurd_materials_and_lights_make_no_pixel_that_is_not_a_number() {
     {
         let mut stage = Stage::new(2, bounces);
         stage.set_camera(|camera| {
-            (camera.exposure, camera.bloom, camera.grading.contrast) = (Exposure::Auto(0.0), 0.1, value)
+            (camera.exposure, camera.bloom, camera.grading.contrast) = (Exposure::auto(0.0), 0.1, value)
         });
         for (index, change) in changes.iter().enumerate() {
             let material = Material::metallic_roughness(Color::WHITE, 0.0, 0.5)

@@ -132,7 +132,7 @@ impl App {
     fn ask_for_picture(&self, frame: &mut Frame, changed: bool) {
         let mut settings = self.document.flags.quality.settings();
         settings.time_passes = self.panels.wants_pass_times();
-        if std::mem::replace(&mut frame.renderer().settings, settings.clone()) != settings || changed {
+        if std::mem::replace(&mut frame.renderer_mut().settings, settings.clone()) != settings || changed {
             // The panels show what the renderer says of this frame in the next.
             frame.request_redraw();
         } else if !self.panels.draws_always() {
@@ -141,7 +141,11 @@ impl App {
     }
 
     fn show_panels(&mut self, frame: &mut Frame) -> Vec<Action> {
-        frame.renderer().take_warnings().into_iter().for_each(|warning| self.document.stage.warn(warning));
+        frame
+            .renderer_mut()
+            .take_warnings()
+            .into_iter()
+            .for_each(|warning| self.document.stage.warn(warning.to_string()));
         self.tracing.receive();
         self.panels.observe(frame);
         let mut actions = Vec::new();
@@ -197,7 +201,7 @@ impl App {
             new.resume_clip(old)?;
         }
         // A scene that the device cannot draw must fail here, and not close the window.
-        let tried = screenshot::capture(frame.renderer(), &mut new.stage, [1, 1]);
+        let tried = screenshot::capture(frame.renderer_mut(), &mut new.stage, [1, 1]);
         tried.map_err(|error| Error::new(format!("{}: {error}", new.stage.name)))?;
         frame.set_title(format!("{} - durer", new.stage.name));
         self.sources.keep_only(&new);
@@ -260,7 +264,7 @@ impl App {
             }
             Action::Screenshot => {
                 let size = self.panels.screenshot_size.unwrap_or(document.flags.size);
-                let drawn = screenshot::capture(frame.renderer(), &mut document.stage, size)?;
+                let drawn = screenshot::capture(frame.renderer_mut(), &mut document.stage, size)?;
                 let mut saved = Vec::new();
                 for picture in [&drawn].into_iter().chain(&self.tracing.picture) {
                     let path = screenshot::unused_path(&self.folder, "png");

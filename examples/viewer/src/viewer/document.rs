@@ -75,7 +75,8 @@ impl Document {
     pub fn catch_up(&mut self, old: &Flags) -> Result {
         let Self { stage, flags, .. } = self;
         if let Some(gltf) = self.gltf.as_ref().filter(|_| flags.pose.variant != old.pose.variant) {
-            gltf.set_variant(&mut stage.world, stage.root, flags.pose.variant.as_deref())?;
+            let variant = flags.pose.variant.as_deref().map(|name| gltf.find_variant(name)).transpose()?;
+            gltf.set_variant(&mut stage.world, stage.root, variant)?;
         }
         if flags.camera != old.camera {
             stage.frame(flags)?;

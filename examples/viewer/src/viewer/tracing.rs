@@ -81,7 +81,7 @@ impl Tracing {
                 Ok(Tracer::start(world, flags.size, &settings)?)
             })
         })?;
-        tracer.warnings().iter().for_each(|warning| stage.warn(warning.clone()));
+        tracer.warnings().iter().for_each(|warning| stage.warn(warning.to_string()));
 
         let (sender, pictures) = mpsc::channel();
         let job = Job::start("tracing".into(), waker.clone(), move |progress| {

@@ -107,7 +107,7 @@ pub fn extent_where(picture: &Picture, counts: impl Fn([u8; 4]) -> bool) -> [u32
 /// The number of pixels that differ by more than `levels` of 255.
 pub fn differing(a: &Picture, b: &Picture, levels: u8) -> usize {
     assert_eq!(a.size(), b.size());
-    let (a, b) = (a.to_bytes(), b.to_bytes());
+    let (a, b) = (a.to_rgba(), b.to_rgba());
     let pixels = a.chunks(4).zip(b.chunks(4));
     pixels.filter(|(a, b)| a.iter().zip(*b).any(|(a, b)| a.abs_diff(*b) > levels)).count()
 }

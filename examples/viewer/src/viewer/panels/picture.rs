@@ -36,7 +36,7 @@ fn look(ui: &mut Ui, flags: &mut LookFlags) {
     choice(ui, "Shading", &mut flags.shading, &or_none::<&str, _>("as authored", SHADINGS.iter().copied()));
     choice(ui, "Tone map", &mut flags.tonemap, TONEMAPS);
     let stops = if let Some(Exposure::Fixed(stops)) = flags.exposure { stops } else { 0.0 };
-    let exposures = [("auto", Exposure::Auto(0.0)), ("fixed", Exposure::Fixed(stops))];
+    let exposures = [("auto", Exposure::auto(0.0)), ("fixed", Exposure::Fixed(stops))];
     choice(ui, "Exposure", &mut flags.exposure, &or_none::<&str, _>("suits the lights", exposures));
     if let Some(Exposure::Fixed(stops)) = &mut flags.exposure {
         slider(ui, "Stops", stops, -20.0..=20.0);

@@ -52,7 +52,7 @@ impl Statistics {
             fact(ui, "Objects", format!("{}, of which {} culled", stats.objects, stats.culled));
             fact(ui, "Pipelines", stats.pipelines);
             fact(ui, "Shadow maps", format!("{} drawn", stats.shadow_pages_drawn));
-            fact(ui, "Uploaded", bytes(stats.uploaded_bytes as u64));
+            fact(ui, "Uploaded", bytes(stats.uploaded_bytes));
             fact(ui, "GPU memory", bytes(stats.gpu_bytes));
         });
         section(ui, "Passes on the GPU", true, |ui| times(ui, &stats.pass_times));

@@ -26,7 +26,7 @@ pub fn show(ui: &Ui, view: Rect, tracing: &mut Tracing) {
         let texture = tracing.texture.get_or_insert_with(|| {
             let image = ColorImage::from_rgba_unmultiplied(
                 picture.size().map(|side| side as usize),
-                &picture.to_bytes(),
+                &picture.to_rgba(),
             );
             ui.load_texture("traced", image, TextureOptions::NEAREST)
         });
