@@ -68,16 +68,20 @@ struct Adapter {
 #[derive(Serialize)]
 struct Report {
     file: String,
+    #[serde(serialize_with = "as_named")]
     scenes: Vec<String>,
     default_scene: usize,
+    #[serde(serialize_with = "as_named")]
     cameras: Vec<String>,
     clips: Vec<ClipReport>,
+    #[serde(serialize_with = "as_named")]
     variants: Vec<String>,
     #[serde(serialize_with = "as_object")]
     counts: [(&'static str, usize); 9],
     /// Of the chosen scene at rest, unless nothing in it shows.
     bounds: Option<Corners>,
     extensions: Vec<String>,
+    #[serde(serialize_with = "as_messages")]
     warnings: Vec<String>,
 }
 
@@ -95,6 +99,15 @@ struct Corners {
 
 fn as_object<S: serde::Serializer>(pairs: &[(&str, usize)], serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_map(pairs.iter().copied())
+}
+
+/// As objects, so that each can gain keys.
+fn as_named<S: serde::Serializer>(names: &[String], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(names.iter().map(|name| json!({ "name": name })))
+}
+
+fn as_messages<S: serde::Serializer>(messages: &[String], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(messages.iter().map(|message| json!({ "message": message })))
 }
 
 impl Report {

@@ -44,9 +44,9 @@ fn info_describes_a_file_without_an_adapter() {
     let desk = Desk::new();
     let expected = json!({
         "file": "card.gltf",
-        "scenes": ["main"],
+        "scenes": [{ "name": "main" }],
         "default_scene": 0,
-        "cameras": [""],
+        "cameras": [{ "name": "" }],
         "clips": [{ "name": "slide", "seconds": 2.0 }],
         "variants": [],
         "counts": {
@@ -72,7 +72,7 @@ fn info_warns_of_an_image_that_is_damaged_past_its_header() {
     });
     durer::Picture::from_fn([64, 64], |x, y| [(x * y) as u8; 4]).save(desk.path("whole.png")).unwrap();
     desk.write("half.png", &std::fs::read(desk.path("whole.png")).unwrap()[..300]);
-    let warnings = last_line(&desk, "info card.gltf --json")["warnings"].to_string();
+    let warnings = last_line(&desk, "info card.gltf --json")["warnings"][0]["message"].to_string();
     assert!(warnings.contains("half.png"), "{warnings}");
     let (_, stderr) = desk.run("render card.gltf --size 8x8 -o out.png", 0);
     assert_eq!(stderr.matches("half.png").count(), 1, "{stderr}");
