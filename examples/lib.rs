@@ -1,4 +1,4 @@
-//! The demos as modules, so that the viewer, the gallery and the assets use the very same scenes.
+//! The demos as modules, so that the tests, the gallery and the assets use the very same scenes.
 //!
 //! Each file is also a whole program: `cargo run --example robot_arm`.
 

@@ -12,6 +12,7 @@ mod info;
 mod lighting;
 mod progress;
 mod render;
+mod robot_arm;
 mod stage;
 mod terminal;
 mod trace;

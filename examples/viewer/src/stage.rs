@@ -8,7 +8,7 @@ use crate::{
     flags::{Flags, PoseFlags},
     framing::{self, Mount},
     lighting::Lighting,
-    terminal,
+    robot_arm, terminal,
 };
 
 pub struct Stage {
@@ -140,7 +140,7 @@ impl Stage {
         if let Some(variant) = &flags.pose.variant {
             return Err(lacks(&name, "variant", variant, &[""; 0]));
         }
-        let mut world = durer_demos::robot_arm::scene()?;
+        let mut world = robot_arm::scene()?;
         let part = |part| world.find(part).ok_or_else(|| lacks(&name, "node", part, &[""; 0]));
         let (root, camera) = (part("robot arm")?, part("camera")?);
         // As a file's scene starts.
