@@ -43,6 +43,7 @@ pub fn window() -> Window {
 }
 
 /// A piece of the floor.
+#[derive(Debug)]
 pub struct Tile {
     /// Seconds since it was stepped on. `None` while it is whole.
     pub worn: Option<f32>,
@@ -53,6 +54,7 @@ pub struct Tile {
 struct Spark(Vec3);
 
 /// One round.
+#[derive(Debug)]
 pub struct Game {
     /// The points so far.
     pub score: u32,

@@ -20,6 +20,7 @@ pub fn window() -> Window {
 }
 
 /// What the update function keeps between frames.
+#[derive(Debug)]
 pub struct Demo {
     /// The arm, until it has arrived.
     pub loading: Option<GltfLoading>,

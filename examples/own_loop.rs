@@ -48,7 +48,7 @@ impl ApplicationHandler for App {
                 spin(&mut self.world, seconds);
                 steer_cameras(&mut self.world, &self.input, screen.size(), seconds);
                 self.input.end_frame();
-                if let Err(error) = screen.render(renderer, &mut self.world) {
+                if let Err(error) = screen.render_after(renderer, &mut self.world, seconds) {
                     self.result = Err(error.into());
                     event_loop.exit();
                 }

@@ -16,6 +16,7 @@ const PUBLIC: [&str; 8] = [
 
 /// The names in a WGSL text, found without parsing it, so that a broken one has an outline too.
 #[doc(hidden)]
+#[derive(Debug)]
 pub struct Outline<'a> {
     wgsl: &'a str,
     words: Vec<Range<usize>>,

@@ -138,6 +138,9 @@ fn mistakes_in_passes_are_errors_and_an_edit_that_breaks_one_is_a_warning() {
     let entity = stage.world.spawn((CustomPass::effect(Place::AfterTonemap, effect.clone()),));
     let error = stage.renderer.capture(&mut stage.world, [8, 8]).unwrap_err();
     assert!(error.to_string().starts_with("effect.wgsl:2:14: "), "{error}");
+    assert!(
+        matches!(&error, RenderError::Shader(error) if error.column() == Some(14) && error.cause().contains("colour"))
+    );
     for (returned, warnings) in [("pixel.color * 0.5", 0), ("pixel.color.rgb", 1)] {
         effect.shader.edit(|source| source.wgsl.clone_from(&shader(returned).shader.get().wgsl));
         assert_eq!(
@@ -161,9 +164,29 @@ fn mistakes_in_passes_are_errors_and_an_edit_that_breaks_one_is_a_warning() {
 }
 
 #[test]
-fn a_pass_s_own_failure_is_the_frame_s() {
+fn a_pass_knows_its_camera_and_its_failure_is_the_frame_s() {
     let mut stage = Stage::new();
-    stage.world.spawn((CustomPass::new(Place::AfterOpaque, |_| Err(RenderError::custom("no table"))),));
+    stage.world.spawn((CustomPass::new(Place::AfterOpaque, |pass| {
+        Err(RenderError::custom(format!("{:?}", pass.camera())))
+    }),));
     let error = stage.renderer.capture(&mut stage.world, [8, 8]).unwrap_err();
-    assert!(matches!(&error, RenderError::Custom { cause, .. } if cause == "no table"), "{error}");
+    let camera = format!("{:?}", Some(stage.camera));
+    assert!(matches!(&error, RenderError::Custom { cause, .. } if *cause == camera), "{error}");
+}
+
+#[test]
+fn an_effect_takes_integers_and_its_texture_can_be_swapped() {
+    let read = "vec4f(f32(uniforms.count % 7u), f32(-uniforms.offset), textureLoad(spot, vec2i(), 0).r, 1.0)";
+    let effect = shader(read)
+        .with_uniform("count", u32::MAX)
+        .with_uniform("offset", -5)
+        .with_texture("spot", strip(&[[0; 4]]));
+    assert_eq!(effect, effect.clone());
+    let mut stage = Stage::with_wall(unlit(Color::WHITE));
+    let entity = stage.world.spawn((CustomPass::effect(Place::BeforeTonemap, effect),));
+    assert_eq!(mean(&stage.radiance()), vec3(3.0, 5.0, 0.0));
+    stage.edit(entity, |pass: &mut CustomPass| {
+        pass.shader_mut().unwrap().textures.insert("spot".into(), strip(&[[255; 4]]));
+    });
+    assert_eq!(mean(&stage.radiance()), vec3(3.0, 5.0, 1.0));
 }

@@ -87,6 +87,11 @@ impl GltfLoading {
         if self.is_running() { self.progress.share() } else { 1.0 }
     }
 
+    /// Whether the load has ended, well or badly, so that [`wait`](Self::wait) would not block.
+    pub fn is_finished(&self) -> bool {
+        !self.is_running()
+    }
+
     /// The file or its error, once: this is `None` while it loads, and after that call. It never blocks.
     pub fn poll(&mut self) -> Option<Result<Gltf, GltfError>> {
         if self.is_running() { None } else { self.join() }

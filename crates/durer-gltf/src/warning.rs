@@ -13,13 +13,27 @@ const MOST_KEPT: usize = 1000;
 /// Something that the file's author should know. It prints as one line: `place: cause`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct GltfWarning {
-    place: Option<Place>,
+    /// To sort by, since the text would put 10 before 2.
+    order: Option<Place>,
+    place: Option<String>,
     cause: String,
+}
+
+impl GltfWarning {
+    /// Where in the file, such as `meshes[3].primitives[0]`.
+    pub fn place(&self) -> Option<&str> {
+        self.place.as_deref()
+    }
+
+    /// What is wrong there.
+    pub fn cause(&self) -> &str {
+        &self.cause
+    }
 }
 
 impl Display for GltfWarning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.place {
+        match self.place() {
             Some(place) => write!(f, "{place}: {}", self.cause),
             None => f.write_str(&self.cause),
         }
@@ -32,7 +46,9 @@ pub(crate) struct Warnings(Mutex<BTreeSet<GltfWarning>>);
 
 impl Warnings {
     pub fn add(&self, place: impl Into<Option<Place>>, cause: impl Display) {
-        let warning = GltfWarning { place: place.into(), cause: one_line(cause) };
+        let order = place.into();
+        let warning =
+            GltfWarning { order, place: order.map(|place| place.to_string()), cause: one_line(cause) };
         let mut kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         kept.insert(warning);
         if kept.len() > MOST_KEPT + 1 {
@@ -44,7 +60,7 @@ impl Warnings {
         let mut kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let mut list = Vec::from_iter(std::mem::take(&mut *kept));
         if let Some(last) = list.get_mut(MOST_KEPT) {
-            *last = GltfWarning { place: None, cause: "further warnings are not listed".into() };
+            *last = GltfWarning { order: None, place: None, cause: "further warnings are not listed".into() };
         }
         list
     }

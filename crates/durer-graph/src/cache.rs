@@ -1,5 +1,7 @@
 //! What the graph keeps from one frame to the next.
 
+use std::fmt;
+
 use foldhash::HashMap;
 use wgpu::{Device, ShaderModule};
 
@@ -169,6 +171,12 @@ impl Cache {
                 cache: None,
             })
         })
+    }
+}
+
+impl fmt::Debug for Cache {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Cache").field("bytes", &self.bytes()).finish_non_exhaustive()
     }
 }
 

@@ -55,7 +55,7 @@ impl PassLayout {
 }
 
 /// What [`Graph::execute`] did.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Report {
     /// The names of the passes that ran, in order.

@@ -1,4 +1,4 @@
-use std::borrow::Cow;
+use std::{borrow::Cow, fmt};
 
 use crate::{
     BufferHandle, ComputePassBuilder, RenderPassBuilder, TextureDesc, TextureHandle,
@@ -78,5 +78,13 @@ impl<'a> Graph<'a> {
     fn add(&mut self, name: Name, shape: Shape, imported: Option<Backing>) -> usize {
         self.resources.push(Resource { name, shape, kept: imported.is_some(), imported });
         self.resources.len() - 1
+    }
+}
+
+impl fmt::Debug for Graph<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Graph")
+            .field("passes", &Vec::from_iter(self.passes.iter().map(|pass| &pass.declared.name)))
+            .finish_non_exhaustive()
     }
 }

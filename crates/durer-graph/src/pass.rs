@@ -1,5 +1,7 @@
 //! Declaring passes.
 
+use std::fmt;
+
 use crate::{
     Binding, BufferHandle, Graph, PassLayout, TextureHandle,
     bindings::Bound,
@@ -202,6 +204,12 @@ impl<'g, 'a> RenderPassBuilder<'g, 'a> {
     }
 }
 
+impl fmt::Debug for RenderPassBuilder<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("RenderPassBuilder").field("name", &self.declared.name).finish_non_exhaustive()
+    }
+}
+
 /// A compute pass being declared. [`dispatch`](Self::dispatch) adds it.
 #[must_use = "the pass is added by `dispatch`"]
 pub struct ComputePassBuilder<'g, 'a>(RenderPassBuilder<'g, 'a>);
@@ -219,5 +227,11 @@ impl<'g, 'a> ComputePassBuilder<'g, 'a> {
     /// Adds a pass that runs the module's one compute entry point in this many workgroups.
     pub fn dispatch(self, shader: &wgpu::ShaderModule, workgroups: [u32; 3]) {
         self.0.finish(Work::Dispatch(shader.clone(), workgroups));
+    }
+}
+
+impl fmt::Debug for ComputePassBuilder<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ComputePassBuilder").field("name", &self.0.declared.name).finish_non_exhaustive()
     }
 }

@@ -30,6 +30,11 @@ impl<'a> Output<'a> {
         Self { texture, color_space: Some(ColorSpace::Srgb), delta_seconds: None, is_first: true }
     }
 
+    /// Exposed light that is not tone mapped, for a float texture.
+    pub fn linear(texture: &'a wgpu::Texture) -> Self {
+        Self { color_space: None, ..Self::new(texture) }
+    }
+
     /// This output, encoded for another kind of display.
     #[must_use]
     pub fn with_color_space(self, color_space: ColorSpace) -> Self {

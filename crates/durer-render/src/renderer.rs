@@ -153,7 +153,7 @@ impl Renderer {
     /// Draws `world` and returns its exposed light as floats, not tone mapped.
     pub fn capture_linear(&mut self, world: &mut World, size: [u32; 2]) -> Result<Picture, RenderError> {
         let texture = self.create_texture(size, TextureFormat::Rgba16Float)?;
-        self.render(world, Output { color_space: None, ..Output::new(&texture) })?;
+        self.render(world, Output::linear(&texture))?;
         self.read(&texture)
     }
 

@@ -135,6 +135,12 @@ impl Viewport {
     }
 }
 
+impl Default for Viewport {
+    fn default() -> Self {
+        Self::WHOLE
+    }
+}
+
 /// Two eyes in place of a [`Camera`]'s one, with parallel axes and frusta that meet.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -182,6 +188,12 @@ impl Exposure {
     /// Automatic exposure, with `compensation` stops added to what it measures.
     pub const fn auto(compensation: f32) -> Self {
         Self::Auto { compensation }
+    }
+}
+
+impl Default for Exposure {
+    fn default() -> Self {
+        Self::Fixed(0.0)
     }
 }
 

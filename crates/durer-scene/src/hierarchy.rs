@@ -1,5 +1,7 @@
 //! Parents, visibility and layers, and their propagation over flat arrays.
 
+use std::ops::{BitAnd, BitOr};
+
 use glam::{Affine3A, Quat, Vec3, Vec4, Vec4Swizzles};
 use hecs::{Entity, World};
 
@@ -9,12 +11,18 @@ use crate::{Transform, WorldTransform};
 ///
 /// An entity whose parent has been despawned acts as if it had none. So does each entity that is
 /// its own ancestor.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Parent(pub Entity);
 
 /// `Visible(false)` hides the models and lights of an entity and of all below it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Visible(pub bool);
+
+impl Default for Visible {
+    fn default() -> Self {
+        Self(true)
+    }
+}
 
 /// Up to 32 groups of models, one for each bit, which [cameras](crate::Camera::layers) choose among.
 ///
@@ -39,6 +47,22 @@ impl Layers {
 impl Default for Layers {
     fn default() -> Self {
         Self::DEFAULT
+    }
+}
+
+impl BitOr for Layers {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl BitAnd for Layers {
+    type Output = Self;
+
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
     }
 }
 
@@ -99,6 +123,7 @@ impl Stated {
 ///
 /// It finds edits by comparing the world with its own copy, so any world may be passed at any time.
 #[derive(Default)]
+#[expect(missing_debug_implementations, reason = "it is internal, and holds arrays as long as the world")]
 pub struct Hierarchy {
     entities: Vec<Option<Entity>>,
     stated: Vec<Stated>,

@@ -1,3 +1,5 @@
+use std::fmt;
+
 use foldhash::{HashMap, HashMapExt, HashSet};
 use glam::Affine3A;
 use hecs::{Entity, World};
@@ -14,6 +16,24 @@ impl Name {
     /// A name from any text.
     pub fn new(name: impl Into<String>) -> Self {
         Self(name.into())
+    }
+}
+
+impl From<&str> for Name {
+    fn from(name: &str) -> Self {
+        Self::new(name)
+    }
+}
+
+impl From<String> for Name {
+    fn from(name: String) -> Self {
+        Self(name)
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0)
     }
 }
 

@@ -56,6 +56,16 @@ impl ShaderError {
     pub fn line(&self) -> Option<u32> {
         self.place.map(|[line, _]| line)
     }
+
+    /// The character in that line, from 1.
+    pub fn column(&self) -> Option<u32> {
+        self.place.map(|[_, column]| column)
+    }
+
+    /// What is wrong there.
+    pub fn cause(&self) -> &str {
+        &self.cause
+    }
 }
 
 impl fmt::Display for ShaderError {
@@ -180,8 +190,9 @@ impl From<Shader> for CustomShader {
     }
 }
 
-/// A value for a [`CustomShader`]: a float, a vector, a [`Color`] as a `vec4f`, a matrix, or an array of `vec4f`.
-#[derive(Clone, Debug, PartialEq)]
+/// A value for a [`CustomShader`]: a float, an integer, a vector, a [`Color`] as a `vec4f`, a matrix, or an
+/// array of `vec4f`.
+#[derive(Clone, Debug)]
 pub struct Uniform {
     wgsl_type: String,
     rows: Vec<Vec4>,
@@ -199,9 +210,29 @@ impl Uniform {
     }
 }
 
+// By bits, since those of a negative integer make a NaN.
+impl PartialEq for Uniform {
+    fn eq(&self, other: &Self) -> bool {
+        let [own, others] = [self, other].map(|uniform| bytemuck::cast_slice::<_, u32>(&uniform.rows));
+        self.wgsl_type == other.wgsl_type && own == others
+    }
+}
+
 impl From<f32> for Uniform {
     fn from(value: f32) -> Self {
         Self::new("f32", &[Vec4::splat(value)])
+    }
+}
+
+impl From<u32> for Uniform {
+    fn from(value: u32) -> Self {
+        Self::new("u32", &[Vec4::splat(f32::from_bits(value))])
+    }
+}
+
+impl From<i32> for Uniform {
+    fn from(value: i32) -> Self {
+        Self::new("i32", &[Vec4::splat(f32::from_bits(value.cast_unsigned()))])
     }
 }
 

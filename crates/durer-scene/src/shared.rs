@@ -114,6 +114,7 @@ impl<T: fmt::Debug> fmt::Debug for Shared<T> {
 }
 
 /// Notices edits to a [`Shared`] value without keeping it alive.
+#[derive(Debug)]
 pub struct Watch<T> {
     cell: Weak<Cell<T>>,
     seen: Option<u64>,

@@ -107,10 +107,11 @@ impl Default for Sampler {
 }
 
 /// What lies outside 0..1 in a texture.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Wrap {
     /// The image again.
+    #[default]
     Repeat,
     /// The image again, flipped each time.
     Mirror,
@@ -119,12 +120,13 @@ pub enum Wrap {
 }
 
 /// How neighbouring texels are combined.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Filter {
     /// The closest one alone.
     Nearest,
     /// Weighted by closeness.
+    #[default]
     Linear,
 }
 

@@ -44,6 +44,13 @@ pub struct Difference {
 #[error("the sizes differ: {} × {} and {} × {}", .0[0], .0[1], .1[0], .1[1])]
 pub struct SizeMismatch([u32; 2], [u32; 2]);
 
+impl SizeMismatch {
+    /// The two pictures' sizes, in the order that they were given.
+    pub fn sizes(&self) -> [[u32; 2]; 2] {
+        [self.0, self.1]
+    }
+}
+
 impl Difference {
     /// The highest score at which pictures count as the same, unless a test says otherwise.
     pub const THRESHOLD: f32 = 5.0;

@@ -38,6 +38,7 @@ pub fn assert_picture(actual: &Picture, path: impl AsRef<Path>) {
 /// # Ok(()) }
 /// ```
 #[derive(Clone, Debug)]
+#[must_use = "call `check`"]
 pub struct PictureTest {
     path: PathBuf,
     threshold: f32,
@@ -52,6 +53,13 @@ pub struct PictureTestError {
     cause: String,
 }
 
+impl PictureTestError {
+    /// The stored picture's file.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+}
+
 impl PictureTest {
     /// A test against the PNG at `path`. Cargo runs tests in their package's folder.
     pub fn new(path: impl AsRef<Path>) -> Self {
@@ -60,14 +68,12 @@ impl PictureTest {
     }
 
     /// Sets the highest [`Difference::score`] that passes.
-    #[must_use]
     pub fn with_threshold(self, threshold: f32) -> Self {
         Self { threshold, ..self }
     }
 
     /// Whether a picture that would fail replaces the stored one instead. By default it does only if the
     /// environment variable `DURER_UPDATE_PICTURES` is 1.
-    #[must_use]
     pub fn with_updates(self, updates: bool) -> Self {
         Self { updates, ..self }
     }

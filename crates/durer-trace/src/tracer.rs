@@ -35,6 +35,7 @@ use crate::{
 /// assert_eq!(tracer.progress(), 1.0);
 /// # Ok::<(), TraceError>(())
 /// ```
+#[must_use = "dropping it cancels the work"]
 pub struct Tracer {
     job: Arc<Job>,
     end: Arc<End>,

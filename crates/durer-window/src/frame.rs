@@ -22,6 +22,11 @@ impl Frame<'_> {
         self.runner.clock.elapsed.as_secs_f32()
     }
 
+    /// [`elapsed_seconds`](Self::elapsed_seconds) in full: after 4.6 hours an `f32` has steps of 2 ms.
+    pub fn elapsed(&self) -> Duration {
+        self.runner.clock.elapsed
+    }
+
     /// The seconds of each [fixed step](crate::Window::with_fixed_step) that fell due in this frame:
     /// none, one or several. With no fixed step, [`delta_seconds`](Self::delta_seconds) once.
     ///

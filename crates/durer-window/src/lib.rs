@@ -48,7 +48,11 @@ mod window;
 
 #[cfg(feature = "egui")]
 pub use egui;
-pub use winit::{self, event::MouseButton, keyboard::KeyCode};
+pub use winit::{
+    self,
+    event::{MouseButton, TouchPhase},
+    keyboard::KeyCode,
+};
 
 pub use self::{
     error::WindowError,

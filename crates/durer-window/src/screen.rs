@@ -118,8 +118,29 @@ impl Screen {
 
     /// Draws `world` and shows it. Returns `false` if the surface could take no frame, as while minimised.
     pub fn render(&mut self, renderer: &mut Renderer, world: &mut World) -> Result<bool, WindowError> {
+        self.draw(renderer, world, None)
+    }
+
+    /// [`render`](Self::render) for a frame `delta_seconds` after the last, so that automatic exposure adapts
+    /// like an eye, and not at once.
+    pub fn render_after(
+        &mut self,
+        renderer: &mut Renderer,
+        world: &mut World,
+        delta_seconds: f32,
+    ) -> Result<bool, WindowError> {
+        self.draw(renderer, world, Some(delta_seconds))
+    }
+
+    fn draw(
+        &mut self,
+        renderer: &mut Renderer,
+        world: &mut World,
+        delta_seconds: Option<f32>,
+    ) -> Result<bool, WindowError> {
         let Some(texture) = self.next_texture()? else { return Ok(false) };
-        renderer.render(world, Output::new(&texture.texture).with_color_space(self.color_space))?;
+        let output = Output::new(&texture.texture).with_color_space(self.color_space);
+        renderer.render(world, delta_seconds.map_or(output, |seconds| output.with_delta_seconds(seconds)))?;
         self.present(texture);
         Ok(true)
     }

@@ -7,12 +7,20 @@ use crate::{Frame, HeadlessWindow, WindowError, event_loop};
 
 /// A window that has yet to open. `E` is the error type of the program that runs it.
 #[derive(Debug)]
+#[must_use = "call `run` to open it"]
 pub struct Window<E = WindowError> {
     options: WindowOptions,
     error: PhantomData<fn() -> E>,
 }
 
-#[derive(Debug)]
+// By hand, since a derive would ask that `E` be `Clone`.
+impl<E> Clone for Window<E> {
+    fn clone(&self) -> Self {
+        Self { options: self.options.clone(), error: PhantomData }
+    }
+}
+
+#[derive(Clone, Debug)]
 pub(crate) struct WindowOptions {
     pub title: String,
     pub size: [u32; 2],
@@ -43,49 +51,42 @@ impl<E: From<WindowError>> Window<E> {
     }
 
     /// Sets the first size, in logical pixels. A HiDPI screen has several real ones to each.
-    #[must_use]
     pub fn with_size(mut self, size: [u32; 2]) -> Self {
         self.options.size = size;
         self
     }
 
     /// Sets the renderer's first settings. [`Frame::renderer_mut`] changes them later.
-    #[must_use]
     pub fn with_settings(mut self, settings: Settings) -> Self {
         self.options.settings = settings;
         self
     }
 
     /// Chooses the back end and the adapter.
-    #[must_use]
     pub fn with_gpu_options(mut self, options: GpuOptions) -> Self {
         self.options.gpu = options;
         self
     }
 
     /// Asks for a colour space. A surface that lacks it shows sRGB, and a warning is logged.
-    #[must_use]
     pub fn with_color_space(mut self, color_space: ColorSpace) -> Self {
         self.options.color_space = color_space;
         self
     }
 
     /// Starts in full screen, or not. [`Frame::set_fullscreen`] changes it later.
-    #[must_use]
     pub fn with_fullscreen(mut self, fullscreen: bool) -> Self {
         self.options.fullscreen = fullscreen;
         self
     }
 
     /// Whether frames wait for the display, as they do by default. [`Frame::set_vsync`] changes it later.
-    #[must_use]
     pub fn with_vsync(mut self, vsync: bool) -> Self {
         self.options.vsync = vsync;
         self
     }
 
     /// Sets the length of [`Frame::fixed_steps`]. It is kept between 0.1 ms and 1 s.
-    #[must_use]
     pub fn with_fixed_step(mut self, seconds: f32) -> Self {
         self.options.fixed_step = Some(seconds);
         self
@@ -95,7 +96,6 @@ impl<E: From<WindowError>> Window<E> {
     ///
     /// A frame comes after input or a resize, while a clip plays, a camera flies or the overlay
     /// animates, and after [`Frame::request_redraw`] or a call to [`Frame::waker`].
-    #[must_use]
     pub fn on_demand(mut self) -> Self {
         self.options.on_demand = true;
         self

@@ -76,7 +76,8 @@ pub use durer_trace::{
 pub use durer_window::egui;
 #[cfg(feature = "window")]
 pub use durer_window::{
-    Button, Fly, Frame, Input, KeyCode, MouseButton, Orbit, Screen, Touch, WindowError, steer_cameras, winit,
+    Button, Fly, Frame, Input, KeyCode, MouseButton, Orbit, Screen, Touch, TouchPhase, WindowError,
+    steer_cameras, winit,
 };
 pub use wgpu;
 

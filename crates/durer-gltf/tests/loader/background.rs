@@ -77,7 +77,7 @@ fn polling_never_blocks_and_progress_rises_to_the_result() {
     let mut shares = Vec::new();
     for _ in 0..IMAGES {
         asked.recv().unwrap();
-        assert!(loading.poll().is_none());
+        assert!(!loading.is_finished() && loading.poll().is_none());
         shares.push(loading.progress());
         gate.send(()).unwrap();
     }

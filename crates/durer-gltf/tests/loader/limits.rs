@@ -95,7 +95,8 @@ fn a_flood_of_warnings_is_cut_off() {
     let gltf = load(&draft, |_| {}).unwrap();
     assert_eq!(gltf.warnings().len(), 1001);
     assert_says(&gltf.warnings()[10].to_string(), "meshes[0].primitives[10]: it has no POSITION");
-    assert_says(&gltf.warnings()[1000].to_string(), "further warnings");
+    assert_eq!([10, 1000].map(|at| gltf.warnings()[at].place()), [Some("meshes[0].primitives[10]"), None]);
+    assert_says(gltf.warnings()[1000].cause(), "further warnings");
 }
 
 #[test]

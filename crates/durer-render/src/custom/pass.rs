@@ -66,9 +66,24 @@ impl CustomPass {
         Self { place, source: Source::Declared(Arc::new(declare)) }
     }
 
-    /// Sets a uniform of an [`effect`](Self::effect).
+    /// Where in the frame it runs.
+    pub fn place(&self) -> Place {
+        self.place
+    }
+
+    /// The shader of an [`effect`](Self::effect), with its uniforms and textures.
+    pub fn shader_mut(&mut self) -> Option<&mut CustomShader> {
+        match &mut self.source {
+            Source::Effect(shader) => Some(shader),
+            Source::Declared(_) => None,
+        }
+    }
+
+    /// Sets a uniform of an [`effect`](Self::effect), and does nothing to any other pass.
+    ///
+    /// A name that it does not have yet, such as a misspelt one, adds a uniform and compiles the shader again.
     pub fn set_uniform(&mut self, name: &str, value: impl Into<Uniform>) {
-        if let Source::Effect(shader) = &mut self.source {
+        if let Some(shader) = self.shader_mut() {
             shader.set_uniform(name, value);
         }
     }
@@ -130,6 +145,11 @@ impl<'c, 'a> PassContext<'c, 'a> {
         Ok(self.frame.shader(self.frame.scene().customs.get(&shader.clone().into(), Role::Whole)?.variant()))
     }
 
+    /// The entity of the camera that is drawing. `None` for the one that stands in where the world has none.
+    pub fn camera(&self) -> Option<Entity> {
+        self.frame.view.entity
+    }
+
     /// The camera that is drawing.
     pub fn viewpoint(&self) -> &'a Viewpoint {
         &self.frame.view.viewpoint
@@ -143,6 +163,12 @@ impl<'c, 'a> PassContext<'c, 'a> {
     /// The device, for resources and pipelines of the pass's own.
     pub fn gpu(&self) -> &'a Gpu {
         self.frame.meshes.gpu
+    }
+}
+
+impl fmt::Debug for PassContext<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PassContext").field("camera", &self.camera()).finish_non_exhaustive()
     }
 }
 

@@ -177,6 +177,18 @@ impl From<Vec4> for Color {
     }
 }
 
+impl From<[f32; 4]> for Color {
+    fn from(linear: [f32; 4]) -> Self {
+        bytemuck::cast(linear)
+    }
+}
+
+impl From<Color> for [f32; 4] {
+    fn from(color: Color) -> Self {
+        bytemuck::cast(color)
+    }
+}
+
 impl From<Color> for Vec4 {
     fn from(color: Color) -> Self {
         color.rgb().extend(color.a)

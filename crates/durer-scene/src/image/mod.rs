@@ -91,6 +91,11 @@ impl ImageError {
     pub fn path(&self) -> Option<&Path> {
         self.path.as_deref()
     }
+
+    /// What went wrong.
+    pub fn cause(&self) -> &str {
+        &self.cause
+    }
 }
 
 impl fmt::Display for ImageError {

@@ -75,5 +75,5 @@ fn a_file_in_memory_opens_like_one_on_disk() {
     picture.save(&path).unwrap();
     let image = Image::from_bytes(&fs::read(&path).unwrap()).unwrap();
     assert_eq!(*image.get().picture().unwrap(), picture);
-    assert_eq!(Image::from_bytes(b"").unwrap_err().to_string(), "the file is empty");
+    assert_eq!(Image::from_bytes(b"").unwrap_err().cause(), "the file is empty");
 }

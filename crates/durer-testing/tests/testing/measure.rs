@@ -93,4 +93,5 @@ fn sizes_must_agree_and_may_be_one_pixel() {
     assert!(score(&dot(100), &dot(120)) > Difference::THRESHOLD);
     let error = Difference::between(&dot(0), &flat(grey(0))).unwrap_err();
     assert_eq!(error.to_string(), "the sizes differ: 1 × 1 and 20 × 20");
+    assert_eq!(error.sizes(), [[1, 1], [20, 20]]);
 }

@@ -22,7 +22,9 @@ fn listing(folder: &Path) -> String {
 #[test]
 fn a_missing_picture_fails_and_is_not_stored() {
     let folder = tempfile::tempdir().unwrap();
-    let message = test(folder.path()).check(&floor(5)).unwrap_err().to_string();
+    let error = test(folder.path()).check(&floor(5)).unwrap_err();
+    assert_eq!(error.path(), folder.path().join("floor.png"));
+    let message = error.to_string();
     assert!(message.contains("floor.png: there is no stored picture"), "{message}");
     assert!(message.contains("DURER_UPDATE_PICTURES=1"), "{message}");
     assert_eq!(listing(folder.path()), "floor.actual.png");

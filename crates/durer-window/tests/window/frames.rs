@@ -117,3 +117,13 @@ fn debug_shapes_do_not_pile_up_over_frames_that_are_not_drawn() {
     played.unwrap();
     assert_eq!(world.query_mut::<&Model>().into_iter().next().unwrap().mesh.get().positions.len(), 2);
 }
+
+#[test]
+fn the_elapsed_time_stays_exact_for_hours() {
+    let (mut world, mut window) = (World::new(), window().headless().unwrap());
+    for _ in 0..10 {
+        window.step(&mut world, 3600.0, |_, _| Ok(())).unwrap();
+    }
+    let elapsed = step(&mut window, &mut world, |frame| frame.elapsed());
+    assert_eq!(elapsed.as_micros(), 36_000_016_666);
+}
