@@ -57,6 +57,9 @@ impl Gltf {
     }
 
     /// Reads a `.gltf` or `.glb` file, and those that it refers to. The content decides the type.
+    ///
+    /// # Errors
+    /// If it cannot be read, is damaged, is unsupported or passes a limit: [`GltfError::kind`] says which.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, GltfError> {
         Self::open_with(path, &LoadOptions::default())
     }
@@ -67,6 +70,9 @@ impl Gltf {
     }
 
     /// Loads a file that refers to no others.
+    ///
+    /// # Errors
+    /// Those of [`open`](Self::open). A buffer in another file is [`GltfErrorKind::Unreadable`].
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, GltfError> {
         Self::from_bytes_with(bytes, &LoadOptions::default())
     }
@@ -84,6 +90,9 @@ impl Gltf {
     }
 
     /// [`spawn`](Self::spawn) for another of the file's scenes.
+    ///
+    /// # Errors
+    /// [`GltfErrorKind::Absent`] if the file has no such scene.
     pub fn spawn_scene(&self, world: &mut World, index: usize) -> Result<Entity, GltfError> {
         match self.0.scenes.len() {
             count if index < count => Ok(spawn(&self.0, index, world)),
@@ -94,6 +103,9 @@ impl Gltf {
     }
 
     /// Dresses the copy at `root` in the material variant of this index, or with `None` in its default materials.
+    ///
+    /// # Errors
+    /// [`GltfErrorKind::Absent`] if there is no such variant, or `root` is not the root of a copy of this file.
     pub fn set_variant(
         &self,
         world: &mut World,
@@ -171,6 +183,9 @@ impl Gltf {
     }
 
     /// The index of the first material variant of this name, for [`set_variant`](Self::set_variant).
+    ///
+    /// # Errors
+    /// [`GltfErrorKind::Absent`], with the names that the file has.
     pub fn find_variant(&self, name: &str) -> Result<usize, GltfError> {
         let names = self.variants();
         names.iter().position(|known| known == name).ok_or_else(|| {

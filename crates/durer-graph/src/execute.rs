@@ -66,6 +66,12 @@ pub struct Report {
 
 impl Graph<'_> {
     /// Records the passes that something needs. Submit `encoder` before using `cache` again.
+    ///
+    /// # Errors
+    /// A [`GraphError`] if the passes do not fit together. Nothing is recorded then.
+    ///
+    /// # Panics
+    /// May panic on a handle from another graph. wgpu panics on what it finds invalid, unless an error scope is open.
     pub fn execute(
         mut self,
         device: &Device,

@@ -8,6 +8,14 @@ use crate::{
 };
 
 /// One frame's passes and resources. `'a` is what the passes' closures borrow.
+///
+/// ```
+/// # use durer_graph::*;
+/// let mut graph = Graph::new();
+/// let mask = graph.create_texture("mask", TextureDesc::new([64, 64], wgpu::TextureFormat::R8Unorm));
+/// graph.render("fill").color_cleared(mask, wgpu::Color::WHITE).draw(|_, _| ());
+/// assert!(graph.to_dot().contains("fill"));
+/// ```
 #[derive(Default)]
 pub struct Graph<'a> {
     pub(crate) resources: Vec<Resource>,

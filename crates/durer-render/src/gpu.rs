@@ -47,11 +47,21 @@ impl Gpu {
         .union(Features::TIMESTAMP_QUERY);
 
     /// Uses a device that the program already has. wgpu's default limits are enough.
+    ///
+    /// ```
+    /// # use durer_render::*;
+    /// # fn share(adapter: &wgpu::Adapter, device: &wgpu::Device, queue: &wgpu::Queue) {
+    /// let renderer = Renderer::new(Gpu::new(adapter.clone(), device.clone(), queue.clone()));
+    /// # }
+    /// ```
     pub fn new(adapter: wgpu::Adapter, device: wgpu::Device, queue: wgpu::Queue) -> Self {
         Self { adapter, device, queue, loss: Arc::default() }
     }
 
     /// Opens the best adapter that fits the options, and that can show `surface` if there is one.
+    ///
+    /// # Errors
+    /// [`RenderError::NoAdapter`] if none fits, and [`RenderError::Device`] if the best does not open.
     pub async fn request(
         instance: &wgpu::Instance,
         options: &GpuOptions,

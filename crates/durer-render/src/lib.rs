@@ -4,14 +4,15 @@
 //! 2. The world is the only truth. The renderer finds edits by itself, and uploads only those.
 //! 3. A feature that a frame does not use costs it nothing.
 //!
-//! ```no_run
+//! ```
 //! use durer_render::Renderer;
 //! use durer_scene::{hecs::World, *};
 //!
 //! let mut world = World::new();
 //! world.spawn((Model::new(Mesh::sphere(1.0), Material::blinn_phong(Color::RED)),));
 //! world.spawn((Light::sun(3.0),));
-//! Renderer::headless()?.capture(&mut world, [640, 480])?.save("ball.png")?;
+//! let picture = Renderer::headless()?.capture(&mut world, [16, 16])?;
+//! assert!(picture.color(8, 8).r > 2.0 * picture.color(8, 8).b);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!

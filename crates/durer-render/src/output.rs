@@ -14,6 +14,14 @@ pub enum ColorSpace {
 }
 
 /// A texture to draw into. Any colour format that can be rendered to will do, sRGB or not.
+///
+/// ```
+/// # use durer_render::*;
+/// # fn draw(renderer: &mut Renderer, world: &mut hecs::World, texture: &wgpu::Texture) -> Result<(), RenderError> {
+/// let output = Output::new(texture).with_color_space(ColorSpace::DisplayP3).with_delta_seconds(1.0 / 60.0);
+/// renderer.render(world, output)
+/// # }
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Output<'a> {
     pub(crate) texture: &'a wgpu::Texture,

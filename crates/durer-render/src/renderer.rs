@@ -17,6 +17,20 @@ use crate::{
 };
 
 /// Draws worlds. It keeps GPU copies of what it has drawn, and brings them up to date at each frame.
+///
+/// It is `Send` but not `Sync`, so threads that share one need a `Mutex`.
+///
+/// ```
+/// # use durer_render::*;
+/// # use durer_scene::{glam::*, hecs::World, *};
+/// # let mut world = World::new();
+/// world.spawn((Camera::default().with_background(Color::BLACK),));
+/// let mut renderer = Renderer::headless()?;
+/// let texture = renderer.create_output([16, 16])?;
+/// renderer.render(&mut world, Output::new(&texture))?;
+/// assert!(renderer.read(&texture)?.color(8, 8).luminance() < 0.01);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Renderer {
     /// Quality against time.
     pub settings: Settings,
@@ -35,6 +49,9 @@ pub struct Renderer {
 
 impl Renderer {
     /// A renderer on the best adapter, with no window.
+    ///
+    /// # Errors
+    /// [`RenderError::NoAdapter`], which says what to install, or [`RenderError::Device`] if it does not open.
     pub fn headless() -> Result<Self, RenderError> {
         Gpu::headless(&GpuOptions::default()).map(Self::new)
     }
@@ -66,6 +83,12 @@ impl Renderer {
     /// Each active [`Camera`](durer_scene::Camera) draws, or else one that fits the scene. The world
     /// changes only in its [`WorldTransform`](durer_scene::WorldTransform)s, and its
     /// [`DebugShapes`] are cleared.
+    ///
+    /// # Errors
+    /// Any [`RenderError`] but `NoAdapter`. Unless the device is lost, the renderer can draw again afterwards.
+    ///
+    /// # Panics
+    /// May panic if a [`CustomPass`](crate::CustomPass) uses a handle from an earlier frame or another camera.
     pub fn render(&mut self, world: &mut World, output: Output) -> Result<(), RenderError> {
         self.settings.check(self.gpu.device().limits().max_texture_dimension_2d)?;
         let drawn = self.gpu.clone().guarded(|| self.draw(world, output));
@@ -144,6 +167,9 @@ impl Renderer {
     }
 
     /// Draws `world` and returns the picture as sRGB bytes.
+    ///
+    /// # Errors
+    /// Those of [`create_output`](Self::create_output) and [`render`](Self::render).
     pub fn capture(&mut self, world: &mut World, size: [u32; 2]) -> Result<Picture, RenderError> {
         let texture = self.create_output(size)?;
         self.render(world, Output::new(&texture))?;
@@ -151,6 +177,9 @@ impl Renderer {
     }
 
     /// Draws `world` and returns its exposed light as floats, not tone mapped.
+    ///
+    /// # Errors
+    /// Those of [`create_output`](Self::create_output) and [`render`](Self::render).
     pub fn capture_linear(&mut self, world: &mut World, size: [u32; 2]) -> Result<Picture, RenderError> {
         let texture = self.create_texture(size, TextureFormat::Rgba16Float)?;
         self.render(world, Output::linear(&texture))?;
@@ -158,6 +187,9 @@ impl Renderer {
     }
 
     /// An 8-bit texture that can be drawn to, sampled and [`read`](Self::read).
+    ///
+    /// # Errors
+    /// [`RenderError::Size`] if a side is 0 or above the device's limit.
     pub fn create_output(&self, size: [u32; 2]) -> Result<wgpu::Texture, RenderError> {
         self.create_texture(size, TextureFormat::Rgba8Unorm)
     }
@@ -172,6 +204,9 @@ impl Renderer {
     /// Copies a texture's values from the GPU, blocking until they arrive.
     ///
     /// It needs `COPY_SRC` usage. 8-bit RGBA and BGRA give bytes. `Rgb10a2Unorm` and `Rgba16Float` give floats.
+    ///
+    /// # Errors
+    /// [`RenderError::Invalid`] for another format, and [`RenderError::Device`] without that usage.
     pub fn read(&self, texture: &wgpu::Texture) -> Result<Picture, RenderError> {
         let reading = readback::start(&self.gpu, texture)?;
         self.wait()?;

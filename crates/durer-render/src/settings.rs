@@ -3,6 +3,14 @@ use crate::{RenderError, lighting::MAX_SHADOWED_LAMPS};
 /// How the renderer trades time for quality. They can change between any two frames.
 ///
 /// The look of the picture, such as exposure and bloom, belongs to the [`Camera`](durer_scene::Camera).
+///
+/// ```
+/// # fn cheapen(renderer: &mut durer_render::Renderer) {
+/// renderer.settings.msaa = 1;
+/// renderer.settings.fxaa = true;
+/// renderer.settings.shadows.resolution = 1024;
+/// # }
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {

@@ -1,6 +1,8 @@
 use glam::{Affine3A, Vec3, Vec3A};
 
 /// A box with its sides along the axes.
+///
+/// This type will not gain fields.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
     /// The lowest corner.

@@ -5,6 +5,14 @@ use crate::{Bounds, Color, Image, Layers, Projection, Shading, Transform};
 /// A point of view, along the entity's −Z axis, and how its light becomes a picture.
 ///
 /// The viewport's shape sets the horizontal extent. Scale in the entity's transform is ignored.
+///
+/// ```
+/// # use durer_scene::{glam::*, hecs::World, *};
+/// # let mut world = World::new();
+/// let mut camera = Camera::new(Projection::perspective(60f32.to_radians()));
+/// camera.exposure = Exposure::auto(0.0);
+/// world.spawn((Transform::from_xyz(0.0, 2.0, 5.0).looking_at(Vec3::ZERO), camera));
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Camera {
@@ -117,6 +125,8 @@ impl Default for Camera {
 }
 
 /// The part of the picture that a [`Camera`] draws, in shares of its width and height from the top left.
+///
+/// This type will not gain fields.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Viewport {
     /// The top left corner.

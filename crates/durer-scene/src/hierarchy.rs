@@ -11,10 +11,14 @@ use crate::{Transform, WorldTransform};
 ///
 /// An entity whose parent has been despawned acts as if it had none. So does each entity that is
 /// its own ancestor.
+///
+/// This type will not gain fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Parent(pub Entity);
 
 /// `Visible(false)` hides the models and lights of an entity and of all below it.
+///
+/// This type will not gain fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Visible(pub bool);
 
@@ -28,6 +32,8 @@ impl Default for Visible {
 ///
 /// An entity without this component has its parent's layers, or else the default. A model that a
 /// camera does not see casts no shadow in its picture.
+///
+/// This type will not gain fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Layers(pub u32);
 

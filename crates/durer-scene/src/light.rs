@@ -17,6 +17,13 @@ pub enum LightKind {
 }
 
 /// A source of light, placed and aimed by the entity's transform. Scale does not affect it.
+///
+/// ```
+/// # use durer_scene::{glam::*, hecs::World, *};
+/// # let mut world = World::new();
+/// world.spawn((Transform::from_xyz(1.0, 3.0, 2.0).looking_at(Vec3::ZERO), Light::sun(3.0)));
+/// world.spawn((Transform::from_xyz(0.0, 2.0, 0.0), Light::point(20.0).with_color(Color::RED).with_range(8.0)));
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Light {

@@ -74,6 +74,8 @@ pub enum DepthTest {
 }
 
 /// A material's part in stencil masking, for portals and mirrors. Numbers tell masks apart.
+///
+/// Its variants will not gain fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Stencil {
@@ -256,6 +258,8 @@ impl Material {
     }
 
     /// Sets a uniform of the custom shader, if there is one.
+    ///
+    /// A name that it does not have yet, such as a misspelt one, adds a uniform and compiles the shader again.
     pub fn set_uniform(&self, name: &str, value: impl Into<Uniform>) {
         self.edit(|material| material.custom.as_mut().map(|custom| custom.set_uniform(name, value)));
     }

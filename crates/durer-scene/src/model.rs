@@ -5,6 +5,14 @@ use crate::{Color, Material, Mesh, Viewpoint};
 /// A mesh drawn with a material, at the entity's transform.
 ///
 /// Models that share both are drawn together, whatever their tints.
+///
+/// ```
+/// # use durer_scene::{glam::*, hecs::World, *};
+/// # let mut world = World::new();
+/// let ball = Model::new(Mesh::sphere(0.5), Material::blinn_phong(Color::WHITE));
+/// world.spawn((Transform::from_xyz(-1.0, 0.0, 0.0), ball.clone().with_tint(Color::RED)));
+/// world.spawn((Transform::from_xyz(1.0, 0.0, 0.0), ball.with_tint(Color::BLUE)));
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Model {

@@ -11,6 +11,17 @@ use crate::{Bounds, MeshData, SceneGraph, hierarchy::Hierarchy};
 ///
 /// The joints alone place a skinned mesh, and the entity's own transform is ignored. Vertices whose
 /// joint is despawned or missing stay at rest in the entity's own space.
+///
+/// ```
+/// # use durer_scene::{glam::*, hecs::World, *};
+/// # let mut world = World::new();
+/// let mesh = Mesh::sphere(1.0).with(|mesh| {
+///     mesh.influences = vec![Influence { joint: 0, weight: 1.0 }; mesh.positions.len()];
+/// });
+/// let joint = world.spawn((Transform::from_xyz(5.0, 0.0, 0.0),));
+/// world.spawn((Model::new(mesh, Material::default()), Skin::new([joint], [Affine3A::IDENTITY])));
+/// assert!((world.bounds().center().x - 5.0).abs() < 0.1);
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Skin {
@@ -30,6 +41,8 @@ impl Skin {
 /// How much of each [`MorphTarget`](crate::MorphTarget) shows. Missing weights are 0.
 ///
 /// An entity without this component uses its parent's, so one set can drive the parts of a face.
+///
+/// This type will not gain fields.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct MorphWeights(pub Vec<f32>);
 

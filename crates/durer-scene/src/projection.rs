@@ -3,6 +3,8 @@ use std::f32::consts::FRAC_PI_4;
 use glam::{Mat4, Quat, Vec2, Vec4};
 
 /// How a [`Camera`](crate::Camera) flattens space. Distances are in metres along its line of sight.
+///
+/// Its variants will not gain fields.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Projection {
@@ -50,6 +52,8 @@ pub enum Projection {
     },
     /// Any invertible matrix from the camera's space to wgpu's clip space, where depth runs from 0 at
     /// the near plane to 1 at the far one. It is used as it is, whatever the viewport's shape.
+    ///
+    /// [`clip_from_view`](Self::clip_from_view) returns depth the other way round, so its result does not belong here.
     Matrix(Mat4),
 }
 
@@ -59,7 +63,7 @@ impl Projection {
         Self::Perspective { fov_y, near: 0.05, far: f32::INFINITY }
     }
 
-    /// A parallel view `height` metres tall that sees 1 km ahead.
+    /// A parallel view `height` metres tall that sees 1 km ahead. Its `half_height` is half of that height.
     pub fn orthographic(height: f32) -> Self {
         Self::Orthographic { half_height: height / 2.0, near: 0.0, far: 1000.0 }
     }

@@ -9,6 +9,8 @@ use crate::{
 };
 
 /// A label to find an entity by. It need not be unique.
+///
+/// This type will not gain fields.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Name(pub String);
 
@@ -66,6 +68,18 @@ pub enum SceneError {
 ///
 /// They read the components as they are now. Those that look downwards pass over the whole world
 /// once, so keep their result rather than calling them for each entity of a large scene.
+///
+/// ```
+/// # use durer_scene::{glam::*, hecs::World, *};
+/// # let mut world = World::new();
+/// let arm = world.spawn((Name::new("arm"), Transform::from_xyz(0.0, 1.0, 0.0)));
+/// let hand = world.spawn((Name::new("hand"), Transform::IDENTITY, Parent(arm)));
+/// assert_eq!(world.find_path(arm, "hand"), Some(hand));
+///
+/// world.reparent(hand, None)?;
+/// assert_eq!(world.world_transform(hand)?.translation(), Vec3::Y);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub trait SceneGraph: sealed::Sealed {
     /// The entity's [`Parent`], if it has one that lives.
     fn parent(&self, entity: Entity) -> Option<Entity>;
@@ -87,6 +101,9 @@ pub trait SceneGraph: sealed::Sealed {
     fn world_transform(&self, entity: Entity) -> Result<WorldTransform, SceneError>;
 
     /// Gives `entity` another parent, or none, and changes its [`Transform`] so that it stays in place.
+    ///
+    /// # Errors
+    /// [`SceneError::NoSuchEntity`], [`SceneError::Cycle`] or [`SceneError::Collapsed`]. Nothing changes then.
     fn reparent(&mut self, entity: Entity, parent: Option<Entity>) -> Result<(), SceneError>;
 
     /// Despawns `root` and everything below it.

@@ -84,6 +84,9 @@ impl Shader {
     }
 
     /// Reads a file, which the renderer reads again whenever it has been saved.
+    ///
+    /// # Errors
+    /// If the file cannot be read or is above 4 MiB. Mistakes in the WGSL show only when it is drawn.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, ShaderError> {
         let (path, name) = (path.as_ref(), path.as_ref().display().to_string());
         // Absolute, so that a change of directory does not lose it.

@@ -51,7 +51,10 @@ impl<T> Shared<T> {
 }
 
 impl<T: Clone> Shared<T> {
-    /// Changes the value for all clones. `change` must not use a clone of this handle.
+    /// Changes the value for all clones.
+    ///
+    /// # Panics
+    /// It deadlocks or panics if `change` uses a clone of this handle, even by [`get`](Self::get) or `{:?}`.
     pub fn edit<R>(&self, change: impl FnOnce(&mut T) -> R) -> R {
         let mut value = self.0.value.write().unwrap_or_else(PoisonError::into_inner);
         self.0.version.fetch_add(1, Ordering::Release);

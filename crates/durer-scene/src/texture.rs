@@ -3,6 +3,13 @@ use glam::{Affine2, Vec2};
 use crate::{Image, Picture};
 
 /// An image, and how it lies on a surface.
+///
+/// ```
+/// # use durer_scene::{glam::*, hecs::World, *};
+/// let checks = Picture::from_fn([2, 2], |x, y| if x == y { [255; 4] } else { [0, 0, 0, 255] });
+/// let tiles = Texture::new(checks).with_sampler(Sampler::new(Wrap::Repeat, Filter::Nearest));
+/// let floor = Material::blinn_phong(Color::WHITE).with_map(Map::Color, tiles.with_scale(Vec2::splat(8.0)));
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Texture {

@@ -3,6 +3,14 @@ use glam::{Affine3A, Mat3, Mat3A, Quat, Vec3};
 /// Where an entity is, relative to its [`Parent`](crate::Parent) or else to the world.
 ///
 /// A point is scaled, sheared, rotated and then translated.
+///
+/// This type will not gain fields.
+///
+/// ```
+/// # use durer_scene::{glam::*, hecs::World, *};
+/// let eye = Transform::from_xyz(3.0, 0.0, 0.0).looking_at(Vec3::ZERO);
+/// assert!(eye.forward().abs_diff_eq(Vec3::NEG_X, 1e-5));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Transform {
     /// In metres.

@@ -62,6 +62,9 @@ pub struct Viewpoint {
 
 impl Viewpoint {
     /// The viewpoint of a camera's entity as it is now. A stereo camera's is midway between its eyes.
+    ///
+    /// # Errors
+    /// [`SceneError::NoSuchEntity`], [`SceneError::NoCamera`], or that of [`new`](Self::new).
     pub fn of(world: &World, camera: Entity, picture_size: [u32; 2]) -> Result<Self, SceneError> {
         let placement = world.world_transform(camera)?.affine();
         let lens = world.get::<&Camera>(camera).map_err(|_| SceneError::NoCamera(camera))?;
@@ -69,6 +72,9 @@ impl Viewpoint {
     }
 
     /// The viewpoint of a camera with the given world transform.
+    ///
+    /// # Errors
+    /// [`SceneError::BlindCamera`] if the lens encloses no space, or the placement is not finite.
     pub fn new(placement: &Affine3A, camera: &Camera, picture_size: [u32; 2]) -> Result<Self, SceneError> {
         let [corner, end] = region(camera, picture_size);
         Self::of_region(placement, camera, corner, end - corner)

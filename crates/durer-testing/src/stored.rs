@@ -81,6 +81,9 @@ impl PictureTest {
     /// Compares `actual`, as a PNG would hold it, with the stored picture.
     ///
     /// A failure writes `NAME.actual.png` and `NAME.diff.png` beside `NAME.png`, and a pass removes them.
+    ///
+    /// # Errors
+    /// If the pictures differ, or the stored one is missing or unreadable, unless updates are on.
     pub fn check(&self, actual: &Picture) -> Result<(), PictureTestError> {
         if !self.path.extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case("png")) {
             return Err(self.error("a stored picture's name must end in .png"));

@@ -5,13 +5,14 @@
 //!
 //! Both go through a two-level BVH, in which instances share their mesh's tree.
 //!
-//! ```no_run
+//! ```
 //! # use durer_scene::{hecs::World, *};
 //! # use durer_trace::*;
 //! let mut world = World::new();
-//! world.spawn((Model::new(Mesh::torus(1.0, 0.3), Material::metallic_roughness(Color::WHITE, 1.0, 0.1)),));
+//! world.spawn((Model::new(Mesh::sphere(1.0), Material::metallic_roughness(Color::RED, 0.0, 0.8)),));
 //! world.spawn((Environment::studio(),));
-//! Tracer::start(&world, [1280, 720], &TraceSettings::default())?.wait().picture().save("ring.png")?;
+//! let picture = Tracer::start(&world, [16, 16], &TraceSettings::default())?.wait().picture();
+//! assert!(picture.color(8, 8).r > 2.0 * picture.color(8, 8).b);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 

@@ -59,6 +59,9 @@ pub struct TraceStats {
 
 impl Tracer {
     /// Starts tracing the world as it is now. Nothing moves, whatever a camera's shutter.
+    ///
+    /// # Errors
+    /// [`TraceError::Invalid`] for a size or setting out of range, and [`TraceError::Scene`] for a blind camera.
     pub fn start(world: &World, size: [u32; 2], settings: &TraceSettings) -> Result<Self, TraceError> {
         settings.check(size)?;
         Self::launch(Recorder::new(world, size)?, world, settings)

@@ -15,6 +15,13 @@ const HASTE: f32 = 4.0;
 /// W, A, S and D move, E and Q rise and sink, and Shift is four times as fast. Dragging with the left
 /// or right button or a finger looks around, and so does the mouse alone while the cursor is
 /// [grabbed](crate::Frame::grab_cursor). The wheel changes the speed.
+///
+/// ```
+/// # use durer_window::*;
+/// # use durer_scene::{glam::*, hecs::World, *};
+/// # let mut world = World::new();
+/// world.spawn((Transform::from_xyz(0.0, 1.7, 5.0), Camera::default(), Fly::new(3.0)));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Fly {

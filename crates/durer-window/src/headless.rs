@@ -25,14 +25,19 @@ const FRAMES_PER_SECOND: f32 = 60.0;
 /// It runs the same update function as [`Window::run`](crate::Window::run), with the same clips,
 /// controllers and overlay, but draws only in [`capture`](Self::capture). So a test plays minutes in moments.
 ///
-/// ```no_run
+/// ```
 /// # use {durer_scene::{hecs::World, *}, durer_window::*};
-/// # fn update(_: &mut World, _: &mut Frame) -> Result<(), WindowError> { Ok(()) }
-/// # let mut world = World::new();
-/// let mut window = Window::new("game").with_size([320, 180]).headless()?;
-/// window.press(KeyCode::KeyW);
-/// window.run_for(&mut world, 2.0, update)?;
-/// let picture = window.capture(&mut world)?;
+/// let mut world = World::new();
+/// let camera = world.spawn((Camera::default().with_background(Color::BLACK),));
+/// let mut window: HeadlessWindow = Window::new("game").with_size([16, 16]).headless()?;
+/// window.press(KeyCode::Space);
+/// window.run_for(&mut world, 2.0, |world, frame| {
+///     if frame.input().is_down(KeyCode::Space) {
+///         world.get::<&mut Camera>(camera).unwrap().background = Some(Color::RED);
+///     }
+///     Ok(())
+/// })?;
+/// assert!(window.capture(&mut world)?.color(8, 8).r > 0.5);
 /// # Ok::<(), WindowError>(())
 /// ```
 pub struct HeadlessWindow<E = WindowError> {
@@ -78,6 +83,9 @@ impl<E: From<WindowError>> HeadlessWindow<E> {
     }
 
     /// Runs frames at 60 a second for `seconds`, and at least one.
+    ///
+    /// # Errors
+    /// The first that `update` returns, which ends the run.
     pub fn run_for(
         &mut self,
         world: &mut World,

@@ -42,6 +42,17 @@ impl From<MouseButton> for Button {
 ///
 /// In a loop of your own, pass it each event with [`record`](Self::record), and call
 /// [`end_frame`](Self::end_frame) after each frame.
+///
+/// ```
+/// # use durer_window::*;
+/// # fn update(frame: &Frame, x: &mut f32, jumps: &mut u32) {
+/// let input = frame.input();
+/// *x += input.axis(KeyCode::KeyA, KeyCode::KeyD) * frame.delta_seconds();
+/// if input.was_pressed(KeyCode::Space) {
+///     *jumps += 1;
+/// }
+/// # }
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Input {
     down: HashSet<Button>,

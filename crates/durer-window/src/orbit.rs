@@ -15,6 +15,14 @@ const ZOOM_PER_NOTCH: f32 = 0.87;
 /// Dragging with the left button turns. Dragging with the right or middle one, or with Shift held,
 /// pans. The wheel zooms. One finger turns, and two pan and pinch. Each step is in proportion to the
 /// view, so it suits a scene of any size.
+///
+/// ```
+/// # use durer_window::*;
+/// # use durer_scene::{glam::*, hecs::World, *};
+/// # let mut world = World::new();
+/// let eye = Transform::from_xyz(2.0, 2.0, 4.0).looking_at(Vec3::Y);
+/// world.spawn((eye, Camera::default(), Orbit::around(Vec3::Y)));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Orbit {

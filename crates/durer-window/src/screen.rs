@@ -53,6 +53,9 @@ pub struct Screen {
 
 impl Screen {
     /// Makes a surface for `window`, and opens the best device that can draw to it. It shows sRGB, with vsync.
+    ///
+    /// # Errors
+    /// [`WindowError::Render`] if no adapter can draw to the window, and [`WindowError::Refused`] with no surface.
     pub fn new(
         event_loop: &ActiveEventLoop,
         window: Arc<Window>,
@@ -146,6 +149,9 @@ impl Screen {
     }
 
     /// The texture for the next frame, if the surface has one now. Draw to it and [`present`](Self::present) it.
+    ///
+    /// # Errors
+    /// [`WindowError::Refused`] once the surface has failed 50 times in a row.
     pub fn next_texture(&mut self) -> Result<Option<wgpu::SurfaceTexture>, WindowError> {
         if self.size.contains(&0) {
             return Ok(None);

@@ -6,6 +6,18 @@ use hecs::World;
 use crate::{Frame, HeadlessWindow, WindowError, event_loop};
 
 /// A window that has yet to open. `E` is the error type of the program that runs it.
+///
+/// ```no_run
+/// # use durer_window::*;
+/// # use durer_scene::{glam::*, hecs::World, *};
+/// # let mut world = World::new();
+/// let window: Window = Window::new("clock").with_size([640, 360]);
+/// window.run(&mut world, |_, frame| {
+///     frame.set_title(format!("{:.0} s", frame.elapsed_seconds()));
+///     Ok(())
+/// })?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 #[must_use = "call `run` to open it"]
 pub struct Window<E = WindowError> {
@@ -102,6 +114,9 @@ impl<E: From<WindowError>> Window<E> {
     }
 
     /// Opens no window, and lets a test or a tool supply the input and the time.
+    ///
+    /// # Errors
+    /// [`WindowError::Render`] if there is no adapter.
     pub fn headless(self) -> Result<HeadlessWindow<E>, E> {
         Ok(HeadlessWindow::new(&self.options)?)
     }
@@ -113,6 +128,9 @@ impl<E: From<WindowError>> Window<E> {
     /// window is minimised or covered. Pass `&mut world` to keep the world afterwards.
     ///
     /// A process can run one window, once.
+    ///
+    /// # Errors
+    /// The first that `update` returns, or a [`WindowError`]: `NoDisplay` where only drawing without one works.
     ///
     /// # Panics
     /// If it is not called on the main thread.

@@ -59,6 +59,20 @@ impl CustomPass {
     }
 
     /// Any render and compute passes, which `declare` adds to the graph of each frame.
+    ///
+    /// Handles belong to one call of `declare`. One that is kept for a later call names something else, or panics.
+    ///
+    /// ```
+    /// # use durer_render::*;
+    /// # use durer_scene::Shader;
+    /// let wgsl = "@fragment fn sky(@location(0) uv: vec2f) -> @location(0) vec4f { return vec4f(uv, 1.0, 1.0); }";
+    /// let sky = Shader::from_wgsl("sky", wgsl);
+    /// let pass = CustomPass::new(Place::AfterOpaque, move |pass| {
+    ///     let (color, depth, sky) = (pass.color_target(), pass.depth_target(), pass.shader(&sky)?);
+    ///     pass.graph().render("my sky").color(color).depth_tested(depth).fullscreen(&sky);
+    ///     Ok(())
+    /// });
+    /// ```
     pub fn new(
         place: Place,
         declare: impl Fn(&mut PassContext) -> Result<(), RenderError> + Send + Sync + 'static,
@@ -141,6 +155,9 @@ impl<'c, 'a> PassContext<'c, 'a> {
     ///
     /// One with only a fragment stage gets a vertex stage for [`fullscreen`](durer_graph::RenderPassBuilder::fullscreen),
     /// which gives it `@location(0) uv: vec2f`.
+    ///
+    /// # Errors
+    /// [`RenderError::Shader`] if no version of it has compiled.
     pub fn shader(&self, shader: &Shader) -> Result<wgpu::ShaderModule, RenderError> {
         Ok(self.frame.shader(self.frame.scene().customs.get(&shader.clone().into(), Role::Whole)?.variant()))
     }

@@ -47,6 +47,9 @@ pub enum CurveError {
 
 impl Curve {
     /// A curve from times in seconds, and the floats of all its values in a row.
+    ///
+    /// # Errors
+    /// If there are no keys, the values do not divide among them, or a time is out of order or not finite.
     pub fn new(
         interpolation: Interpolation,
         times: impl Into<Arc<[f32]>>,

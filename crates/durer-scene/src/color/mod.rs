@@ -32,6 +32,8 @@
 macro_rules! triple {
     ($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident,)* }) => {
         $(#[$doc])*
+        ///
+        /// This type will not gain fields.
         #[derive(Clone, Copy, Debug, Default, PartialEq)]
         pub struct $name {
             $($(#[$field_doc])* pub $field: f32,)*
@@ -74,6 +76,8 @@ pub use self::{
 /// A colour in linear light with sRGB's primaries, and a straight (not premultiplied) alpha.
 ///
 /// Components may exceed 1. Values from a colour picker are encoded: pass them to [`Color::srgb`].
+///
+/// This type will not gain fields.
 #[derive(Clone, Copy, Debug, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub struct Color {

@@ -27,6 +27,14 @@ use crate::{
 };
 
 /// A shared, editable [`ImageData`], for textures and panoramas.
+///
+/// ```
+/// # use durer_scene::{glam::*, hecs::World, *};
+/// let screen = Image::from(Picture::from_fn([4, 4], |_, _| [0, 0, 0, 255]));
+/// let monitor = Material::unlit(Color::WHITE).with_map(Map::Color, screen.clone());
+/// // The monitor shows this at the next frame.
+/// screen.set(Picture::from_fn([4, 4], |_, _| [0, 0, 255, 255]).into());
+/// ```
 pub type Image = Shared<ImageData>;
 
 /// A [`Picture`], or the bytes of a picture file, which are decoded whenever pixels are needed.
@@ -113,6 +121,9 @@ impl Image {
     /// Reads a PNG, JPEG, WebP, KTX2, Radiance or OpenEXR file. The content decides the type.
     ///
     /// Only the header is checked now. [`Picture::open`] decodes at once.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is of another type, or passes the default [`ImageLimits`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self, ImageError> {
         ImageData::open_with(path, ImageLimits::default()).map(Self::new)
     }
@@ -171,6 +182,9 @@ impl ImageData {
     }
 
     /// The pixels, decoded now if they came from a file.
+    ///
+    /// # Errors
+    /// If the file is damaged past its header.
     pub fn picture(&self) -> Result<Cow<'_, Picture>, ImageError> {
         match &self.source {
             Source::Blank => Ok(Cow::Owned(Picture::from_fn(self.size, |_, _| [0, 0, 0, 255]))),

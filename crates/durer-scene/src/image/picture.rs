@@ -9,6 +9,14 @@ use crate::{Color, color::Srgb, file::write_whole_file};
 /// Pixels in memory, row by row from the top left, with straight alpha. There is at least one.
 ///
 /// They are integers of 8 or 16 bits, which are sRGB when they stand for colours, or linear floats.
+///
+/// ```
+/// # use durer_scene::{glam::*, hecs::World, *};
+/// let picture = Picture::from_rgba([2, 1], vec![0, 0, 0, 255, 188, 188, 188, 255])?;
+/// assert_eq!(picture.rgba(1, 0), [188, 188, 188, 255]);
+/// assert!((picture.color(1, 0).r - 0.5).abs() < 0.01);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, PartialEq)]
 pub struct Picture {
     pub(super) size: [u32; 2],
@@ -40,12 +48,18 @@ pub(super) fn color_words(color: Color) -> [u16; 4] {
 
 impl Picture {
     /// A picture from four bytes for each pixel: red, green, blue and alpha.
+    ///
+    /// # Errors
+    /// If a side is 0, or the length does not match the size.
     pub fn from_rgba(size: [u32; 2], rgba: Vec<u8>) -> Result<Self, ImageError> {
         check_length(size, rgba.len(), 4)?;
         Ok(Self { size, pixels: Pixels::Bytes(rgba) })
     }
 
     /// A float picture from a colour for each pixel.
+    ///
+    /// # Errors
+    /// If a side is 0, or the length does not match the size.
     pub fn from_colors(size: [u32; 2], colors: Vec<Color>) -> Result<Self, ImageError> {
         check_length(size, colors.len(), 1)?;
         Ok(Self { size, pixels: Pixels::Floats(colors) })
@@ -154,6 +168,9 @@ impl Picture {
     }
 
     /// Writes a `.png`, `.exr` or `.hdr` file, whole or not at all. A PNG has 16 bits if the picture has.
+    ///
+    /// # Errors
+    /// If the name has another ending, or the file cannot be written. Its folder must exist.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), ImageError> {
         let path = path.as_ref();
         let bytes = self.encode(ImageFormat::from_path(path).ok());

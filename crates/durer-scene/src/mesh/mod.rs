@@ -92,6 +92,8 @@ pub struct MeshData {
 }
 
 /// The pull of one joint of a [`Skin`](crate::Skin) on one vertex.
+///
+/// This type will not gain fields.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Influence {
     /// An index into the skin's joints.
