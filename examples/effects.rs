@@ -11,8 +11,8 @@ pub fn main() -> Result {
 }
 
 /// The effects that belong to the renderer. The others are part of the [`scene`].
-pub fn settings() -> Settings {
-    let mut settings = Settings::default();
+pub fn settings() -> RenderSettings {
+    let mut settings = RenderSettings::default();
     settings.shadows.softness = 0.03;
     settings.ssao = true;
     settings.order_independent = true;

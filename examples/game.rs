@@ -194,7 +194,7 @@ impl Game {
     fn show(&self, world: &mut World, seconds: f32, clock: f32) -> Result {
         let running = if self.is_over() { Vec3::ZERO } else { self.velocity.with_y(0.0) };
         let (hero, player, visible) =
-            world.query_one_mut::<(&mut Transform, &mut Player, &mut Visible)>(self.hero)?;
+            world.query_one_mut::<(&mut Transform, &mut AnimationPlayer, &mut Visible)>(self.hero)?;
         let clip = match self.is_grounded && self.gems < GOAL {
             true if running.length() > 1.0 => "run",
             true => "idle",

@@ -2,7 +2,7 @@
 //!
 //! Space kicks the ball, F11 fills the screen, V switches vsync and Escape closes. The mouse orbits.
 
-use durer::{GltfLoading, LoadOptions, Result, egui, glam::vec3, prelude::*};
+use durer::{GltfLoading, GltfOptions, Result, egui, glam::vec3, prelude::*};
 
 const ARM: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/robot-arm.gltf");
 const BALL_RADIUS: f32 = 0.2;
@@ -41,7 +41,7 @@ impl Demo {
         world.spawn((Light::ambient(0.25),));
         let ball = Model::new(Mesh::sphere(BALL_RADIUS), Material::blinn_phong(Color::srgb(40, 200, 120)));
         let ball = world.spawn((Transform::from_xyz(-0.7, 0.0, 1.0), ball));
-        let loading = Some(Gltf::open_in_background(ARM, &LoadOptions::default()));
+        let loading = Some(Gltf::open_in_background(ARM, &GltfOptions::default()));
         Self { loading, ball, heights: [1.4; 2], speed: 0.0, vsync: true }
     }
 
@@ -49,7 +49,7 @@ impl Demo {
     pub fn update(&mut self, world: &mut World, frame: &mut Frame) -> Result {
         if let Some(gltf) = self.loading.as_mut().and_then(GltfLoading::poll) {
             let arm = gltf?.spawn(world);
-            world.get::<&mut Player>(arm)?.play(0);
+            world.get::<&mut AnimationPlayer>(arm)?.play(0);
             self.loading = None;
         }
         self.read_keys(frame);

@@ -14,8 +14,8 @@ pub fn main() -> Result {
 }
 
 /// Anisotropy is a setting of the renderer. It applies to samplers whose filters are all linear.
-pub fn settings() -> Settings {
-    let mut settings = Settings::default();
+pub fn settings() -> RenderSettings {
+    let mut settings = RenderSettings::default();
     settings.anisotropy = Some(16);
     settings
 }

@@ -7,8 +7,8 @@
 
 use std::sync::Arc;
 
-use durer_gltf::{Gltf, LoadOptions};
-use durer_scene::{Model, Player, SceneGraph, animate, hecs::World};
+use durer_gltf::{Gltf, GltfOptions};
+use durer_scene::{AnimationPlayer, Model, SceneGraph, animate, hecs::World};
 
 libfuzzer_sys::fuzz_target!(init: use_one_thread(), |input: &[u8]| {
     let end = input.iter().position(|&byte| byte == 0).filter(|_| input.starts_with(b"{"));
@@ -25,14 +25,14 @@ fn use_one_thread() {
 }
 
 /// Low limits, so that any large allocation is a finding.
-fn options(resource: Vec<u8>) -> LoadOptions {
-    let mut options = LoadOptions::default();
+fn options(resource: Vec<u8>) -> GltfOptions {
+    let mut options = GltfOptions::default();
     options.check_images = true;
     options.reader = Some(Arc::new(move |_: &str| Ok(resource.clone())));
     options.limits.decoded_bytes = 8 << 20;
     options.limits.image.pixels = 1 << 18;
     options.limits.total_pixels = 1 << 19;
-    options.limits.instances = 1 << 10;
+    options.limits.models = 1 << 10;
     options.limits.placed_triangles = 1 << 17;
     options
 }
@@ -41,9 +41,9 @@ fn exercise(gltf: &Gltf) {
     for scene in 0..gltf.scene_names().len().min(3) {
         let mut world = World::new();
         let root = gltf.spawn_scene(&mut world, scene).unwrap();
-        gltf.set_variant(&mut world, root, gltf.variants().len().checked_sub(1)).unwrap();
+        gltf.set_variant(&mut world, root, gltf.variant_names().len().checked_sub(1)).unwrap();
         for clip in 0..gltf.clips().len().min(4) {
-            world.get::<&mut Player>(root).unwrap().cross_fade(clip, 0.5);
+            world.get::<&mut AnimationPlayer>(root).unwrap().cross_fade(clip, 0.5);
             animate(&mut world, 0.3);
             animate(&mut world, 0.3);
         }

@@ -36,10 +36,7 @@ fn each_half_of_a_split_screen_is_its_camera_s_own_picture() {
         assert_ne!(alone[0], alone[1]);
         assert_eq!(stage.picture(), halves);
         stage.picture();
-        assert_eq!(
-            (stage.renderer.stats().shadow_pages_drawn, stage.renderer.stats().uploaded_bytes),
-            (0, 0)
-        );
+        assert_eq!((stage.renderer.stats().shadow_maps_drawn, stage.renderer.stats().uploaded_bytes), (0, 0));
     }
 }
 

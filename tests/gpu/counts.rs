@@ -19,11 +19,11 @@ fn a_still_frame_uploads_nothing_and_a_small_edit_little() {
     let (mut stage, cubes) = cubes();
     let first = stage.picture();
     let stats = stage.renderer.stats();
-    assert_eq!((stats.objects, stats.culled, stats.draws, stats.shadow_pages_drawn), (10_001, 9_600, 6, 1));
+    assert_eq!((stats.models, stats.culled, stats.draws, stats.shadow_maps_drawn), (10_001, 9_600, 6, 1));
 
     assert_eq!(stage.picture(), first);
     let still = stage.renderer.stats();
-    assert_eq!((still.uploaded_bytes, still.shadow_pages_drawn, still.pipelines), (0, 0, stats.pipelines));
+    assert_eq!((still.uploaded_bytes, still.shadow_maps_drawn, still.pipelines), (0, 0, stats.pipelines));
     stage.edit(cubes[5050], |transform: &mut Transform| transform.translation.y += 0.1);
     assert_ne!(stage.picture(), first);
     assert!((1..20_000).contains(&stage.renderer.stats().uploaded_bytes));

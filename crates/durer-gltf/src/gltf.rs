@@ -6,7 +6,7 @@ use durer_scene::{Clip, Model};
 use hecs::{Entity, World};
 
 use crate::{
-    GltfError, GltfErrorKind, GltfInstance, GltfItem, GltfWarning, LoadOptions,
+    GltfError, GltfErrorKind, GltfInstance, GltfItem, GltfOptions, GltfWarning,
     load::{Asset, load, open},
     progress::Progress,
     spawn::spawn,
@@ -61,11 +61,11 @@ impl Gltf {
     /// # Errors
     /// If it cannot be read, is damaged, is unsupported or passes a limit: [`GltfError::kind`] says which.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, GltfError> {
-        Self::open_with(path, &LoadOptions::default())
+        Self::open_with(path, &GltfOptions::default())
     }
 
     /// [`open`](Self::open) with other options.
-    pub fn open_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self, GltfError> {
+    pub fn open_with(path: impl AsRef<Path>, options: &GltfOptions) -> Result<Self, GltfError> {
         open(path.as_ref(), options, &Progress::new(&options.limits)).map(Self::new)
     }
 
@@ -74,17 +74,17 @@ impl Gltf {
     /// # Errors
     /// Those of [`open`](Self::open). A buffer in another file is [`GltfErrorKind::Unreadable`].
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, GltfError> {
-        Self::from_bytes_with(bytes, &LoadOptions::default())
+        Self::from_bytes_with(bytes, &GltfOptions::default())
     }
 
     /// [`from_bytes`](Self::from_bytes) with other options, which can say where further files are.
-    pub fn from_bytes_with(bytes: &[u8], options: &LoadOptions) -> Result<Self, GltfError> {
+    pub fn from_bytes_with(bytes: &[u8], options: &GltfOptions) -> Result<Self, GltfError> {
         load(bytes, None, options, &Progress::new(&options.limits)).map(Self::new)
     }
 
     /// Adds a copy of the [default scene](Self::default_scene) to the world, and returns its root.
     ///
-    /// The root has a `Transform`, a [`GltfInstance`] and a `Player` that is not yet playing.
+    /// The root has a `Transform`, a [`GltfInstance`] and an `AnimationPlayer` that is not yet playing.
     pub fn spawn(&self, world: &mut World) -> Entity {
         spawn(&self.0, self.0.default_scene, world)
     }
@@ -153,7 +153,7 @@ impl Gltf {
     }
 
     /// The names of the material variants.
-    pub fn variants(&self) -> &[String] {
+    pub fn variant_names(&self) -> &[String] {
         &self.0.variants
     }
 
@@ -162,7 +162,7 @@ impl Gltf {
         &self.0.extensions
     }
 
-    /// The animations, in the order that each copy's `Player` has them.
+    /// The animations, in the order that each copy's `AnimationPlayer` has them.
     pub fn clips(&self) -> &[Clip] {
         &self.0.clips
     }
@@ -187,7 +187,7 @@ impl Gltf {
     /// # Errors
     /// [`GltfErrorKind::Absent`], with the names that the file has.
     pub fn find_variant(&self, name: &str) -> Result<usize, GltfError> {
-        let names = self.variants();
+        let names = self.variant_names();
         names.iter().position(|known| known == name).ok_or_else(|| {
             let listed =
                 if names.is_empty() { "none".into() } else { format!("\"{}\"", names.join("\", \"")) };

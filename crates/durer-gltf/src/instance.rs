@@ -36,7 +36,7 @@ impl GltfInstance {
         self.materials.split_last()?.1.get(index)
     }
 
-    /// Which of [`Gltf::variants`](crate::Gltf::variants) this copy wears.
+    /// Which of [`Gltf::variant_names`](crate::Gltf::variant_names) this copy wears.
     pub fn variant(&self) -> Option<usize> {
         self.variant
     }

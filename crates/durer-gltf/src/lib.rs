@@ -6,11 +6,11 @@
 //!
 //! ```no_run
 //! use durer_gltf::Gltf;
-//! use durer_scene::{Player, animate, hecs::World};
+//! use durer_scene::{AnimationPlayer, animate, hecs::World};
 //!
 //! let mut world = World::new();
 //! let robot = Gltf::open("robot.glb")?.spawn(&mut world);
-//! world.get::<&mut Player>(robot)?.play(0);
+//! world.get::<&mut AnimationPlayer>(robot)?.play(0);
 //! animate(&mut world, 0.5);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -51,6 +51,6 @@ pub use self::{
     limits::GltfLimits,
     loading::GltfLoading,
     metadata::{GltfExtras, GltfItem},
-    options::{LoadOptions, ResourceReader},
+    options::{GltfOptions, ResourceReader},
     warning::GltfWarning,
 };

@@ -26,7 +26,7 @@ pub struct GltfLimits {
     /// The number of nodes. 2²² by default.
     pub nodes: u64,
     /// The number of models: each node's primitives times its instances, added up. 2²³ by default.
-    pub instances: u64,
+    pub models: u64,
     /// The triangles, lines and points of all those models, added up. 2³³ by default.
     pub placed_triangles: u64,
     /// How deep JSON arrays and objects nest. 128 by default.
@@ -42,7 +42,7 @@ impl Default for GltfLimits {
             image: ImageLimits::default(),
             total_pixels: 1 << 33,
             nodes: 1 << 22,
-            instances: 1 << 23,
+            models: 1 << 23,
             placed_triangles: 1 << 33,
             json_depth: 128,
         }

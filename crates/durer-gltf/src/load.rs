@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use durer_scene::{Camera, Clip, Light, Material, internal::read_regular_file};
 
 use crate::{
-    GltfCounts, GltfError, GltfWarning, LoadOptions,
+    GltfCounts, GltfError, GltfOptions, GltfWarning,
     animation::{self, Subject},
     buffer::Buffers,
     camera,
@@ -52,7 +52,7 @@ pub struct Asset {
 /// What the steps share. The nodes have been taken out of `root`.
 pub struct Loader<'a> {
     pub root: &'a json::Root,
-    pub options: &'a LoadOptions,
+    pub options: &'a GltfOptions,
     pub memory: &'a Budget,
     pub progress: &'a Progress,
     pub warnings: &'a Warnings,
@@ -60,14 +60,14 @@ pub struct Loader<'a> {
     pub buffers: Buffers<'a>,
 }
 
-pub fn open(path: &Path, options: &LoadOptions, progress: &Progress) -> Result<Asset> {
+pub fn open(path: &Path, options: &GltfOptions, progress: &Progress) -> Result<Asset> {
     let bytes = read_regular_file(path, options.limits.file_bytes).map_err(GltfError::reading);
     bytes
         .and_then(|bytes| load(&bytes, Some(path), options, progress))
         .map_err(|error| error.in_file(Some(path)))
 }
 
-pub fn load(bytes: &[u8], path: Option<&Path>, options: &LoadOptions, progress: &Progress) -> Result<Asset> {
+pub fn load(bytes: &[u8], path: Option<&Path>, options: &GltfOptions, progress: &Progress) -> Result<Asset> {
     let (limits, warnings) = (&options.limits, &Warnings::default());
     let memory = &progress.memory;
     check(bytes.len() as u64, limits.file_bytes, "bytes in a file")?;

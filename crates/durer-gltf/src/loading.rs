@@ -12,7 +12,7 @@ use durer_scene::{Encoding, Image, Map, Texture};
 use foldhash::HashSet;
 
 use crate::{
-    Gltf, GltfError, GltfErrorKind, LoadOptions,
+    Gltf, GltfError, GltfErrorKind, GltfOptions,
     error::Result,
     load::{Asset, load, open},
     progress::{self, Progress},
@@ -24,9 +24,9 @@ use crate::{
 /// otherwise do. Their pixels stay in memory until that frame.
 ///
 /// ```no_run
-/// # use {durer_gltf::{Gltf, LoadOptions}, durer_scene::hecs::World};
+/// # use {durer_gltf::{Gltf, GltfOptions}, durer_scene::hecs::World};
 /// # let mut world = World::new();
-/// let mut loading = Gltf::open_in_background("level.glb", &LoadOptions::default());
+/// let mut loading = Gltf::open_in_background("level.glb", &GltfOptions::default());
 /// // In each frame:
 /// match loading.poll() {
 ///     Some(gltf) => drop(gltf?.spawn(&mut world)),
@@ -44,7 +44,7 @@ pub struct GltfLoading {
 
 impl Gltf {
     /// [`open_with`](Self::open_with) on other threads. It returns at once.
-    pub fn open_in_background(path: impl AsRef<Path>, options: &LoadOptions) -> GltfLoading {
+    pub fn open_in_background(path: impl AsRef<Path>, options: &GltfOptions) -> GltfLoading {
         let path = path.as_ref().to_owned();
         GltfLoading::start(Some(path.clone()), options, move |options, progress| {
             open(&path, options, progress)
@@ -54,7 +54,7 @@ impl Gltf {
     /// [`from_bytes_with`](Self::from_bytes_with) on other threads. It returns at once.
     pub fn from_bytes_in_background(
         bytes: impl AsRef<[u8]> + Send + 'static,
-        options: &LoadOptions,
+        options: &GltfOptions,
     ) -> GltfLoading {
         GltfLoading::start(None, options, move |options, progress| {
             load(bytes.as_ref(), None, options, progress)
@@ -65,8 +65,8 @@ impl Gltf {
 impl GltfLoading {
     fn start(
         path: Option<PathBuf>,
-        options: &LoadOptions,
-        read: impl FnOnce(&LoadOptions, &Progress) -> Result<Asset> + Send + 'static,
+        options: &GltfOptions,
+        read: impl FnOnce(&GltfOptions, &Progress) -> Result<Asset> + Send + 'static,
     ) -> Self {
         let progress = Arc::new(Progress::new(&options.limits));
         let (options, shared) = (options.clone(), progress.clone());

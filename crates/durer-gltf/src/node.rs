@@ -49,7 +49,7 @@ impl<'a> NodeReader<'a> {
         skeletons: &'a [Skeleton],
         metadata: &'a Metadata,
     ) -> Self {
-        let models = Budget::new(loader.options.limits.instances, "instances");
+        let models = Budget::new(loader.options.limits.models, "models");
         let shapes = Budget::new(loader.options.limits.placed_triangles, "placed triangles");
         Self { loader, meshes, skeletons, metadata, models, shapes }
     }

@@ -7,8 +7,8 @@ use crate::GltfLimits;
 /// How to load a file.
 ///
 /// ```no_run
-/// # use durer_gltf::{Gltf, LoadOptions};
-/// let mut options = LoadOptions::default();
+/// # use durer_gltf::{Gltf, GltfOptions};
+/// let mut options = GltfOptions::default();
 /// options.confine = true;
 /// options.limits.decoded_bytes = 256 << 20;
 /// let upload = Gltf::open_with("upload/scene.gltf", &options)?;
@@ -16,7 +16,7 @@ use crate::GltfLimits;
 /// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
-pub struct LoadOptions {
+pub struct GltfOptions {
     /// Reads nothing outside the model's folder, even by way of a link.
     pub confine: bool,
     /// Decodes every image, and leaves out with a warning those that fail. Otherwise only the headers
@@ -35,7 +35,7 @@ pub struct LoadOptions {
 ///
 /// ```
 /// # use std::{io, sync::Arc};
-/// let mut options = durer_gltf::LoadOptions::default();
+/// let mut options = durer_gltf::GltfOptions::default();
 /// options.reader = Some(Arc::new(|path: &str| match path {
 ///     "mesh.bin" => Ok(vec![0; 36]),
 ///     _ => Err(io::ErrorKind::NotFound.into()),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use durer_scene::{
-    Model, MorphWeights, Name, Parent, Player, Skin, Target, Transform, Visible, WorldTransform,
+    AnimationPlayer, Model, MorphWeights, Name, Parent, Skin, Target, Transform, Visible, WorldTransform,
 };
 use hecs::{DynamicBundle, Entity, EntityBuilder, World};
 
@@ -64,7 +64,7 @@ impl Spawner<'_> {
             Subject::Node(node) => Target::Entity(instance.nodes[node].unwrap_or(Entity::DANGLING)),
             Subject::Material(material) => Target::Material(instance.materials[material].clone()),
         });
-        let player = Player::new(targets, asset.clips.iter().cloned());
+        let player = AnimationPlayer::new(targets, asset.clips.iter().cloned());
         self.builder.add_bundle((Transform::IDENTITY, WorldTransform::default(), player, instance));
         let name = Some(&asset.scene_names[scene]).filter(|name| !name.is_empty());
         add_some(&mut self.builder, name.cloned().map(Name));

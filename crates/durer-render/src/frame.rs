@@ -5,7 +5,7 @@ use durer_shaders::Variant;
 use hecs::World;
 
 use crate::{
-    Output, Place, RenderError, Settings,
+    Output, Place, RenderError, RenderSettings,
     draw::MeshPass,
     lighting::FrameUniform,
     passes::{self, FilteredEnvironment},
@@ -55,7 +55,7 @@ pub struct Frame<'a> {
     pub state: &'a ViewState,
     pub environment: &'a FilteredEnvironment,
     pub view: &'a View,
-    pub settings: &'a Settings,
+    pub settings: &'a RenderSettings,
     pub objects: TextureHandle,
     /// The vertex buffers that this frame's poses are written to.
     pub posed: Vec<BufferHandle>,
@@ -71,7 +71,7 @@ impl<'a> Frame<'a> {
         state: &'a ViewState,
         environment: &'a FilteredEnvironment,
         view: &'a View,
-        settings: &'a Settings,
+        settings: &'a RenderSettings,
     ) -> Self {
         let objects = passes::scatter(graph, meshes, "objects", &meshes.scene.objects.transforms);
         let uniform = FrameUniform::new(&meshes.scene.lights, view, state, environment.intensity, settings);

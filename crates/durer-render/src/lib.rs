@@ -44,6 +44,6 @@ pub use self::{
     gpu::{Gpu, GpuOptions},
     output::{ColorSpace, Output},
     renderer::Renderer,
-    settings::{Settings, ShadowSettings},
-    stats::Stats,
+    settings::{RenderSettings, ShadowSettings},
+    stats::RenderStats,
 };

@@ -4,14 +4,14 @@ use hecs::World;
 use wgpu::{TextureFormat, TextureUsages};
 
 use crate::{
-    Gpu, GpuOptions, Output, RenderError, Settings,
+    Gpu, GpuOptions, Output, RenderError, RenderSettings,
     draw::{MeshPass, Pipelines},
     frame::{self, Frame},
     passes::FilteredEnvironment,
     readback,
     scene::GpuScene,
     shaders::Shaders,
-    stats::{PassTimes, Stats, Stopwatch},
+    stats::{PassTimes, RenderStats, Stopwatch},
     view::View,
     view_state::ViewState,
 };
@@ -33,7 +33,7 @@ use crate::{
 /// ```
 pub struct Renderer {
     /// Quality against time.
-    pub settings: Settings,
+    pub settings: RenderSettings,
     gpu: Gpu,
     scene: GpuScene,
     /// In drawing order.
@@ -42,7 +42,7 @@ pub struct Renderer {
     shaders: Shaders,
     pipelines: Pipelines,
     cache: Cache,
-    stats: Stats,
+    stats: RenderStats,
     pass_times: PassTimes,
     graph_dot: String,
 }
@@ -59,14 +59,14 @@ impl Renderer {
     /// A renderer on the given device.
     pub fn new(gpu: Gpu) -> Self {
         Self {
-            settings: Settings::default(),
+            settings: RenderSettings::default(),
             scene: GpuScene::default(),
             views: Vec::new(),
             environment: FilteredEnvironment::default(),
             shaders: Shaders::new(gpu.device()),
             pipelines: Pipelines::default(),
             cache: Cache::default(),
-            stats: Stats::default(),
+            stats: RenderStats::default(),
             pass_times: PassTimes::default(),
             graph_dot: String::new(),
             gpu,
@@ -108,7 +108,7 @@ impl Renderer {
         let views = View::all(world, &self.scene.hierarchy, output.size())?;
         watch.lap("propagation");
         self.scene.sync(&self.gpu, world, &views, &self.settings)?;
-        self.stats = Stats::default();
+        self.stats = RenderStats::default();
         self.graph_dot.clear();
         self.views.resize_with(views.len(), ViewState::default);
         if !self.settings.time_passes {
@@ -123,7 +123,7 @@ impl Renderer {
         self.cache.end_frame();
 
         let (scene, stats) = (&self.scene, &mut self.stats);
-        (stats.objects, stats.meshes, stats.images) =
+        (stats.models, stats.meshes, stats.images) =
             (scene.objects.len(), scene.meshes.len(), scene.images.len());
         stats.pipelines = self.pipelines.len() + self.cache.pipelines();
         stats.uploaded_bytes += scene.uploads.bytes() as u64;
@@ -146,7 +146,7 @@ impl Renderer {
         self.environment.prepare(gpu, &self.scene, view);
         state.prepare(gpu, &mut self.scene, view, settings, self.environment.intensity)?;
         self.stats.culled += self.scene.objects.len() - state.lists.visible.len();
-        self.stats.shadow_pages_drawn += state.shadows.stale_pages().count();
+        self.stats.shadow_maps_drawn += state.shadows.stale_pages().count();
         watch.lap("culling");
 
         let meshes = MeshPass { gpu, scene: &self.scene, shaders: &self.shaders, pipelines: &self.pipelines };
@@ -229,10 +229,10 @@ impl Renderer {
     }
 
     /// Figures from the last frame.
-    pub fn stats(&self) -> Stats {
+    pub fn stats(&self) -> RenderStats {
         let views: u64 = self.views.iter().map(ViewState::bytes).sum();
         let gpu_bytes = self.scene.bytes() + views + self.environment.bytes() + self.cache.bytes();
-        Stats { gpu_bytes, pass_times: self.pass_times.latest(), ..self.stats.clone() }
+        RenderStats { gpu_bytes, pass_times: self.pass_times.latest(), ..self.stats.clone() }
     }
 
     /// What was left out or scaled down since the last call, such as an image that does not decode.
@@ -258,7 +258,7 @@ fn submit(
     graph: Graph,
     pipelines: &Pipelines,
     cache: &mut Cache,
-    stats: &mut Stats,
+    stats: &mut RenderStats,
 ) -> Result<(), RenderError> {
     let mut encoder = gpu.device().create_command_encoder(&Default::default());
     let report = graph.execute(gpu.device(), gpu.queue(), &mut encoder, cache)?;

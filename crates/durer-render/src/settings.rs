@@ -13,7 +13,7 @@ use crate::{RenderError, lighting::MAX_SHADOWED_LAMPS};
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Settings {
+pub struct RenderSettings {
     /// Samples for each pixel: 1, or the default of 4.
     pub msaa: u32,
     /// The most taps of anisotropic filtering, up to 16. `None` is 8, or 1 on a software adapter.
@@ -30,13 +30,13 @@ pub struct Settings {
     pub fxaa: bool,
     /// Averages blended surfaces by opacity and depth instead of sorting them, for ones that cross.
     pub order_independent: bool,
-    /// Measures each pass on the device, for [`Stats::pass_times`](crate::Stats::pass_times).
+    /// Measures each pass on the device, for [`RenderStats::pass_times`](crate::RenderStats::pass_times).
     pub time_passes: bool,
     /// Shadow maps.
     pub shadows: ShadowSettings,
 }
 
-impl Default for Settings {
+impl Default for RenderSettings {
     fn default() -> Self {
         Self {
             msaa: 4,
@@ -79,7 +79,7 @@ impl Default for ShadowSettings {
     }
 }
 
-impl Settings {
+impl RenderSettings {
     pub(crate) fn check(&self, max_side: u32) -> Result<(), RenderError> {
         let ShadowSettings { distance, softness, resolution, budget, .. } = self.shadows;
         let fault = if ![1, 4].contains(&self.msaa) {

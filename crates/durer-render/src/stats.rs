@@ -8,13 +8,13 @@ use durer_graph::Graph;
 /// Figures from the last frame. Where several cameras draw, they are sums.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
-pub struct Stats {
+pub struct RenderStats {
     /// Draw calls for meshes, in all passes.
     pub draws: usize,
     /// The triangles in those.
     pub triangles: usize,
     /// The models in the world.
-    pub objects: usize,
+    pub models: usize,
     /// The models that were hidden or out of a camera's view.
     pub culled: usize,
     /// The pipelines built so far.
@@ -24,7 +24,7 @@ pub struct Stats {
     /// The size of the renderer's meshes, images, lists, shadow maps and targets, before any padding by the driver.
     pub gpu_bytes: u64,
     /// Shadow maps that had to be drawn, because their light, view or casters changed.
-    pub shadow_pages_drawn: usize,
+    pub shadow_maps_drawn: usize,
     /// The meshes that have a copy on the GPU.
     pub meshes: usize,
     /// The images that have a copy on the GPU.
@@ -32,7 +32,7 @@ pub struct Stats {
     /// The names of the passes that ran, in order.
     pub passes: Vec<String>,
     /// The device's time for each pass of the latest frame that it has finished. Empty unless
-    /// [`Settings::time_passes`](crate::Settings::time_passes) is on and the device has timestamp queries.
+    /// [`RenderSettings::time_passes`](crate::RenderSettings::time_passes) is on and the device has timestamp queries.
     pub pass_times: Vec<(String, Duration)>,
     /// The CPU's time for `propagation`, `upload`, `culling` and `recording`.
     pub stage_times: Vec<(String, Duration)>,

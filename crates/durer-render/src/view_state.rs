@@ -1,7 +1,7 @@
 use durer_scene::{Bounds, Shading, ViewMode};
 
 use crate::{
-    Gpu, RenderError, Settings,
+    Gpu, RenderError, RenderSettings,
     draw::CameraLists,
     frustum::{Frustum, Hexahedron, range_along},
     lighting::{Clusters, Shadows},
@@ -27,7 +27,7 @@ impl ViewState {
         gpu: &Gpu,
         scene: &mut GpuScene,
         view: &View,
-        settings: &Settings,
+        settings: &RenderSettings,
         environment_intensity: f32,
     ) -> Result<(), RenderError> {
         self.lists.build(scene, view, settings);

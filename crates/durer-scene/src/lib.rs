@@ -42,7 +42,9 @@ mod warning;
 pub use {glam, hecs};
 
 pub use self::{
-    animation::{Channel, Clip, Curve, CurveError, Interpolation, Player, Property, Target, animate},
+    animation::{
+        AnimationPlayer, Channel, Clip, Curve, CurveError, Interpolation, Property, Target, animate,
+    },
     bounds::Bounds,
     camera::{Camera, Exposure, Grading, Stereo, StereoLayout, Tonemap, ViewMode, Viewport},
     color::Color,

@@ -3,7 +3,7 @@
 use std::{task::Waker, time::Duration};
 
 use durer_render::{ColorSpace, Gpu, Output, RenderError, Renderer};
-use durer_scene::{DebugShapes, Player, animate};
+use durer_scene::{AnimationPlayer, DebugShapes, animate};
 use hecs::World;
 
 use crate::{
@@ -149,5 +149,5 @@ impl Runner {
 }
 
 fn is_playing(world: &mut World) -> bool {
-    world.query_mut::<&Player>().into_iter().any(Player::is_playing)
+    world.query_mut::<&AnimationPlayer>().into_iter().any(AnimationPlayer::is_playing)
 }

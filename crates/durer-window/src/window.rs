@@ -1,6 +1,6 @@
 use std::{borrow::BorrowMut, marker::PhantomData};
 
-use durer_render::{ColorSpace, GpuOptions, Settings};
+use durer_render::{ColorSpace, GpuOptions, RenderSettings};
 use hecs::World;
 
 use crate::{Frame, HeadlessWindow, WindowError, event_loop};
@@ -36,7 +36,7 @@ impl<E> Clone for Window<E> {
 pub(crate) struct WindowOptions {
     pub title: String,
     pub size: [u32; 2],
-    pub settings: Settings,
+    pub settings: RenderSettings,
     pub gpu: GpuOptions,
     pub color_space: ColorSpace,
     pub fullscreen: bool,
@@ -51,7 +51,7 @@ impl<E: From<WindowError>> Window<E> {
         let options = WindowOptions {
             title: title.into(),
             size: [1280, 720],
-            settings: Settings::default(),
+            settings: RenderSettings::default(),
             gpu: GpuOptions::default(),
             color_space: ColorSpace::Srgb,
             fullscreen: false,
@@ -69,7 +69,7 @@ impl<E: From<WindowError>> Window<E> {
     }
 
     /// Sets the renderer's first settings. [`Frame::renderer_mut`] changes them later.
-    pub fn with_settings(mut self, settings: Settings) -> Self {
+    pub fn with_settings(mut self, settings: RenderSettings) -> Self {
         self.options.settings = settings;
         self
     }

@@ -49,22 +49,22 @@ mod error;
 #[cfg(feature = "gltf")]
 pub use durer_gltf::{
     Gltf, GltfCounts, GltfError, GltfErrorKind, GltfExtras, GltfInstance, GltfItem, GltfLimits, GltfLoading,
-    GltfWarning, LoadOptions, ResourceReader,
+    GltfOptions, GltfWarning, ResourceReader,
 };
 pub use durer_graph::{self as graph, bytemuck};
 pub use durer_render::{
-    ColorSpace, CustomPass, Gpu, GpuOptions, Output, PassContext, Place, RenderError, Renderer, Settings,
-    ShadowSettings, Stats,
+    ColorSpace, CustomPass, Gpu, GpuOptions, Output, PassContext, Place, RenderError, RenderSettings,
+    RenderStats, Renderer, ShadowSettings,
 };
 pub use durer_scene::{
-    AlphaMode, Axonometry, Billboard, Bounds, Camera, Channel, Clip, Color, Cull, Curve, CurveError,
-    CustomShader, DebugShapes, DepthTest, DetailLevels, Encoding, Environment, Exposure, Filter, Fog,
-    GeometryError, Grading, Image, ImageData, ImageError, ImageLimits, Influence, Interpolation, Layers,
+    AlphaMode, AnimationPlayer, Axonometry, Billboard, Bounds, Camera, Channel, Clip, Color, Cull, Curve,
+    CurveError, CustomShader, DebugShapes, DepthTest, DetailLevels, Encoding, Environment, Exposure, Filter,
+    Fog, GeometryError, Grading, Image, ImageData, ImageError, ImageLimits, Influence, Interpolation, Layers,
     Light, LightKind, Map, Material, MaterialData, Mesh, MeshData, MeshError, Model, MorphTarget,
-    MorphWeights, Name, Parent, Picture, PixelFormat, PixelLayout, Player, Projection, Property, Ray,
-    Sampler, SceneError, SceneGraph, Shader, ShaderData, ShaderError, Shading, Shared, Skin, Sky, Stencil,
-    Stereo, StereoLayout, Target, Texture, Tonemap, Topology, Transform, Uniform, ViewMode, Viewpoint,
-    Viewport, Visible, Warning, Width, WorldTransform, Wrap, animate, color, glam, hecs,
+    MorphWeights, Name, Parent, Picture, PixelFormat, PixelLayout, Projection, Property, Ray, Sampler,
+    SceneError, SceneGraph, Shader, ShaderData, ShaderError, Shading, Shared, Skin, Sky, Stencil, Stereo,
+    StereoLayout, Target, Texture, Tonemap, Topology, Transform, Uniform, ViewMode, Viewpoint, Viewport,
+    Visible, Warning, Width, WorldTransform, Wrap, animate, color, glam, hecs,
 };
 #[cfg(feature = "testing")]
 pub use durer_testing as testing;
@@ -94,10 +94,11 @@ pub type HeadlessWindow = durer_window::HeadlessWindow<Error>;
 /// What most programs use: `use durer::prelude::*;`.
 pub mod prelude {
     pub use crate::{
-        AlphaMode, Billboard, Bounds, Camera, Channel, Clip, Color, Cull, Curve, CustomPass, CustomShader,
-        Environment, Exposure, Fog, Image, Layers, Light, Map, Material, Mesh, MeshData, Model, Name, Parent,
-        Picture, Place, Player, Projection, Property, Ray, Renderer, SceneGraph, Settings, Shader, Shading,
-        Texture, Tonemap, Transform, Viewpoint, Viewport, Visible, Width, WorldTransform, animate,
+        AlphaMode, AnimationPlayer, Billboard, Bounds, Camera, Channel, Clip, Color, Cull, Curve, CustomPass,
+        CustomShader, Environment, Exposure, Fog, Image, Layers, Light, Map, Material, Mesh, MeshData, Model,
+        Name, Parent, Picture, Place, Projection, Property, Ray, RenderSettings, Renderer, SceneGraph,
+        Shader, Shading, Texture, Tonemap, Transform, Viewpoint, Viewport, Visible, Width, WorldTransform,
+        animate,
         glam::{Quat, Vec2, Vec3, Vec4},
         hecs::{Entity, World},
     };

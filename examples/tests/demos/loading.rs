@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use durer::{LoadOptions, Result, prelude::*};
+use durer::{GltfOptions, Result, prelude::*};
 
 /// A triangle whose one image is both its colour, in sRGB, and its roughness, which is linear.
 const MODEL: &str = r#"{
@@ -22,7 +22,7 @@ const MODEL: &str = r#"{
 
 #[test]
 fn the_first_frame_after_a_background_load_decodes_nothing_and_is_the_same() -> Result {
-    let mut options = LoadOptions::default();
+    let mut options = GltfOptions::default();
     options.reader = Some(Arc::new(|path: &str| match path {
         "paint.png" => Ok(include_bytes!("../pictures/robot_arm.png").to_vec()),
         _ => Ok([0f32, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0].map(f32::to_le_bytes).concat()),

@@ -73,10 +73,10 @@ fn gimbals_after(seconds: f32) -> World {
 }
 
 fn draw(world: World) -> Result<Picture> {
-    draw_with(world, Settings::default())
+    draw_with(world, RenderSettings::default())
 }
 
-fn draw_with(mut world: World, settings: Settings) -> Result<Picture> {
+fn draw_with(mut world: World, settings: RenderSettings) -> Result<Picture> {
     let mut renderer = Renderer::headless()?;
     renderer.settings = steady(settings);
     Ok(renderer.capture(&mut world, SIZE)?)
@@ -85,13 +85,13 @@ fn draw_with(mut world: World, settings: Settings) -> Result<Picture> {
 /// The second frame of a demo's loop.
 fn stepped(mut world: World, update: fn(&mut World, &mut Frame) -> Result) -> Result<Picture> {
     let mut window =
-        Window::new("").with_size([480, 270]).with_settings(steady(Settings::default())).headless()?;
+        Window::new("").with_size([480, 270]).with_settings(steady(RenderSettings::default())).headless()?;
     (0..2).try_for_each(|_| window.step(&mut world, 0.1, update))?;
     window.capture(&mut world)
 }
 
 /// The same filtering on every adapter, and no noise, which PNG cannot compress.
-fn steady(mut settings: Settings) -> Settings {
+fn steady(mut settings: RenderSettings) -> RenderSettings {
     settings.anisotropy.get_or_insert(1);
     settings.dither = false;
     settings

@@ -12,7 +12,7 @@ use crate::{check, steady};
 
 /// A window of 960 × 540 logical pixels, drawn at half that size.
 fn open(window: Window) -> Result<HeadlessWindow> {
-    let mut window = window.with_settings(steady(Settings::default())).headless()?;
+    let mut window = window.with_settings(steady(RenderSettings::default())).headless()?;
     window.resize([480, 270], 0.5);
     Ok(window)
 }
@@ -61,7 +61,7 @@ impl Round {
     }
 
     fn clip(&self) -> String {
-        let player = self.world.get::<&Player>(self.world.find("hero").unwrap()).unwrap();
+        let player = self.world.get::<&AnimationPlayer>(self.world.find("hero").unwrap()).unwrap();
         player.clips()[player.clip().unwrap()].name().to_owned()
     }
 

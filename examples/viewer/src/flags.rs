@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, value_parser};
-use durer::{GpuOptions, LoadOptions, ViewMode, prelude::*, wgpu::Backends};
+use durer::{GltfOptions, GpuOptions, ViewMode, prelude::*, wgpu::Backends};
 
 use crate::values::{self, CameraChoice, Sun, one_of};
 
@@ -66,8 +66,8 @@ pub struct SourceFlags {
 }
 
 impl SourceFlags {
-    pub fn load_options(&self) -> LoadOptions {
-        let mut options = LoadOptions::default();
+    pub fn load_options(&self) -> GltfOptions {
+        let mut options = GltfOptions::default();
         options.confine = self.confine;
         options
     }
@@ -222,8 +222,8 @@ pub struct QualityFlags {
 }
 
 impl QualityFlags {
-    pub fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
+    pub fn settings(&self) -> RenderSettings {
+        let mut settings = RenderSettings::default();
         settings.shadows.enabled = !self.no_shadows;
         settings.shadows.distance = self.shadow_distance;
         settings.shadows.softness = if self.soft_shadows { 0.03 } else { 0.0 };

@@ -125,7 +125,7 @@ impl Report {
             default_scene: gltf.default_scene(),
             cameras: gltf.camera_names().into(),
             clips: gltf.clips().iter().map(clip).collect(),
-            variants: gltf.variants().into(),
+            variants: gltf.variant_names().into(),
             counts: [
                 ("nodes", counts.nodes),
                 ("meshes", counts.meshes),

@@ -23,7 +23,7 @@ pub fn scene() -> Result<World> {
     let mut workshop = Workshop::new(&mut world);
     workshop.floor(root);
     let joints = workshop.arm(root);
-    let mut player = Player::new(joints, [clip()?]);
+    let mut player = AnimationPlayer::new(joints, [clip()?]);
     player.play(0);
     world.insert_one(root, player)?;
 

@@ -15,7 +15,7 @@ pub struct Stage {
     pub world: World,
     /// The file's path, for messages.
     pub name: String,
-    /// The entity with the [`Player`].
+    /// The entity with the [`AnimationPlayer`].
     pub root: Entity,
     /// For each of the file's cameras, its first node in the scene.
     pub cameras: Vec<Option<Entity>>,
@@ -45,7 +45,7 @@ impl Stage {
     /// A stage with nothing on it.
     pub fn empty() -> Self {
         let mut world = World::new();
-        let root = world.spawn((Player::new([Entity::DANGLING; 0], []),));
+        let root = world.spawn((AnimationPlayer::new([Entity::DANGLING; 0], []),));
         Self::new(world, String::new(), root, Vec::new())
     }
 
@@ -101,8 +101,8 @@ impl Stage {
         self.mount.as_ref().map(|mount| mount.entity).ok_or_else(|| Error::new("the scene has no camera yet"))
     }
 
-    pub fn player(&mut self) -> Result<&mut Player> {
-        Ok(self.world.query_one_mut::<&mut Player>(self.root)?)
+    pub fn player(&mut self) -> Result<&mut AnimationPlayer> {
+        Ok(self.world.query_one_mut::<&mut AnimationPlayer>(self.root)?)
     }
 
     /// The length of the chosen clip in seconds, or 0 with none.
@@ -144,7 +144,7 @@ impl Stage {
         let part = |part| world.find(part).ok_or_else(|| lacks(&name, "node", part, &[""; 0]));
         let (root, camera) = (part("robot arm")?, part("camera")?);
         // As a file's scene starts.
-        world.get::<&mut Player>(root)?.stop();
+        world.get::<&mut AnimationPlayer>(root)?.stop();
         world.get::<&mut Camera>(camera)?.active = false;
         world.remove_one::<Orbit>(camera)?;
         Ok(Self::new(world, name, root, vec![Some(camera)]))
@@ -152,7 +152,7 @@ impl Stage {
 
     fn pose(&mut self, flags: &PoseFlags) -> Result {
         let Some(wanted) = flags.animation.as_deref().or(flags.time.map(|_| "0")) else { return Ok(()) };
-        let player = self.world.query_one_mut::<&mut Player>(self.root)?;
+        let player = self.world.query_one_mut::<&mut AnimationPlayer>(self.root)?;
         let index = wanted.parse().ok().filter(|&index| index < player.clips().len());
         let Some(clip) = index.or_else(|| player.find(wanted)) else {
             let names: Vec<_> = player.clips().iter().map(Clip::name).collect();

@@ -74,7 +74,10 @@ impl Trace {
                 let (root, mut time) = (stage.root, stage.player()?.time());
                 let tracer = Tracer::start_moving(&mut stage.world, size, &tool.0, |world, seconds| {
                     time += seconds;
-                    world.query_one_mut::<&mut Player>(root).into_iter().for_each(|player| player.seek(time));
+                    world
+                        .query_one_mut::<&mut AnimationPlayer>(root)
+                        .into_iter()
+                        .for_each(|player| player.seek(time));
                     animate(world, 0.0);
                 })?;
                 // Once for a file, and not again for each of its frames.

@@ -59,7 +59,7 @@ fn runners(scale: u32) -> Result<World> {
     for place in grid(200 * scale, 2.5) {
         let root = runner.spawn(&mut world);
         world.insert_one(root, place)?;
-        let mut player = world.get::<&mut Player>(root)?;
+        let mut player = world.get::<&mut AnimationPlayer>(root)?;
         player.play(0);
         player.seek(random.f32());
     }
@@ -86,7 +86,7 @@ fn turn(world: &mut World, entities: Vec<Entity>, period_seconds: f32) -> Result
     let curve = Curve::rotations([0.0, 1.0, 2.0, 3.0, 4.0].map(key))?;
     let channels = (0..entities.len()).map(|target| Channel::new(target, Property::Rotation, curve.clone()));
     let clip = Clip::new("turn", channels);
-    let mut player = Player::new(entities, [clip]);
+    let mut player = AnimationPlayer::new(entities, [clip]);
     player.play(0);
     world.spawn((player,));
     Ok(())

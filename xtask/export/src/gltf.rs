@@ -23,7 +23,7 @@ pub fn document(world: &World) -> Result<Value> {
     let nodes = writer.entities.clone().into_iter().map(|entity| writer.node(world, entity));
     let nodes = nodes.collect::<Result<Vec<_>>>()?;
     let mut animations = Vec::new();
-    for player in &mut world.query::<&Player>() {
+    for player in &mut world.query::<&AnimationPlayer>() {
         for clip in player.clips() {
             animations.push(writer.animation(clip, player.targets())?);
         }

@@ -48,7 +48,7 @@ pub fn scene() -> Result<World> {
         Material::blinn_phong(Color::WHITE).with(|suit| (suit.name, suit.shininess) = ("suit".into(), 60.0));
     world.spawn((Name::new("runner"), Transform::IDENTITY, Model::new(body(), suit), skin));
     let clips = [clip("idle", 2.4, idle)?, clip("run", 0.5, run)?, clip("jump", 0.6, jump)?];
-    world.spawn((Player::new(joints, clips),));
+    world.spawn((AnimationPlayer::new(joints, clips),));
     Ok(world)
 }
 

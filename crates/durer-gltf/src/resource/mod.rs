@@ -14,14 +14,14 @@ use percent_encoding::percent_decode_str;
 
 use self::folder::Folder;
 use crate::{
-    GltfError, LoadOptions, ResourceReader,
+    GltfError, GltfOptions, ResourceReader,
     error::{At, Result},
     limits::{Budget, check},
     warning::Warnings,
 };
 
 pub struct Resources<'a> {
-    options: &'a LoadOptions,
+    options: &'a GltfOptions,
     folder: Option<Folder>,
     memory: &'a Budget,
     warnings: &'a Warnings,
@@ -30,7 +30,7 @@ pub struct Resources<'a> {
 impl<'a> Resources<'a> {
     pub fn new(
         model: Option<&Path>,
-        options: &'a LoadOptions,
+        options: &'a GltfOptions,
         memory: &'a Budget,
         warnings: &'a Warnings,
     ) -> Self {

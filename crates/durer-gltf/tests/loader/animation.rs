@@ -1,7 +1,7 @@
 //! Clips, and what they move.
 
 use durer_scene::{
-    Camera, Color, Light, Map, Model, MorphWeights, Player, Projection, Transform, Visible, animate,
+    AnimationPlayer, Camera, Color, Light, Map, Model, MorphWeights, Projection, Transform, Visible, animate,
 };
 use glam::{Quat, Vec2, Vec3};
 use serde_json::json;
@@ -9,7 +9,7 @@ use serde_json::json;
 use crate::draft::{Draft, Spawned, assert_says};
 
 fn pose(spawned: &mut Spawned, seconds: f32) {
-    let player = spawned.world.query_one_mut::<&mut Player>(spawned.root).unwrap();
+    let player = spawned.world.query_one_mut::<&mut AnimationPlayer>(spawned.root).unwrap();
     player.play(0);
     player.seek(seconds);
     animate(&mut spawned.world, 0.0);

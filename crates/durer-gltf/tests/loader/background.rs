@@ -10,7 +10,7 @@ use std::{
     thread,
 };
 
-use durer_gltf::{Gltf, GltfErrorKind, GltfLoading, LoadOptions};
+use durer_gltf::{Gltf, GltfErrorKind, GltfLoading, GltfOptions};
 use durer_scene::{
     Encoding, Map,
     internal::{MipChain, MipRequest},
@@ -43,7 +43,7 @@ impl Gated {
         }
         let ((ask, asked), (gate, opened)) = (channel(), channel());
         let (opened, reads) = (Mutex::new(opened), Arc::new(AtomicUsize::new(0)));
-        let (mut options, counter) = (LoadOptions::default(), reads.clone());
+        let (mut options, counter) = (GltfOptions::default(), reads.clone());
         options.reader = Some(Arc::new(move |_: &str| -> io::Result<_> {
             counter.fetch_add(1, SeqCst);
             ask.send(()).ok();
@@ -58,7 +58,7 @@ fn painted() -> Draft {
     Draft::textured(json!({"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}}}))
 }
 
-fn in_background(draft: &Draft, options: &LoadOptions) -> Spawned {
+fn in_background(draft: &Draft, options: &GltfOptions) -> Spawned {
     Spawned::new(Gltf::from_bytes_in_background(draft.glb(), options).wait().unwrap(), &[])
 }
 
@@ -110,14 +110,14 @@ fn a_stalled_load_leaves_the_threads_that_frames_use_free() {
 
 #[test]
 fn images_are_decoded_ahead_and_kept_only_until_their_upload() {
-    let (plain, ahead) = (painted().spawn(), in_background(&painted(), &LoadOptions::default()));
+    let (plain, ahead) = (painted().spawn(), in_background(&painted(), &GltfOptions::default()));
     // 3 × 2 texels, and then 1.
     assert_eq!((bytes_ahead(&plain), bytes_ahead(&ahead)), (0, 7 * 4));
     assert_eq!(upload(&ahead, 8).levels, upload(&plain, 8).levels);
     assert_eq!(bytes_ahead(&ahead), 0);
     assert_eq!(upload(&ahead, 8).levels, upload(&plain, 8).levels);
 
-    let too_large = in_background(&painted(), &LoadOptions::default());
+    let too_large = in_background(&painted(), &GltfOptions::default());
     assert_eq!((upload(&too_large, 2).size, bytes_ahead(&too_large)), ([1, 1], 0));
 }
 
@@ -127,7 +127,7 @@ fn images_beyond_the_memory_limit_are_left_for_the_renderer() {
     let mut png = io::Cursor::new(Vec::new());
     image::GrayImage::new(512, 512).write_to(&mut png, ImageFormat::Png).unwrap();
     draft.json["images"][0]["bufferView"] = draft.view(png.get_ref()).into();
-    let mut options = LoadOptions::default();
+    let mut options = GltfOptions::default();
     options.limits.decoded_bytes = 1 << 20;
     let spawned = in_background(&draft, &options);
     assert_eq!((bytes_ahead(&spawned), upload(&spawned, 512).size), (0, [512, 512]));
@@ -138,14 +138,14 @@ fn errors_are_those_of_a_plain_load() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("cut.glb"), &painted().glb()[..100]).unwrap();
     for path in ["cut.glb", "absent.glb"].map(|name| folder.path().join(name)) {
-        let error = Gltf::open_in_background(&path, &LoadOptions::default()).wait().unwrap_err();
+        let error = Gltf::open_in_background(&path, &GltfOptions::default()).wait().unwrap_err();
         assert_eq!(error, Gltf::open(&path).unwrap_err());
     }
 }
 
 #[test]
 fn a_reader_that_panics_is_an_error() {
-    let mut options = LoadOptions::default();
+    let mut options = GltfOptions::default();
     options.reader = Some(Arc::new(|_: &str| -> io::Result<Vec<u8>> { panic!("on purpose") }));
     let text = Draft::rectangle().linked(Some("mesh.bin")).to_string();
     assert_says(&Gltf::from_bytes_in_background(text, &options).wait().unwrap_err().to_string(), "panicked");

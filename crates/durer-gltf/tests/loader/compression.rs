@@ -40,7 +40,7 @@ fn draco_attributes_are_found_by_id_beside_plain_ones() {
     assert_eq!(spawned.mesh().colors, [durer_scene::Color::RED; 4]);
     assert_eq!(spawned.mesh().normals, [glam::Vec3::Z; 4]);
 
-    let mut options = durer_gltf::LoadOptions::default();
+    let mut options = durer_gltf::GltfOptions::default();
     options.limits.accessor_elements = 5;
     assert_eq!(draft.load_with(&options).unwrap_err().kind(), durer_gltf::GltfErrorKind::Limit);
     assert_says(

@@ -3,7 +3,7 @@
 use std::{io::Cursor, sync::Arc};
 
 use base64::{Engine, engine::general_purpose::STANDARD};
-use durer_gltf::{Gltf, GltfError, GltfInstance, LoadOptions};
+use durer_gltf::{Gltf, GltfError, GltfInstance, GltfOptions};
 use durer_scene::{MaterialData, MeshData, Model};
 use hecs::{Component, Entity, World};
 use image::{ImageFormat, Rgb, RgbImage};
@@ -136,7 +136,7 @@ impl Draft {
         glb(&text, &self.data)
     }
 
-    pub fn load_with(&self, options: &LoadOptions) -> Result<Gltf, GltfError> {
+    pub fn load_with(&self, options: &GltfOptions) -> Result<Gltf, GltfError> {
         Gltf::from_bytes_with(&self.glb(), options)
     }
 

@@ -1,13 +1,13 @@
 //! Small files that ask for much.
 
-use durer_gltf::{Gltf, GltfErrorKind, GltfLimits, LoadOptions};
+use durer_gltf::{Gltf, GltfErrorKind, GltfLimits, GltfOptions};
 use durer_scene::{Map, SceneGraph};
 use serde_json::{Value, json};
 
 use crate::draft::{Draft, Spawned, assert_says};
 
 fn load(draft: &Draft, lower: impl FnOnce(&mut GltfLimits)) -> Result<Gltf, durer_gltf::GltfError> {
-    let mut options = LoadOptions::default();
+    let mut options = GltfOptions::default();
     lower(&mut options.limits);
     draft.load_with(&options)
 }
@@ -28,7 +28,7 @@ fn each_limit_admits_its_own_value_and_no_more() {
         (|limits| &mut limits.file_bytes, draft.glb().len() as u64, "bytes in a file"),
         (|limits| &mut limits.json_depth, 6, "levels of JSON nesting"),
         (|limits| &mut limits.nodes, 3, "nodes"),
-        (|limits| &mut limits.instances, 3, "instances"),
+        (|limits| &mut limits.models, 3, "models"),
         (|limits| &mut limits.placed_triangles, 6, "placed triangles"),
         (|limits| &mut limits.accessor_elements, 6, "elements"),
         (|limits| &mut limits.total_pixels, 6, "pixels in all images"),
@@ -51,7 +51,7 @@ fn implied_zeros_are_refused_before_they_are_allocated() {
     assert_refused(&unindexed, |limits| limits.accessor_elements = u64::MAX, "decoded bytes");
     let instanced = zeros.with("accessors/0/count", 100_000_000);
     let instanced = instanced.with("nodes/0/extensions/EXT_mesh_gpu_instancing/attributes/SCALE", 0);
-    assert_refused(&instanced, |_| {}, "100000000 instances");
+    assert_refused(&instanced, |_| {}, "100000000 models");
 }
 
 #[test]

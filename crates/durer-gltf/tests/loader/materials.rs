@@ -1,6 +1,6 @@
 //! Materials, textures and variants.
 
-use durer_gltf::{GltfErrorKind, GltfInstance, LoadOptions};
+use durer_gltf::{GltfErrorKind, GltfInstance, GltfOptions};
 use durer_scene::{AlphaMode, Color, Filter, Map, MaterialData, Model, Shading, Wrap};
 use glam::Vec2;
 use image::ImageFormat;
@@ -166,7 +166,7 @@ fn an_unrecognised_image_is_left_out_and_a_damaged_one_once_checked() {
     let (mut damaged, png) = (glowing(), picture(ImageFormat::Png));
     damaged.json["images"][0]["bufferView"] = damaged.view(&png[..png.len() - 25]).into();
     assert_eq!(damaged.spawn().material().maps[&Map::Emissive].image.get().name, "images[0]");
-    let mut options = LoadOptions::default();
+    let mut options = GltfOptions::default();
     options.check_images = true;
     assert!(Spawned::new(damaged.load_with(&options).unwrap(), &["images[0]"]).material().maps.is_empty());
     let unused = damaged.with("materials/0", json!({}));

@@ -1,7 +1,7 @@
 //! Valid files, changed at random, give a sound scene or an error, and never a panic.
 
-use durer_gltf::{Gltf, LoadOptions};
-use durer_scene::{Model, Player, SceneGraph, animate};
+use durer_gltf::{Gltf, GltfOptions};
+use durer_scene::{AnimationPlayer, Model, SceneGraph, animate};
 use fastrand::Rng;
 use hecs::World;
 use serde_json::{Value, json};
@@ -57,13 +57,13 @@ fn change_a_value(json: &mut Value, random: &mut Rng) {
 
 /// Whether the file loads.
 fn exercise(bytes: &[u8]) -> bool {
-    let mut options = LoadOptions::default();
+    let mut options = GltfOptions::default();
     options.check_images = true;
     options.limits.decoded_bytes = 1 << 20;
     let Ok(gltf) = Gltf::from_bytes_with(bytes, &options) else { return false };
     let mut world = World::new();
     let root = gltf.spawn(&mut world);
-    world.get::<&mut Player>(root).unwrap().play(0);
+    world.get::<&mut AnimationPlayer>(root).unwrap().play(0);
     animate(&mut world, 0.3);
     assert_eq!(world.subtree(root).len(), world.len() as usize);
     for model in world.query_mut::<&Model>() {

@@ -2,7 +2,7 @@
 
 use std::{fs, io, path::Path, sync::Arc};
 
-use durer_gltf::{Gltf, GltfError, LoadOptions};
+use durer_gltf::{Gltf, GltfError, GltfOptions};
 use serde_json::json;
 use tempfile::TempDir;
 
@@ -20,7 +20,7 @@ fn folder(names: &[&str]) -> TempDir {
 }
 
 fn open(folder: &Path, uri: &str, confine: bool) -> Result<Gltf, GltfError> {
-    let (path, mut options) = (folder.join("model/scene.gltf"), LoadOptions::default());
+    let (path, mut options) = (folder.join("model/scene.gltf"), GltfOptions::default());
     options.confine = confine;
     fs::write(&path, Draft::rectangle().linked(Some(uri)).to_string()).unwrap();
     Gltf::open_with(path, &options)
@@ -83,7 +83,7 @@ fn a_bad_buffer_file_is_named_with_its_fault() {
 fn a_missing_image_is_a_warning() {
     let draft =
         Draft::textured(json!({"normalTexture": {"index": 0}})).with("images/0", json!({"uri": "gone.png"}));
-    let (folder, mut options) = (folder(&[]), LoadOptions::default());
+    let (folder, mut options) = (folder(&[]), GltfOptions::default());
     options.folder = Some(folder.path().into());
     let spawned =
         Spawned::new(draft.load_with(&options).unwrap(), &["images[0]: gone.png: the file does not exist"]);
@@ -117,7 +117,7 @@ fn confinement_follows_links_only_within_the_folder() {
 fn bytes_reach_other_files_only_through_a_reader_or_a_folder() {
     let text = Draft::rectangle().linked(Some("./parts\\a%20b.bin")).to_string();
     assert_says(Gltf::from_bytes(text.as_bytes()).unwrap_err().cause(), "needs a `folder` or a `reader`");
-    let mut options = LoadOptions::default();
+    let mut options = GltfOptions::default();
     options.reader = Some(Arc::new(|path: &str| match path {
         "parts/a b.bin" => Ok(Draft::rectangle().data),
         _ => Err(io::ErrorKind::NotFound.into()),

@@ -5,7 +5,7 @@ use glam::{Mat4, UVec2};
 
 use super::{DrawList, Purpose};
 use crate::{
-    Settings,
+    RenderSettings,
     frustum::Frustum,
     scene::{GpuScene, Phase},
     view::View,
@@ -24,7 +24,7 @@ pub struct CameraLists {
 }
 
 impl CameraLists {
-    pub fn build(&mut self, scene: &GpuScene, view: &View, settings: &Settings) {
+    pub fn build(&mut self, scene: &GpuScene, view: &View, settings: &RenderSettings) {
         let size = UVec2::from(view.size()).as_vec2();
         let widened = Mat4::from_scale((size / (size + SQRT_2 * scene.meshes.widest)).extend(1.0));
         scene.objects.cull(

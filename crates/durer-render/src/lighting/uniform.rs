@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{UVec4, Vec2, Vec3, Vec4};
 
 use crate::{
-    Settings,
+    RenderSettings,
     scene::{Lamp, Lights, MAX_SUNS},
     view::View,
     view_state::ViewState,
@@ -101,7 +101,7 @@ impl FrameUniform {
         view: &View,
         state: &ViewState,
         environment_intensity: f32,
-        settings: &Settings,
+        settings: &RenderSettings,
     ) -> Self {
         let (grid, [near, far]) = (&state.clusters.grid, state.depth_range);
         let mut frame = Self {

@@ -8,7 +8,7 @@ use wgpu::{BindGroupEntry, BindingResource, BindingType};
 
 use super::{Images, Phase, Program, Warnings, material_plan::Plan, store::Store};
 use crate::{
-    Gpu, Settings,
+    Gpu, RenderSettings,
     custom::{CustomShaders, FIRST_BINDING},
     mirror::Uploads,
 };
@@ -94,7 +94,7 @@ impl Materials {
         gpu: &Gpu,
         uploads: &Uploads,
         images: &mut Images,
-        settings: &Settings,
+        settings: &RenderSettings,
         mut plans: BTreeMap<u32, Plan>,
         edited_images: &[u32],
     ) -> Vec<u32> {

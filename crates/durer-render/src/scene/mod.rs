@@ -33,7 +33,7 @@ pub use self::{
     vertex_layout::{Attribute, Shape, VertexLayout},
 };
 use crate::{
-    Gpu, RenderError, Settings,
+    Gpu, RenderError, RenderSettings,
     custom::{CustomShaders, ReadyPass},
     mirror::Uploads,
     view::View,
@@ -66,7 +66,7 @@ impl GpuScene {
         gpu: &Gpu,
         world: &World,
         views: &[View],
-        settings: &Settings,
+        settings: &RenderSettings,
     ) -> Result<(), RenderError> {
         self.uploads = Uploads::default();
         let Self {

@@ -8,7 +8,7 @@ use super::{Curve, Property};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Channel {
-    /// An index into the targets of whichever [`Player`](super::Player) plays it.
+    /// An index into the targets of whichever [`AnimationPlayer`](super::AnimationPlayer) plays it.
     pub target: usize,
     /// What changes.
     pub property: Property,

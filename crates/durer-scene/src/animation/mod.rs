@@ -8,6 +8,6 @@ mod property;
 pub use self::{
     clip::{Channel, Clip},
     curve::{Curve, CurveError, Interpolation},
-    player::{Player, animate},
+    player::{AnimationPlayer, animate},
     property::{Property, Target},
 };

@@ -15,7 +15,7 @@ use super::{
 /// let mut world = World::new();
 /// let lift = world.spawn((Transform::IDENTITY,));
 /// let rise = Curve::vectors([(0.0, Vec3::ZERO), (2.0, Vec3::Y)])?;
-/// let mut player = Player::new([lift], [Clip::new("rise", [Channel::new(0, Property::Translation, rise)])]);
+/// let mut player = AnimationPlayer::new([lift], [Clip::new("rise", [Channel::new(0, Property::Translation, rise)])]);
 /// player.play(0);
 /// world.spawn((player,));
 ///
@@ -24,7 +24,7 @@ use super::{
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Player {
+pub struct AnimationPlayer {
     /// Clip seconds for each real second. Below 0 plays backwards.
     pub speed: f32,
     /// Whether a clip starts again at its end. Otherwise it holds its last pose.
@@ -66,10 +66,10 @@ impl RestValues {
     }
 }
 
-/// Advances every [`Player`] by `seconds`, and poses its targets.
+/// Advances every [`AnimationPlayer`] by `seconds`, and poses its targets.
 pub fn animate(world: &mut World, seconds: f32) {
     let (mut properties, mut floats) = (Properties::new(world), Vec::new());
-    for player in &mut world.query::<&mut Player>() {
+    for player in &mut world.query::<&mut AnimationPlayer>() {
         player.advance(seconds);
         if std::mem::take(&mut player.stale) {
             player.apply(&mut properties, &mut floats);
@@ -77,7 +77,7 @@ pub fn animate(world: &mut World, seconds: f32) {
     }
 }
 
-impl Player {
+impl AnimationPlayer {
     /// A looping player that has no clip started. Channels count through `targets`.
     pub fn new(
         targets: impl IntoIterator<Item: Into<Target>>,

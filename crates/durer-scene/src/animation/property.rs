@@ -5,7 +5,7 @@ use hecs::{Entity, ViewBorrow, World};
 use super::curve::unit_rotation;
 use crate::{Camera, Light, Map, Material, MaterialData, MorphWeights, Transform, Visible};
 
-/// Something that a [`Player`](super::Player) animates.
+/// Something that an [`AnimationPlayer`](super::AnimationPlayer) animates.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Target {

@@ -16,12 +16,12 @@ impl Rig {
         let entity = world.spawn((Transform::from_xyz(7.0, 0.0, 0.0),));
         let clips =
             clips.into_iter().map(|(property, curve)| Clip::new("", [Channel::new(0, property, curve)]));
-        world.insert_one(entity, Player::new([entity], clips)).unwrap();
+        world.insert_one(entity, AnimationPlayer::new([entity], clips)).unwrap();
         Self { world, entity }
     }
 
-    fn after(&mut self, command: impl FnOnce(&mut Player), seconds: f32) -> Transform {
-        command(&mut self.world.get::<&mut Player>(self.entity).unwrap());
+    fn after(&mut self, command: impl FnOnce(&mut AnimationPlayer), seconds: f32) -> Transform {
+        command(&mut self.world.get::<&mut AnimationPlayer>(self.entity).unwrap());
         animate(&mut self.world, seconds);
         *self.world.get::<&Transform>(self.entity).unwrap()
     }
@@ -68,7 +68,7 @@ fn a_player_loops_pauses_seeks_reverses_holds_and_stops() {
     assert_eq!(rig.after(|player| (player.paused, player.speed) = (false, -2.0), 2.0).translation.x, 3.0);
     assert_eq!(rig.after(|player| (player.looping, player.speed) = (false, 1.0), 9.0).translation.x, 4.0);
     assert_eq!(rig.after(|player| assert!(!player.is_playing()), 1.0).translation.x, 4.0);
-    assert_eq!(rig.after(Player::stop, 0.0).translation.x, 7.0);
+    assert_eq!(rig.after(AnimationPlayer::stop, 0.0).translation.x, 7.0);
 }
 
 #[test]

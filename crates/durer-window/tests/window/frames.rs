@@ -75,7 +75,8 @@ fn a_window_on_demand_sleeps_until_something_changes() {
 
     let lift = world.spawn((Transform::IDENTITY,));
     let rise = Curve::vectors([(0.0, Vec3::ZERO), (0.5, Vec3::Y)]).unwrap();
-    let mut player = Player::new([lift], [Clip::new("rise", [Channel::new(0, Property::Translation, rise)])]);
+    let mut player =
+        AnimationPlayer::new([lift], [Clip::new("rise", [Channel::new(0, Property::Translation, rise)])]);
     player.looping = false;
     player.play(0);
     world.spawn((player,));

@@ -27,7 +27,7 @@ send_and_sync!(
     MorphWeights,
     Name,
     Parent,
-    Player,
+    AnimationPlayer,
     Skin,
     Transform,
     Visible,
@@ -46,7 +46,7 @@ send_and_sync!(
     ShaderError
 );
 #[cfg(feature = "gltf")]
-send_and_sync!(Gltf, GltfError, GltfExtras, GltfInstance, GltfLoading, GltfWarning, LoadOptions);
+send_and_sync!(Gltf, GltfError, GltfExtras, GltfInstance, GltfLoading, GltfWarning, GltfOptions);
 #[cfg(feature = "trace")]
 send_and_sync!(RayCaster, RayQuery, TraceError, Tracer);
 #[cfg(feature = "window")]

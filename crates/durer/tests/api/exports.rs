@@ -7,14 +7,14 @@ use durer::egui;
 #[cfg(feature = "testing")]
 use durer::testing;
 use durer::{
-    AlphaMode, Axonometry, Billboard, Bounds, Camera, Channel, Clip, Color, Cull, Curve, CurveError,
-    CustomShader, DebugShapes, DepthTest, DetailLevels, Encoding, Environment, Exposure, Filter, Fog,
-    GeometryError, Grading, Image, ImageData, ImageError, ImageLimits, Influence, Interpolation, Layers,
+    AlphaMode, AnimationPlayer, Axonometry, Billboard, Bounds, Camera, Channel, Clip, Color, Cull, Curve,
+    CurveError, CustomShader, DebugShapes, DepthTest, DetailLevels, Encoding, Environment, Exposure, Filter,
+    Fog, GeometryError, Grading, Image, ImageData, ImageError, ImageLimits, Influence, Interpolation, Layers,
     Light, LightKind, Map, Material, MaterialData, Mesh, MeshData, MeshError, Model, MorphTarget,
-    MorphWeights, Name, Parent, Picture, PixelFormat, PixelLayout, Player, Projection, Property, Ray,
-    Sampler, SceneError, SceneGraph, Shader, ShaderData, ShaderError, Shading, Shared, Skin, Sky, Stencil,
-    Stereo, StereoLayout, Target, Texture, Tonemap, Topology, Transform, Uniform, ViewMode, Viewpoint,
-    Viewport, Visible, Warning, Width, WorldTransform, Wrap, animate, color, glam, hecs,
+    MorphWeights, Name, Parent, Picture, PixelFormat, PixelLayout, Projection, Property, Ray, Sampler,
+    SceneError, SceneGraph, Shader, ShaderData, ShaderError, Shading, Shared, Skin, Sky, Stencil, Stereo,
+    StereoLayout, Target, Texture, Tonemap, Topology, Transform, Uniform, ViewMode, Viewpoint, Viewport,
+    Visible, Warning, Width, WorldTransform, Wrap, animate, color, glam, hecs,
 };
 #[cfg(feature = "window")]
 use durer::{
@@ -22,14 +22,14 @@ use durer::{
     steer_cameras, winit,
 };
 use durer::{
-    ColorSpace, CustomPass, Gpu, GpuOptions, Output, PassContext, Place, RenderError, Renderer, Settings,
-    ShadowSettings, Stats,
+    ColorSpace, CustomPass, Gpu, GpuOptions, Output, PassContext, Place, RenderError, RenderSettings,
+    RenderStats, Renderer, ShadowSettings,
 };
 use durer::{Error, Result, bytemuck, graph, wgpu};
 #[cfg(feature = "gltf")]
 use durer::{
     Gltf, GltfCounts, GltfError, GltfErrorKind, GltfExtras, GltfInstance, GltfItem, GltfLimits, GltfLoading,
-    GltfWarning, LoadOptions, ResourceReader,
+    GltfOptions, GltfWarning, ResourceReader,
 };
 #[cfg(feature = "window")]
 use durer::{HeadlessWindow, Window};
@@ -38,11 +38,11 @@ use durer::{Hit, RayCaster, RayQuery, SamplePattern, TraceError, TraceSettings, 
 
 mod prelude {
     use durer::prelude::{
-        AlphaMode, Billboard, Bounds, Camera, Channel, Clip, Color, Cull, Curve, CustomPass, CustomShader,
-        Entity, Environment, Exposure, Fog, Image, Layers, Light, Map, Material, Mesh, MeshData, Model, Name,
-        Parent, Picture, Place, Player, Projection, Property, Quat, Ray, Renderer, SceneGraph, Settings,
-        Shader, Shading, Texture, Tonemap, Transform, Vec2, Vec3, Vec4, Viewpoint, Viewport, Visible, Width,
-        World, WorldTransform, animate,
+        AlphaMode, AnimationPlayer, Billboard, Bounds, Camera, Channel, Clip, Color, Cull, Curve, CustomPass,
+        CustomShader, Entity, Environment, Exposure, Fog, Image, Layers, Light, Map, Material, Mesh,
+        MeshData, Model, Name, Parent, Picture, Place, Projection, Property, Quat, Ray, RenderSettings,
+        Renderer, SceneGraph, Shader, Shading, Texture, Tonemap, Transform, Vec2, Vec3, Vec4, Viewpoint,
+        Viewport, Visible, Width, World, WorldTransform, animate,
     };
     #[cfg(feature = "window")]
     use durer::prelude::{Fly, Frame, KeyCode, MouseButton, Orbit, Window};

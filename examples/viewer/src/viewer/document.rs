@@ -56,7 +56,7 @@ impl Document {
         progress.report(READING)?;
         if let Some(gltf) = gltf.as_ref().filter(|_| is_reload) {
             flags.source.scene.take_if(|scene| *scene >= gltf.scene_names().len());
-            flags.pose.variant.take_if(|variant| !gltf.variants().contains(variant));
+            flags.pose.variant.take_if(|variant| !gltf.variant_names().contains(variant));
         }
         let mut stage = Stage::of(gltf.as_ref(), &flags)?;
         if let Some(CameraChoice::Index(index)) = flags.camera.camera.filter(|_| is_reload) {

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use durer::{
-    Stats,
+    RenderStats,
     egui::{self, Ui},
     prelude::*,
 };
@@ -15,7 +15,7 @@ use crate::viewer::document::Document;
 pub struct Statistics {
     /// Whether to draw on and on, so that there is a frame rate to measure.
     pub draws_always: bool,
-    stats: Stats,
+    stats: RenderStats,
     adapter: String,
     /// Smoothed over frames that follow one another at once.
     frame_seconds: Option<f32>,
@@ -49,9 +49,9 @@ impl Statistics {
             });
             fact(ui, "Draws", stats.draws);
             fact(ui, "Triangles", stats.triangles);
-            fact(ui, "Objects", format!("{}, of which {} culled", stats.objects, stats.culled));
+            fact(ui, "Models", format!("{}, of which {} culled", stats.models, stats.culled));
             fact(ui, "Pipelines", stats.pipelines);
-            fact(ui, "Shadow maps", format!("{} drawn", stats.shadow_pages_drawn));
+            fact(ui, "Shadow maps", format!("{} drawn", stats.shadow_maps_drawn));
             fact(ui, "Uploaded", bytes(stats.uploaded_bytes));
             fact(ui, "GPU memory", bytes(stats.gpu_bytes));
         });

@@ -37,7 +37,7 @@ pub fn show(ui: &mut Ui, Shown { document, actions, .. }: &mut Shown) {
     actions.extend(((player.clip(), player.time()) != before).then_some(Action::Edited));
 }
 
-fn scrubber(ui: &mut Ui, player: &mut Player, duration: f32) {
+fn scrubber(ui: &mut Ui, player: &mut AnimationPlayer, duration: f32) {
     let mut time = player.time();
     let field =
         number(&mut time, 0.0..=duration).speed(0.01).fixed_decimals(2).suffix(format!(" / {duration:.2} s"));
@@ -50,7 +50,7 @@ fn scrubber(ui: &mut Ui, player: &mut Player, duration: f32) {
     }
 }
 
-pub fn play_or_pause(player: &mut Player) {
+pub fn play_or_pause(player: &mut AnimationPlayer) {
     if player.is_playing() {
         player.paused = true;
         return;

@@ -26,9 +26,12 @@ pub fn show(ui: &mut Ui, Shown { document, navigation, actions, tracing, .. }: &
             actions.extend((chosen != present).then_some(Action::Scene(chosen)));
         }
         cameras(ui, document);
-        if let Some(gltf) = document.gltf.as_ref().filter(|gltf| !gltf.variants().is_empty()) {
-            let variants =
-                gltf.variants().iter().take(MOST_ENTRIES).map(|variant| (name(variant), variant.clone()));
+        if let Some(gltf) = document.gltf.as_ref().filter(|gltf| !gltf.variant_names().is_empty()) {
+            let variants = gltf
+                .variant_names()
+                .iter()
+                .take(MOST_ENTRIES)
+                .map(|variant| (name(variant), variant.clone()));
             labelled(ui, "Variant", &mut document.flags.pose.variant, &or_none("default", variants));
         }
         for (label, mode) in [("Orbit", Navigation::Orbit), ("Fly", Navigation::Fly)] {
