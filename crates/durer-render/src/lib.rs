@@ -35,6 +35,7 @@ mod settings;
 mod shaders;
 mod stats;
 mod table;
+mod twin;
 mod view;
 mod view_state;
 

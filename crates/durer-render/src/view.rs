@@ -1,11 +1,11 @@
 //! The cameras of one frame.
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Zeroable;
 use durer_scene::{Camera, SceneGraph, ViewMode, Viewpoint, internal::Hierarchy};
 use glam::{Mat2, Mat4, UVec2, Vec2, Vec3, Vec4, Vec4Swizzles};
 use hecs::{Entity, World};
 
-use crate::{RenderError, frustum::Hexahedron};
+use crate::{RenderError, frustum::Hexahedron, twin::twin};
 
 const MAX_CLIP_PLANES: usize = 6;
 
@@ -127,16 +127,16 @@ impl View {
     }
 }
 
-/// The twin of `Lens` in `lens.wgsl`.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct LensUniform {
-    clip_from_world: Mat4,
-    eye: Vec4,
-    depth_from_world: Vec4,
-    pixel_right: Vec4,
-    pixel_up: Vec4,
-    clip_planes: [Vec4; MAX_CLIP_PLANES],
+twin! {
+    Lens in "lens":
+    pub struct LensUniform {
+        clip_from_world: Mat4,
+        eye: Vec4,
+        depth_from_world: Vec4,
+        pixel_right: Vec4,
+        pixel_up: Vec4,
+        clip_planes: [Vec4; MAX_CLIP_PLANES],
+    }
 }
 
 impl LensUniform {

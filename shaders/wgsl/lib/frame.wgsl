@@ -1,9 +1,7 @@
 // What shading knows of the camera and the lights. Binding 0 is in `lens`, and 1 in `vertex`.
 
-// A directional light.
-struct Sun {
-    towards: vec4f,
-    illuminance: vec4f,
+// How a directional light looks at its cascades.
+struct SunShadow {
     // The rows of the matrix from the world to metres right, metres down and shadow depth.
     right: vec4f,
     down: vec4f,
@@ -14,6 +12,13 @@ struct Sun {
     cascades: array<vec4f, 6>,
     // Where shadows end, and 1 over the length over which they fade out.
     reach: vec4f,
+}
+
+// A directional light.
+struct Sun {
+    towards: vec4f,
+    illuminance: vec4f,
+    shadow: SunShadow,
 }
 
 // How a point or spot light looks at its shadow page.

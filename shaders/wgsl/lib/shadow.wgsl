@@ -33,10 +33,10 @@ fn lifted(position: vec3f, normal: vec3f, light: vec3f, texel_metres: f32) -> ve
 }
 
 fn sun_shadow(sun: u32, position: vec3f, normal: vec3f, depth: f32) -> f32 {
-    let passed = step(frame.suns[sun].ends[0], vec4f(depth)) + step(frame.suns[sun].ends[1], vec4f(depth));
-    let cascade = frame.suns[sun].cascades[u32(dot(passed, vec4f(1.0)))];
+    let passed = step(frame.suns[sun].shadow.ends[0], vec4f(depth)) + step(frame.suns[sun].shadow.ends[1], vec4f(depth));
+    let cascade = frame.suns[sun].shadow.cascades[u32(dot(passed, vec4f(1.0)))];
     let towards = frame.suns[sun].towards.xyz;
-    let axes = mat3x4f(frame.suns[sun].right, frame.suns[sun].down, frame.suns[sun].depth);
+    let axes = mat3x4f(frame.suns[sun].shadow.right, frame.suns[sun].shadow.down, frame.suns[sun].shadow.depth);
     let seen = vec4f(lifted(position, normal, towards, frame.shadow_texel / cascade.z), 1.0) * axes;
 
     let metres_per_depth = 1.0 / length(axes[2].xyz);
@@ -45,7 +45,7 @@ fn sun_shadow(sun: u32, position: vec3f, normal: vec3f, depth: f32) -> f32 {
     let spread = frame.shadow_softness * metres_per_depth * cascade.z;
     let uv = cascade.xy + seen.xy * cascade.z;
     let lit = filtered(Receiver(uv, i32(cascade.w), seen.z, slope, spread, vec4f(0.0, 0.0, 1.0, 1.0)));
-    let reach = frame.suns[sun].reach;
+    let reach = frame.suns[sun].shadow.reach;
     return mix(1.0, lit, saturate((reach.x - depth) * reach.y));
 }
 

@@ -1,11 +1,12 @@
 //! The twins of the structs in `frame.wgsl`, which explains their fields.
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Zeroable;
 use glam::{UVec4, Vec2, Vec3, Vec4};
 
 use crate::{
     RenderSettings,
     scene::{Lamp, Lights, MAX_SUNS},
+    twin::twin,
     view::View,
     view_state::ViewState,
 };
@@ -13,46 +14,50 @@ use crate::{
 pub const MAX_CASCADES: usize = 6;
 pub const MAX_SHADOWED_LAMPS: usize = 16;
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct SunShadow {
-    pub right: Vec4,
-    pub down: Vec4,
-    pub depth: Vec4,
-    pub ends: [f32; 8],
-    pub cascades: [Vec4; MAX_CASCADES],
-    pub reach: Vec4,
+twin! {
+    SunShadow in "frame":
+    pub struct SunShadow {
+        pub right: Vec4,
+        pub down: Vec4,
+        pub depth: Vec4,
+        pub ends: [f32; 8],
+        pub cascades: [Vec4; MAX_CASCADES],
+        pub reach: Vec4,
+    }
 }
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct SunUniform {
-    towards: Vec4,
-    illuminance: Vec4,
-    shadow: SunShadow,
+twin! {
+    Sun in "frame":
+    struct SunUniform {
+        towards: Vec4,
+        illuminance: Vec4,
+        shadow: SunShadow,
+    }
 }
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct LampShadow {
-    pub right: Vec3,
-    pub focal_length: f32,
-    pub up: Vec3,
-    pub near: f32,
-    pub page: f32,
-    pub is_cube: f32,
-    pub unused: Vec2,
+twin! {
+    LampShadow in "frame":
+    pub struct LampShadow {
+        pub right: Vec3,
+        pub focal_length: f32,
+        pub up: Vec3,
+        pub near: f32,
+        pub page: f32,
+        pub is_cube: f32,
+        pub unused: Vec2,
+    }
 }
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct LampUniform {
-    position: Vec3,
-    inverse_range_squared: f32,
-    intensity: Vec3,
-    shadow: i32,
-    cone: Vec4,
-    classic: Vec4,
+twin! {
+    Lamp in "frame":
+    pub struct LampUniform {
+        position: Vec3,
+        inverse_range_squared: f32,
+        intensity: Vec3,
+        shadow: i32,
+        cone: Vec4,
+        classic: Vec4,
+    }
 }
 
 impl LampUniform {
@@ -73,26 +78,27 @@ impl LampUniform {
     }
 }
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct FrameUniform {
-    ambient: Vec3,
-    exposure: f32,
-    fog_color: Vec3,
-    fog_density: f32,
-    fog_falloff: f32,
-    fog_height: f32,
-    environment_turn: Vec2,
-    environment_intensity: f32,
-    shadow_texel: f32,
-    shadow_softness: f32,
-    global_lamps: u32,
-    clusters_per_pixel: Vec2,
-    depth_range: Vec2,
-    cluster_slicing: Vec4,
-    cluster_counts: UVec4,
-    suns: [SunUniform; MAX_SUNS],
-    lamp_shadows: [LampShadow; MAX_SHADOWED_LAMPS],
+twin! {
+    Frame in "frame":
+    pub struct FrameUniform {
+        ambient: Vec3,
+        exposure: f32,
+        fog_color: Vec3,
+        fog_density: f32,
+        fog_falloff: f32,
+        fog_height: f32,
+        environment_turn: Vec2,
+        environment_intensity: f32,
+        shadow_texel: f32,
+        shadow_softness: f32,
+        global_lamps: u32,
+        clusters_per_pixel: Vec2,
+        depth_range: Vec2,
+        cluster_slicing: Vec4,
+        cluster_counts: UVec4,
+        suns: [SunUniform; MAX_SUNS],
+        lamp_shadows: [LampShadow; MAX_SHADOWED_LAMPS],
+    }
 }
 
 impl FrameUniform {

@@ -10,7 +10,16 @@ use crate::{
     PassContext, Place, RenderError,
     custom::{Body, FIRST_BINDING, ReadyPass},
     frame::Frame,
+    twin::twin,
 };
+
+twin! {
+    Unprojection in "effect":
+    struct Unprojection {
+        view_from_clip: Mat4,
+        world_from_view: Mat4,
+    }
+}
 
 pub struct Custom<'c, 'a> {
     frame: &'c Frame<'a>,
@@ -77,7 +86,10 @@ impl<'c, 'a> Custom<'c, 'a> {
             Body::Declared(declare) => return declare(&mut context).map(|()| context.replacement),
             Body::Effect { name, shader, uniforms, textures } => (name, shader, uniforms, textures),
         };
-        let unprojection = [frame.view.clip_from_view().inverse(), Mat4::from(frame.view.world_from_view())];
+        let unprojection = Unprojection {
+            view_from_clip: frame.view.clip_from_view().inverse(),
+            world_from_view: frame.view.world_from_view().into(),
+        };
         let mut bindings = vec![
             (0, Binding::uniform(&unprojection)),
             (1, context.color().into()),

@@ -1,6 +1,5 @@
 //! Blurs the environment for each roughness, once for each sky.
 
-use bytemuck::{Pod, Zeroable};
 use durer_graph::{Binding, Graph, Sampling, TextureDesc, TextureHandle};
 use durer_scene::{Encoding, Sky, ViewMode};
 use durer_shaders::Variant;
@@ -8,7 +7,7 @@ use glam::{Quat, Vec3};
 use wgpu::TextureUsages;
 
 use super::HDR_FORMAT;
-use crate::{Gpu, frame::Frame, scene::GpuScene, view::View};
+use crate::{Gpu, frame::Frame, scene::GpuScene, twin::twin, view::View};
 
 const SIDE: u32 = 256;
 
@@ -33,22 +32,22 @@ enum Source {
     Daylight { towards_sun: Vec3 },
 }
 
-/// The twin of `Sky` in `skies.wgsl`.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct SkyUniform {
-    sun: Vec3,
-    face: u32,
+twin! {
+    Sky in "skies":
+    struct SkyUniform {
+        sun: Vec3,
+        face: u32,
+    }
 }
 
-/// The twin of `Lobe` in `environment_filter.wgsl`.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Lobe {
-    face: u32,
-    samples: u32,
-    alpha: f32,
-    unused: f32,
+twin! {
+    Lobe in "environment_filter":
+    struct Lobe {
+        face: u32,
+        samples: u32,
+        alpha: f32,
+        unused: f32,
+    }
 }
 
 impl FilteredEnvironment {

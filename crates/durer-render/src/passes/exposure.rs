@@ -7,7 +7,17 @@ use durer_scene::{Bounds, Exposure};
 use durer_shaders::Variant;
 
 use super::sky::clear_color;
-use crate::{Gpu, frame::Frame, scene::Lights, view::View};
+use crate::{Gpu, frame::Frame, scene::Lights, twin::twin, view::View};
+
+twin! {
+    Adaptation in "exposure_adapt":
+    struct Adaptation {
+        applied: f32,
+        compensation: f32,
+        step: f32,
+        unused: f32,
+    }
+}
 
 /// The seconds in which automatic exposure goes 63% of the way.
 const ADAPTATION_SECONDS: f32 = 0.4;
@@ -67,7 +77,8 @@ pub fn meter(
 
     let elapsed = elapsed.filter(|seconds| state.has_history && *seconds >= 0.0);
     let step = elapsed.map_or(1.0, |seconds| 1.0 - (-seconds / ADAPTATION_SECONDS).exp());
-    let adaptation = Binding::uniform(&[state.applied, compensation, step, 0.0]);
+    let adaptation =
+        Binding::uniform(&Adaptation { applied: state.applied, compensation, step, unused: 0.0 });
     let pass = graph
         .compute("exposure adapt")
         .bind(0, histogram)

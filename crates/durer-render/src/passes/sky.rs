@@ -1,24 +1,23 @@
 //! What lies behind the scene.
 
-use bytemuck::{Pod, Zeroable};
 use durer_graph::{Binding, Graph, Sampling, TextureHandle};
 use durer_scene::{Camera, Color, Exposure, ViewMode};
 use durer_shaders::Variant;
 use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
 
 use super::mesh::Targets;
-use crate::frame::Frame;
+use crate::{frame::Frame, twin::twin};
 
-/// The twin of `Background` in `sky.wgsl`.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Background {
-    direction_from_ndc: Mat4,
-    color: Vec4,
-    level: f32,
-    radians_per_pixel: f32,
-    eye_height: f32,
-    unused: f32,
+twin! {
+    Background in "sky":
+    struct Background {
+        direction_from_ndc: Mat4,
+        color: Vec4,
+        level: f32,
+        radians_per_pixel: f32,
+        eye_height: f32,
+        unused: f32,
+    }
 }
 
 fn shows_environment(frame: &Frame) -> bool {

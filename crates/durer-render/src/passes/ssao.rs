@@ -1,21 +1,20 @@
-use bytemuck::{Pod, Zeroable};
 use durer_graph::{Binding, Graph, TextureDesc, TextureHandle};
 use durer_scene::ViewMode;
 use durer_shaders::Variant;
 use glam::{Mat4, Vec4};
 
 use super::mesh_depth::opaque_depth;
-use crate::frame::Frame;
+use crate::{frame::Frame, twin::twin};
 
 /// How far neighbours count, as a share of the picture's height.
 const RADIUS: f32 = 0.06;
 
-/// The twin of `Lens` in `ssao.wgsl`.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Lens {
-    view_from_clip: Mat4,
-    radius: Vec4,
+twin! {
+    Lens in "ssao":
+    struct Lens {
+        view_from_clip: Mat4,
+        radius: Vec4,
+    }
 }
 
 /// The share of indirect light that reaches each pixel.

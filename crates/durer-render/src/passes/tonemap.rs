@@ -1,6 +1,5 @@
 //! The last passes, which write the output.
 
-use bytemuck::{Pod, Zeroable};
 use durer_graph::{Binding, Graph, Sampling, TextureDesc, TextureHandle};
 use durer_scene::{Color, Grading, Tonemap, ViewMode};
 use durer_shaders::Variant;
@@ -13,18 +12,18 @@ use super::{
     resolve::Resolved,
     sky::{backing, is_transparent},
 };
-use crate::{ColorSpace, Output, Place, RenderError, frame::Frame};
+use crate::{ColorSpace, Output, Place, RenderError, frame::Frame, twin::twin};
 
-/// The twin of `Finish` in `tonemap.wgsl`.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Finish {
-    balance: Vec3,
-    bloom: f32,
-    backing: Color,
-    contrast: f32,
-    saturation: f32,
-    unused: Vec2,
+twin! {
+    Finish in "tonemap":
+    struct Finish {
+        balance: Vec3,
+        bloom: f32,
+        backing: Color,
+        contrast: f32,
+        saturation: f32,
+        unused: Vec2,
+    }
 }
 
 pub fn tonemap<'a>(

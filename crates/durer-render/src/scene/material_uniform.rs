@@ -1,43 +1,43 @@
-use bytemuck::{Pod, Zeroable};
 use durer_scene::{MaterialData, Shading};
 use glam::{Vec2, Vec3};
 
 use super::material_program::MAPS;
+use crate::twin::twin;
 
-/// The twin of `Material` in `material.wgsl`.
-#[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
-#[repr(C)]
-pub struct MaterialUniform {
-    color: durer_scene::Color,
-    emissive: Vec3,
-    alpha_cutoff: f32,
-    ambient: Vec3,
-    normal_scale: f32,
-    specular: Vec3,
-    shininess: f32,
-    reflectance: Vec3,
-    specular_strength: f32,
-    sheen: Vec3,
-    sheen_roughness: f32,
-    absorption: Vec3,
-    thickness: f32,
-    diffuse_transmission_color: Vec3,
-    diffuse_transmission: f32,
-    metallic: f32,
-    roughness: f32,
-    occlusion_strength: f32,
-    ior: f32,
-    clearcoat: f32,
-    clearcoat_roughness: f32,
-    clearcoat_normal_scale: f32,
-    transmission: f32,
-    anisotropy_direction: Vec2,
-    anisotropy: f32,
-    dispersion: f32,
-    iridescence_thickness: [f32; 2],
-    iridescence: f32,
-    iridescence_ior: f32,
-    image_from_uv: [[[f32; 4]; 2]; MAPS.len()],
+twin! {
+    Material in "material":
+    pub struct MaterialUniform {
+        color: durer_scene::Color,
+        emissive: Vec3,
+        alpha_cutoff: f32,
+        ambient: Vec3,
+        normal_scale: f32,
+        specular: Vec3,
+        shininess: f32,
+        reflectance: Vec3,
+        specular_strength: f32,
+        sheen: Vec3,
+        sheen_roughness: f32,
+        absorption: Vec3,
+        thickness: f32,
+        diffuse_transmission_color: Vec3,
+        diffuse_transmission: f32,
+        metallic: f32,
+        roughness: f32,
+        occlusion_strength: f32,
+        ior: f32,
+        clearcoat: f32,
+        clearcoat_roughness: f32,
+        clearcoat_normal_scale: f32,
+        transmission: f32,
+        anisotropy_direction: Vec2,
+        anisotropy: f32,
+        dispersion: f32,
+        iridescence_thickness: [f32; 2],
+        iridescence: f32,
+        iridescence_ior: f32,
+        image_from_uv: [[[f32; 4]; 2]; MAPS.len()],
+    }
 }
 
 impl MaterialUniform {

@@ -3,7 +3,7 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Zeroable;
 use durer_scene::{
     Influence, MeshData,
     internal::{Hierarchy, Pose},
@@ -17,7 +17,7 @@ use super::{
     meshes::{GpuMesh, describe},
     objects::rows,
 };
-use crate::{Gpu, RenderError, mirror::Uploads, table::Table};
+use crate::{Gpu, RenderError, mirror::Uploads, table::Table, twin::twin};
 
 #[derive(Default)]
 pub struct Poses {
@@ -44,22 +44,22 @@ pub struct Batch {
     pub flags: Vec<&'static str>,
 }
 
-/// The twin of `Job` in `pose.wgsl`.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct Job {
-    pub vertex_count: u32,
-    influences_per_vertex: u32,
-    normals: u32,
-    tangents: u32,
-    influences: u32,
-    targets: u32,
-    first_pose: u32,
-    pose_stride: u32,
-    joint_count: u32,
-    attributes: u32,
-    attribute_stride: u32,
-    target_streams: u32,
+twin! {
+    Job in "pose":
+    pub struct Job {
+        pub vertex_count: u32,
+        influences_per_vertex: u32,
+        normals: u32,
+        tangents: u32,
+        influences: u32,
+        targets: u32,
+        first_pose: u32,
+        pose_stride: u32,
+        joint_count: u32,
+        attributes: u32,
+        attribute_stride: u32,
+        target_streams: u32,
+    }
 }
 
 /// A mesh at rest with its influences and morph targets, and the part of a job that describes it.
