@@ -107,3 +107,15 @@ fn a_mirrored_skeleton_keeps_its_front_and_a_despawned_joint_leaves_the_mesh_at_
     stage.world.despawn(joint).unwrap();
     assert_cards_at(&mut stage, &[Vec2::NEG_Y]);
 }
+
+#[test]
+fn more_poses_than_one_submission_holds_are_all_drawn() {
+    let (mut stage, white) = (Stage::new(), unlit(Color::WHITE));
+    let place = |index: u16| vec2(f32::from(index % 3) - 1.0, f32::from(index / 200) - 1.0);
+    for index in 0..600 {
+        let model = Model::new(morphing(&[place(index).extend(0.0)]), white.clone());
+        stage.world.spawn((model, MorphWeights(vec![1.0])));
+    }
+    assert_cards_at(&mut stage, &Vec::from_iter((0..600).step_by(25).map(place)));
+    assert!(stage.renderer.stats().passes.len() > 600);
+}

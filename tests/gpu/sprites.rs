@@ -213,3 +213,12 @@ fn the_level_of_detail_follows_the_size_on_screen() {
     stage.world.remove_one::<DetailLevels>(model).unwrap();
     assert_eq!(at(&stage.radiance(), 0.0, 0.0), Vec3::X);
 }
+
+#[test]
+fn points_without_normals_show_their_colour_plus_their_emission() {
+    let mut stage = Stage::new();
+    let point = Mesh::from(MeshData::new(vec![vec3(0.03, 0.03, 0.0)], vec![0]));
+    let material = physical(Color::RED, 0.0, 1.0).with(|material| material.emissive = Color::BLUE);
+    stage.add(Transform::IDENTITY, point.with(|mesh| mesh.topology = Topology::Points), material);
+    assert_near(at(&stage.radiance(), 0.03, 0.03), vec3(1.0, 0.0, 1.0), 0.0);
+}

@@ -11,6 +11,9 @@ use crate::{
     timer::Timer,
 };
 
+/// Each pass takes a few of the 4,096 command buffers that wgpu lets a Metal queue hold unsubmitted.
+const PASSES_PER_SUBMISSION: usize = 512;
+
 /// What a pipeline must match to be used in a pass.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -67,6 +70,8 @@ pub struct Report {
 impl Graph<'_> {
     /// Records the passes that something needs. Submit `encoder` before using `cache` again.
     ///
+    /// After every 512 passes, `encoder` is submitted and replaced with a new one.
+    ///
     /// # Errors
     /// A [`GraphError`] if the passes do not fit together. Nothing is recorded then.
     ///
@@ -101,6 +106,10 @@ impl Graph<'_> {
                 });
             }
             recorder.record(encoder, pass, step);
+            if recorder.report.passes.len().is_multiple_of(PASSES_PER_SUBMISSION) {
+                let next = device.create_command_encoder(&Default::default());
+                queue.submit([std::mem::replace(encoder, next).finish()]);
+            }
             for &index in step.finished.iter().filter(|&&index| !self.resources[index].kept) {
                 recorder.backings[index]
                     .take()

@@ -1,6 +1,6 @@
 use std::sync::{Arc, OnceLock};
 
-use wgpu::{Backends, DeviceType, Features};
+use wgpu::{Backends, DeviceType, DownlevelFlags, Features};
 
 use crate::RenderError;
 
@@ -144,6 +144,11 @@ impl Gpu {
         self.adapter.get_info().backend != wgpu::Backend::Gl
     }
 
+    /// GL has one context, and wgpu panics when a thread has waited a few seconds for it.
+    pub(crate) fn compiles_in_parallel(&self) -> bool {
+        self.adapter.get_info().backend != wgpu::Backend::Gl
+    }
+
     /// The most bytes that one storage buffer can hold, with the name of the limit that says so.
     pub(crate) fn buffer_limit(&self) -> (u64, &'static str) {
         let limits = self.device.limits();
@@ -204,6 +209,13 @@ impl Gpu {
     }
 }
 
+/// What an adapter lacks of what has no fallback. Only GL before 4.3 and GLES before 3.2 lack any.
+fn shortcomings(adapter: &wgpu::Adapter) -> DownlevelFlags {
+    let needed =
+        DownlevelFlags::COMPUTE_SHADERS | DownlevelFlags::FRAGMENT_STORAGE | DownlevelFlags::BASE_VERTEX;
+    needed - adapter.get_downlevel_capabilities().flags
+}
+
 fn choose(
     adapters: Vec<wgpu::Adapter>,
     options: &GpuOptions,
@@ -214,6 +226,7 @@ fn choose(
     let saves_power = wgpu::PowerPreference::from_env() == Some(wgpu::PowerPreference::LowPower);
     let fits = |adapter: &&wgpu::Adapter| {
         adapter.get_info().name.to_lowercase().contains(&name.to_lowercase())
+            && shortcomings(adapter).is_empty()
             && surface.is_none_or(|surface| adapter.is_surface_supported(surface))
     };
     let rank = |adapter: &&wgpu::Adapter| {
@@ -227,10 +240,15 @@ fn choose(
         (kind, info.backend == wgpu::Backend::Gl)
     };
     adapters.iter().filter(fits).min_by_key(rank).cloned().ok_or_else(|| {
-        let found: Vec<_> = adapters.iter().map(|adapter| adapter.get_info().name).collect();
+        let describe = |adapter: &wgpu::Adapter| match shortcomings(adapter).iter_names().next() {
+            Some((lacked, _)) => format!("{}, which lacks {lacked}", adapter.get_info().name),
+            None => adapter.get_info().name,
+        };
+        let found: Vec<_> = adapters.iter().map(describe).collect();
         let detail = match (found.is_empty(), name.is_empty()) {
             (true, _) => "no driver answered".to_owned(),
-            (false, true) => format!("none of {found:?} can draw to the window"),
+            (false, true) if surface.is_some() => format!("none of {found:?} can draw to the window"),
+            (false, true) => format!("none of {found:?} will do"),
             (false, false) => format!("no usable one among {found:?} is named {name:?}"),
         };
         RenderError::NoAdapter { detail }

@@ -76,13 +76,17 @@ impl Handler<'_> {
         let now = Instant::now();
         let delta = self.last_frame.map_or(Duration::ZERO, |last| LONGEST_STEP.min(now - last));
         open.update(self.world, delta, self.update);
+        // The last frame is drawn too: a texture that is never shown stays in the driver's hands.
         if open.runner.wishes.closed {
             event_loop.exit();
-            return Ok(());
         }
         let delay = open.runner.next_frame;
         self.next_frame = delay.and_then(|delay| now.checked_add(delay));
         self.last_frame = (delay == Some(Duration::ZERO)).then_some(now);
+        // Windows sends no `about_to_wait` while the window is being moved or resized.
+        if cfg!(windows) && self.last_frame.is_some() && !self.occluded {
+            open.screen.window().request_redraw();
+        }
         open.show(self.world, texture)
     }
 

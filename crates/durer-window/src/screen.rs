@@ -163,7 +163,10 @@ impl Screen {
 
     /// Shows a texture from [`next_texture`](Self::next_texture).
     pub fn present(&self, texture: wgpu::SurfaceTexture) {
-        self.window.pre_present_notify();
+        // On Wayland this makes the next frame wait for the display.
+        if self.vsync {
+            self.window.pre_present_notify();
+        }
         self.gpu.queue().present(texture);
     }
 

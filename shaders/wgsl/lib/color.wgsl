@@ -11,9 +11,11 @@ fn peak(color: vec3f) -> f32 {
     return max(color.r, max(color.g, color.b));
 }
 
-// Makes radiance safe to store and to blur. NaN fails the comparison, and so becomes 0.
+// Makes radiance safe to store and to blur. NaN and negative values become 0. They are told by their
+// bits, which lie above infinity's, since a compiler may assume that no float is NaN.
 fn storable(radiance: vec3f) -> vec3f {
-    return select(vec3f(0.0), min(radiance, vec3f(MAX_RADIANCE)), radiance > vec3f(0.0));
+    let bits = bitcast<vec3u>(radiance);
+    return min(bitcast<vec3f>(select(vec3u(0u), bits, bits <= vec3u(0x7f800000u))), vec3f(MAX_RADIANCE));
 }
 
 // IEC 61966-2-1.

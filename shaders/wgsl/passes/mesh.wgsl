@@ -41,6 +41,9 @@ fn lit_radiance(in: Fragment, is_front: bool, surface: Surface) -> vec4f {
     var radiance = unlit_radiance(surface, response) + vec4f(direct, 0.0);
 #else
     var radiance = vec4f(surface.color.rgb, 1.0);
+#if GLOWS
+    radiance += vec4f(surface.emissive, 0.0);
+#endif
 #endif
 #if FOG
     let distance = mix(surface.depth, length(lens.eye.xyz - surface.position), lens.eye.w);

@@ -22,7 +22,15 @@ pub fn parse(text: &str, limits: &GltfLimits, memory: &Budget) -> Result<Root> {
     check(shape.depth, limits.json_depth, "levels of JSON nesting")?;
     memory.spend(shape.containers, BYTES_PER_CONTAINER)?;
     memory.spend(shape.commas, BYTES_PER_ELEMENT)?;
-    match serde_json::from_str::<Root>(text) {
+    let mut parsed = serde_json::from_str::<Root>(text);
+    if parsed.as_ref().is_err_and(|error| cause(error).starts_with("duplicate field")) {
+        // Of equal keys the last counts, says the specification, and so it does in a `Value`.
+        memory.spend(shape.containers + shape.commas, BYTES_PER_CONTAINER)?;
+        let once =
+            serde_json::from_str::<Value>(text).and_then(|value| serde_json::from_str(&value.to_string()));
+        parsed = once.or(parsed);
+    }
+    match parsed {
         Ok(root) if root.asset.is_none() && root.nodes.is_empty() && root.meshes.is_empty() => {
             Err(GltfError::invalid("it is JSON but not glTF: it has no `asset`"))
         }

@@ -62,7 +62,11 @@ impl<'a> Recipe<'a> {
             attributes: &json.attributes,
             indices: json.indices,
             draco: json.draco().map(|draco| (draco.buffer_view, &draco.attributes)),
-            mode: json.mode.map_or(topology::TRIANGLES, Whole::get),
+            mode: match json.mode.map_or(topology::TRIANGLES, Whole::get) {
+                // Draco decodes to a list, whatever it was made from.
+                topology::TRIANGLE_STRIP if json.draco().is_some() => topology::TRIANGLES,
+                mode => mode,
+            },
             targets: &json.targets,
             uv_sources: [0, 1].map(|set| uv_sources[set].unwrap_or(set)),
             tangent_uv_set,

@@ -9,7 +9,7 @@ const LINES: usize = 1;
 const LINE_LOOP: usize = 2;
 const LINE_STRIP: usize = 3;
 pub const TRIANGLES: usize = 4;
-const TRIANGLE_STRIP: usize = 5;
+pub const TRIANGLE_STRIP: usize = 5;
 const TRIANGLE_FAN: usize = 6;
 
 pub fn as_list(mode: usize, mut indices: Vec<u32>, memory: &Budget) -> Result<(Topology, Vec<u32>)> {

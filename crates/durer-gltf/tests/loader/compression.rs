@@ -39,6 +39,8 @@ fn draco_attributes_are_found_by_id_beside_plain_ones() {
     assert_eq!(spawned.mesh().indices, [0, 1, 2, 0, 2, 3]);
     assert_eq!(spawned.mesh().colors, [durer_scene::Color::RED; 4]);
     assert_eq!(spawned.mesh().normals, [glam::Vec3::Z; 4]);
+    let strip = draco_rectangle().with("meshes/0/primitives/0/mode", 5);
+    assert_eq!(strip.spawn().mesh().indices, [0, 1, 2, 0, 2, 3]);
 
     let mut options = durer_gltf::GltfOptions::default();
     options.limits.accessor_elements = 5;

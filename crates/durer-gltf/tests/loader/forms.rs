@@ -90,3 +90,9 @@ fn an_unknown_optional_extension_is_listed_and_ignored() {
     assert_is_the_rectangle(draft.glb(), &["ACME_x"]);
     assert_eq!(Gltf::from_bytes(&draft.glb()).unwrap().extensions(), ["ACME_x", "KHR_materials_unlit"]);
 }
+
+#[test]
+fn of_equal_keys_the_last_counts() {
+    let text = named().embedded().to_string();
+    assert_is_the_rectangle(text.replacen('{', r#"{"nodes": [{"name": "first"}], "#, 1), &[]);
+}

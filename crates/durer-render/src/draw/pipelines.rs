@@ -85,7 +85,9 @@ impl MeshPass<'_> {
         let (gpu, shaders, materials) = (self.gpu, self.shaders, &self.scene.materials);
         let build =
             |key| gpu.guarded(|| Ok((key, specialize::build(gpu.device(), shaders, materials, kind, &key))));
-        pipelines.extend(Vec::from_iter(missing).into_par_iter().map(build).collect::<Result<Vec<_>, _>>()?);
+        let per_thread = if gpu.compiles_in_parallel() { 1 } else { missing.len().max(1) };
+        let built = Vec::from_iter(missing).into_par_iter().with_min_len(per_thread).map(build);
+        pipelines.extend(built.collect::<Result<Vec<_>, _>>()?);
         Ok(())
     }
 }

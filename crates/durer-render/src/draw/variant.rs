@@ -108,7 +108,10 @@ fn shaded(
     };
     let variant = Variant::new("mesh").flag(mode, true);
     if shading == Shading::Unlit {
-        return variant.flag("FOG", lighting.contains(&"FOG"));
+        // Lines and points without normals cannot be lit, and glTF has them show colour plus emission.
+        let glows =
+            view == ViewMode::Lit && program.shading != Shading::Unlit && redrawn != Some(Shading::Unlit);
+        return variant.flag("FOG", lighting.contains(&"FOG")).flag("GLOWS", glows);
     }
     // Occlusion is measured on opaque surfaces, and belongs to those alone.
     let is_in_prepass = matches!(program.phase(), Phase::Opaque | Phase::Cut);
