@@ -1,4 +1,4 @@
-//! Reading from the device, and losing it.
+//! Reading from the device, its limits, and losing it.
 
 use std::{
     pin::pin,
@@ -7,7 +7,7 @@ use std::{
     time::Duration,
 };
 
-use durer_render::{Output, RenderError, Renderer};
+use durer_render::{Gpu, GpuOptions, Output, RenderError, Renderer};
 
 use crate::stage::*;
 
@@ -52,4 +52,58 @@ fn a_lost_device_is_an_error_of_its_own() {
         results.iter().all(|result| matches!(result, Err(RenderError::DeviceLost { .. }))),
         "{results:?}"
     );
+}
+
+#[test]
+fn after_a_loss_the_renderer_rebuilds_from_the_world_and_draws_the_same() {
+    let mut stage = Stage::with_wall(matte(1.0).with_map(Map::Color, strip(&[[255, 0, 0, 255], [255; 4]])));
+    let model = Model::new(crate::poses::morphing(&[Vec3::X]), physical(Color::BLUE, 1.0, 0.4));
+    stage.world.spawn((Transform::from_xyz(0.0, 0.0, 1.0), model, MorphWeights(vec![1.0])));
+    stage.world.spawn((Environment::studio(),));
+    stage.light(vec3(1.0, 1.0, 2.0), Light::sun(2.0));
+    let on_shared_device = stage.picture();
+    stage.renderer.set_gpu(Gpu::headless(&Default::default()).unwrap());
+    assert!(stage.picture() == on_shared_device);
+
+    let lost = stage.renderer.gpu().clone();
+    lost.device().destroy();
+    assert!(stage.picture() == on_shared_device);
+    assert!(lost.is_lost() && !stage.renderer.gpu().is_lost());
+}
+
+/// A device that offers nothing optional.
+fn device_with(limits: wgpu::Limits) -> Gpu {
+    let adapter = Gpu::headless(&Default::default()).unwrap().adapter().clone();
+    let required_limits = limits.or_worse_values_from(&adapter.limits());
+    let descriptor = wgpu::DeviceDescriptor { required_limits, ..Default::default() };
+    let (device, queue) = finish(adapter.request_device(&descriptor)).unwrap();
+    Gpu::new(adapter, device, queue)
+}
+
+#[test]
+fn meshes_are_spread_over_small_buffers_and_one_too_large_is_refused_with_the_limit() {
+    let mut stage = Stage::new();
+    let padded = |vertices: usize| {
+        let mut positions = vec![vec3(-0.3, -0.3, 0.0), vec3(0.3, -0.3, 0.0), vec3(0.0, 0.3, 0.0)];
+        positions.resize(vertices, Vec3::ZERO);
+        Mesh::from(MeshData::new(positions, vec![0, 1, 2]))
+    };
+    for x in [-1.5, -0.5, 0.5, 1.5] {
+        stage.add(Transform::from_xyz(x, 0.0, 0.0), padded(40_000), unlit(Color::RED));
+    }
+    let roomy = stage.picture();
+    stage.renderer.set_gpu(device_with(wgpu::Limits { max_buffer_size: 1 << 20, ..Default::default() }));
+    assert!(stage.picture() == roomy && color_at(&roomy, 1.5, 0.0) == Color::RED);
+
+    stage.add(Transform::IDENTITY, padded(100_000), unlit(Color::RED));
+    let error = stage.renderer.capture(&mut stage.world, [8, 8]).unwrap_err();
+    assert!(matches!(error, RenderError::Limit { name: "max_buffer_size", .. }), "{error}");
+}
+
+#[test]
+fn the_lack_of_an_adapter_says_what_to_install() {
+    let mut options = GpuOptions::default();
+    options.backends = Some(wgpu::Backends::empty());
+    let message = Gpu::headless(&options).unwrap_err().to_string();
+    assert!(message.contains(if cfg!(target_vendor = "apple") { "Metal" } else { "install" }), "{message}");
 }

@@ -34,6 +34,8 @@ pub struct Gpu {
     queue: wgpu::Queue,
     /// Why the device was lost, once it is.
     loss: Arc<OnceLock<String>>,
+    /// What opens another like it, if it came from [`headless`](Self::headless).
+    origin: Option<Arc<GpuOptions>>,
 }
 
 impl Gpu {
@@ -55,7 +57,7 @@ impl Gpu {
     /// # }
     /// ```
     pub fn new(adapter: wgpu::Adapter, device: wgpu::Device, queue: wgpu::Queue) -> Self {
-        Self { adapter, device, queue, loss: Arc::default() }
+        Self { adapter, device, queue, loss: Arc::default(), origin: None }
     }
 
     /// Opens the best adapter that fits the options, and that can show `surface` if there is one.
@@ -100,10 +102,11 @@ impl Gpu {
         };
         // Starting GL loads a second driver, so it waits until the others have failed.
         let allowed = options.instance_descriptor().backends;
-        match request(allowed - Backends::GL) {
+        let gpu = match request(allowed - Backends::GL) {
             Err(RenderError::NoAdapter { .. }) if allowed.contains(Backends::GL) => request(allowed),
             other => other,
-        }
+        };
+        Ok(Self { origin: Some(Arc::new(options.clone())), ..gpu? })
     }
 
     /// Describes each adapter of the allowed back ends.
@@ -128,6 +131,19 @@ impl Gpu {
     /// The device's queue.
     pub fn queue(&self) -> &wgpu::Queue {
         &self.queue
+    }
+
+    /// Whether the device is gone for good, as after a driver's reset. It is never so for one given to
+    /// [`new`](Self::new), whose owner hears of that from wgpu.
+    pub fn is_lost(&self) -> bool {
+        // wgpu tells of some losses only when it is polled.
+        self.device.poll(wgpu::PollType::Poll).ok();
+        self.loss.get().is_some()
+    }
+
+    /// Another device, if this is a headless one that is lost.
+    pub(crate) fn successor(&self) -> Result<Option<Self>, RenderError> {
+        self.origin.as_deref().filter(|_| self.is_lost()).map(Self::headless).transpose()
     }
 
     pub(crate) fn is_software(&self) -> bool {

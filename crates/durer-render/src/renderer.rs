@@ -78,6 +78,15 @@ impl Renderer {
         &self.gpu
     }
 
+    /// Moves to another device, as after [`RenderError::DeviceLost`]. The next frame rebuilds all from the world.
+    ///
+    /// The settings stay, and so does the last good version of each custom shader.
+    pub fn set_gpu(&mut self, gpu: Gpu) {
+        let mut fresh = Self { settings: self.settings.clone(), ..Self::new(gpu) };
+        std::mem::swap(&mut fresh.scene.customs, &mut self.scene.customs);
+        *self = fresh;
+    }
+
     /// Draws `world` and submits the work, without waiting for it.
     ///
     /// Each active [`Camera`](durer_scene::Camera) draws, or else one that fits the scene. The world
@@ -95,9 +104,7 @@ impl Renderer {
         world.query_mut::<&DebugShapes>().into_iter().for_each(DebugShapes::clear);
         if drawn.is_err() {
             // Uploads and kept maps may have been left half done, so the next frame starts afresh.
-            let mut fresh = Self { settings: self.settings.clone(), ..Self::new(self.gpu.clone()) };
-            std::mem::swap(&mut fresh.scene.customs, &mut self.scene.customs);
-            *self = fresh;
+            self.set_gpu(self.gpu.clone());
         }
         drawn
     }
@@ -168,12 +175,12 @@ impl Renderer {
 
     /// Draws `world` and returns the picture as sRGB bytes.
     ///
+    /// If a headless device has been lost, it opens another.
+    ///
     /// # Errors
     /// Those of [`create_output`](Self::create_output) and [`render`](Self::render).
     pub fn capture(&mut self, world: &mut World, size: [u32; 2]) -> Result<Picture, RenderError> {
-        let texture = self.create_output(size)?;
-        self.render(world, Output::new(&texture))?;
-        self.read(&texture)
+        self.capture_as(world, size, TextureFormat::Rgba8Unorm, |texture| Output::new(texture))
     }
 
     /// Draws `world` and returns its exposed light as floats, not tone mapped.
@@ -181,8 +188,21 @@ impl Renderer {
     /// # Errors
     /// Those of [`create_output`](Self::create_output) and [`render`](Self::render).
     pub fn capture_linear(&mut self, world: &mut World, size: [u32; 2]) -> Result<Picture, RenderError> {
-        let texture = self.create_texture(size, TextureFormat::Rgba16Float)?;
-        self.render(world, Output::linear(&texture))?;
+        self.capture_as(world, size, TextureFormat::Rgba16Float, |texture| Output::linear(texture))
+    }
+
+    fn capture_as(
+        &mut self,
+        world: &mut World,
+        size: [u32; 2],
+        format: TextureFormat,
+        output: fn(&wgpu::Texture) -> Output<'_>,
+    ) -> Result<Picture, RenderError> {
+        if let Some(gpu) = self.gpu.successor()? {
+            self.set_gpu(gpu);
+        }
+        let texture = self.create_texture(size, format)?;
+        self.render(world, output(&texture))?;
         self.read(&texture)
     }
 

@@ -87,7 +87,10 @@ impl Handler<'_> {
         if cfg!(windows) && self.last_frame.is_some() && !self.occluded {
             open.screen.window().request_redraw();
         }
-        open.show(self.world, texture)
+        if !open.show(self.world, texture)? {
+            self.request_frame();
+        }
+        Ok(())
     }
 
     fn request_frame(&mut self) {

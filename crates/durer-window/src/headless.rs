@@ -10,7 +10,7 @@ use std::{
     time::Duration,
 };
 
-use durer_render::{ColorSpace, Gpu, Renderer};
+use durer_render::{ColorSpace, Gpu, GpuOptions, Renderer};
 use durer_scene::Picture;
 use glam::Vec2;
 use hecs::World;
@@ -42,6 +42,7 @@ const FRAMES_PER_SECOND: f32 = 60.0;
 /// ```
 pub struct HeadlessWindow<E = WindowError> {
     runner: Runner,
+    gpu_options: GpuOptions,
     woken: Arc<Woken>,
     error: PhantomData<fn() -> E>,
 }
@@ -61,7 +62,7 @@ impl<E: From<WindowError>> HeadlessWindow<E> {
         let runner = Runner::new(Gpu::headless(&options.gpu)?, options, size, woken.clone().into());
         #[cfg(feature = "egui")]
         runner.overlay.stop_animations();
-        Ok(Self { runner, woken, error: PhantomData })
+        Ok(Self { runner, gpu_options: options.gpu.clone(), woken, error: PhantomData })
     }
 
     /// Runs one frame, `seconds` after the last. Does nothing once the window is closed.
@@ -99,6 +100,9 @@ impl<E: From<WindowError>> HeadlessWindow<E> {
     /// Draws `world` under the last frame's overlay, and returns the picture as sRGB bytes.
     pub fn capture(&mut self, world: &mut World) -> Result<Picture, E> {
         let runner = &mut self.runner;
+        if runner.gpu.is_lost() {
+            runner.set_gpu(Gpu::headless(&self.gpu_options).map_err(WindowError::from)?);
+        }
         let picture = runner.renderer.create_output(runner.size).and_then(|texture| {
             runner.draw(world, &texture, ColorSpace::Srgb, false)?;
             runner.renderer.read(&texture)

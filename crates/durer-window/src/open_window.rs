@@ -79,6 +79,9 @@ impl OpenWindow {
     pub fn update(&mut self, world: &mut World, delta: Duration, update: Update) {
         let (window, before) = (self.screen.window().clone(), self.runner.wishes.clone());
         self.runner.size = self.screen.size();
+        if self.runner.gpu.is_lost() {
+            self.runner.set_gpu(self.screen.gpu().clone());
+        }
         #[cfg(feature = "egui")]
         self.platform.begin_frame(&mut self.runner.overlay);
         self.runner.update(world, delta, Some(&window), update);
@@ -96,10 +99,10 @@ impl OpenWindow {
         self.hold_cursor(self.runner.input.grabbed && self.focused);
     }
 
-    pub fn show(&mut self, world: &mut World, texture: wgpu::SurfaceTexture) -> Result<(), WindowError> {
-        self.runner.draw(world, &texture.texture, self.screen.color_space(), true)?;
-        self.screen.present(texture);
-        Ok(())
+    /// Returns whether the frame was shown.
+    pub fn show(&mut self, world: &mut World, texture: wgpu::SurfaceTexture) -> Result<bool, WindowError> {
+        let drawn = self.runner.draw(world, &texture.texture, self.screen.color_space(), true);
+        self.screen.finish(texture, drawn)
     }
 
     fn hold_cursor(&mut self, hold: bool) {

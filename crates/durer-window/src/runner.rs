@@ -22,6 +22,8 @@ pub(crate) struct Wishes {
 }
 
 pub(crate) struct Runner {
+    /// The device of the overlay and the kept picture.
+    pub gpu: Gpu,
     pub renderer: Renderer,
     pub input: Input,
     pub clock: Clock,
@@ -47,11 +49,12 @@ pub(crate) struct Runner {
 impl Runner {
     pub fn new(gpu: Gpu, options: &WindowOptions, size: [u32; 2], waker: Waker) -> Self {
         let WindowOptions { fullscreen, vsync, on_demand, .. } = *options;
-        let mut renderer = Renderer::new(gpu);
+        let mut renderer = Renderer::new(gpu.clone());
         renderer.settings = options.settings.clone();
         Self {
             #[cfg(feature = "egui")]
-            overlay: crate::overlay::Overlay::new(renderer.gpu(), waker.clone()),
+            overlay: crate::overlay::Overlay::new(&gpu, waker.clone()),
+            gpu,
             renderer,
             input: Input::default(),
             clock: Clock::new(options.fixed_step),
@@ -66,6 +69,14 @@ impl Runner {
             stale: true,
             drawn: true,
         }
+    }
+
+    /// Leaves a lost device for another.
+    pub fn set_gpu(&mut self, gpu: Gpu) {
+        #[cfg(feature = "egui")]
+        self.overlay.set_gpu(gpu.clone());
+        self.renderer.set_gpu(gpu.clone());
+        (self.gpu, self.kept, self.stale) = (gpu, None, true);
     }
 
     /// Passes an event to the program, unless the overlay takes it.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use durer_render::{ColorSpace, Gpu, GpuOptions, Output, Renderer};
+use durer_render::{ColorSpace, Gpu, GpuOptions, Output, RenderError, Renderer};
 use hecs::World;
 use wgpu::{CurrentSurfaceTexture, PresentMode, SurfaceColorSpace, TextureFormat};
 use winit::{event_loop::ActiveEventLoop, window::Window};
@@ -14,8 +14,8 @@ const MOST_FAILURES: u32 = 50;
 
 /// The surface of a winit window, for a program that runs its own event loop.
 ///
-/// It chooses the adapter and the format, and copes with a size of zero and a lost or outdated
-/// surface. Drop it before the event loop ends, in `ApplicationHandler::exiting` at the latest.
+/// It chooses the adapter and the format, and copes with a size of zero, a lost or outdated
+/// surface and a lost device. Drop it before the event loop ends, in `ApplicationHandler::exiting` at the latest.
 ///
 /// ```no_run
 /// # use {std::sync::Arc, durer_render::*, durer_scene::hecs::World, durer_window::{*, winit::event::WindowEvent}};
@@ -42,6 +42,7 @@ pub struct Screen {
     surface: Option<wgpu::Surface<'static>>,
     gpu: Gpu,
     instance: wgpu::Instance,
+    options: GpuOptions,
     window: Arc<Window>,
     /// From events, because asking a window that another program has destroyed makes winit panic.
     size: [u32; 2],
@@ -64,24 +65,23 @@ impl Screen {
         let size = window.inner_size().into();
         let display = Box::new(event_loop.owned_display_handle());
         let instance = wgpu::Instance::new(options.instance_descriptor().with_display_handle(display));
-        let surface = create_surface(&instance, &window);
-        // With no driver there is no surface either, and the adapter's error says what to install.
-        let gpu = pollster::block_on(Gpu::request(&instance, options, surface.as_ref().ok()))?;
-        let (surface, color_space) = (Some(surface?), ColorSpace::Srgb);
+        let (gpu, surface) = connect(&instance, &window, options)?;
         Ok(Self {
-            surface,
+            surface: Some(surface),
             gpu,
             instance,
+            options: options.clone(),
             window,
             size,
-            color_space,
+            color_space: ColorSpace::Srgb,
             vsync: true,
             configured: false,
             failures: 0,
         })
     }
 
-    /// The device, to make a [`Renderer`] on.
+    /// The device, to make a [`Renderer`] on. Once it [is lost](Gpu::is_lost),
+    /// [`next_texture`](Self::next_texture) opens another, and [`render`](Self::render) moves the renderer to that.
     pub fn gpu(&self) -> &Gpu {
         &self.gpu
     }
@@ -143,7 +143,24 @@ impl Screen {
     ) -> Result<bool, WindowError> {
         let Some(texture) = self.next_texture()? else { return Ok(false) };
         let output = Output::new(&texture.texture).with_color_space(self.color_space);
-        renderer.render(world, delta_seconds.map_or(output, |seconds| output.with_delta_seconds(seconds)))?;
+        if renderer.gpu().is_lost() {
+            renderer.set_gpu(self.gpu.clone());
+        }
+        let output = delta_seconds.map_or(output, |seconds| output.with_delta_seconds(seconds));
+        let drawn = renderer.render(world, output);
+        self.finish(texture, drawn)
+    }
+
+    /// Shows a frame that was drawn. One that failed with its device is left for the next to make good.
+    pub(crate) fn finish(
+        &self,
+        texture: wgpu::SurfaceTexture,
+        drawn: Result<(), RenderError>,
+    ) -> Result<bool, WindowError> {
+        if self.gpu.is_lost() {
+            return Ok(false);
+        }
+        drawn?;
         self.present(texture);
         Ok(true)
     }
@@ -171,6 +188,12 @@ impl Screen {
     }
 
     fn acquire(&mut self) -> Result<Option<wgpu::SurfaceTexture>, WindowError> {
+        if self.gpu.is_lost() {
+            (self.surface, self.configured) = (None, false);
+            let (gpu, surface) = connect(&self.instance, &self.window, &self.options)?;
+            log::warn!("the graphics device was lost, and another has been opened");
+            (self.gpu, self.surface) = (gpu, Some(surface));
+        }
         let surface = self.surface.take().map_or_else(|| create_surface(&self.instance, &self.window), Ok)?;
         if !self.configured {
             self.configure(&surface)?;
@@ -224,6 +247,18 @@ impl Screen {
 }
 
 const DRAW: &str = "draw to the window";
+
+/// A surface, and the best device that can draw to it.
+fn connect(
+    instance: &wgpu::Instance,
+    window: &Arc<Window>,
+    options: &GpuOptions,
+) -> Result<(Gpu, wgpu::Surface<'static>), WindowError> {
+    let surface = create_surface(instance, window);
+    // With no driver there is no surface either, and the adapter's error says what to install.
+    let gpu = pollster::block_on(Gpu::request(instance, options, surface.as_ref().ok()))?;
+    Ok((gpu, surface?))
+}
 
 fn create_surface(
     instance: &wgpu::Instance,

@@ -115,6 +115,10 @@ impl Overlay {
         self.delay.take().filter(|&delay| delay != Duration::MAX)
     }
 
+    pub fn set_gpu(&mut self, gpu: Gpu) {
+        self.painter.set_gpu(gpu);
+    }
+
     pub fn paint(&mut self, target: &wgpu::Texture, color_space: ColorSpace) {
         self.painter.paint(target, color_space);
     }

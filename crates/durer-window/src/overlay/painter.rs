@@ -1,7 +1,9 @@
 //! Draws egui's triangles over a finished picture.
 
+use std::{collections::HashMap, sync::Arc};
+
 use durer_render::{ColorSpace, Gpu};
-use egui::{ClippedPrimitive, TexturesDelta};
+use egui::{ClippedPrimitive, ImageData, TextureId, TexturesDelta, epaint::ImageDelta};
 use egui_wgpu::{Renderer, RendererOptions, ScreenDescriptor};
 
 use super::recolor::{recolor_image, recolor_shapes};
@@ -13,6 +15,8 @@ pub(super) struct Painter {
     primitives: Vec<ClippedPrimitive>,
     /// Gathered over all frames since the last that was painted.
     textures: TexturesDelta,
+    /// Each texture whole, as egui sends it only once and a new device needs it again.
+    uploaded: HashMap<TextureId, ImageDelta>,
     pixels_per_point: f32,
 }
 
@@ -23,8 +27,13 @@ impl Painter {
             renderer: None,
             primitives: Vec::new(),
             textures: Default::default(),
+            uploaded: HashMap::new(),
             pixels_per_point: 1.0,
         }
+    }
+
+    pub fn set_gpu(&mut self, gpu: Gpu) {
+        (self.gpu, self.renderer) = (gpu, None);
     }
 
     pub fn max_texture_side(&self) -> usize {
@@ -47,11 +56,16 @@ impl Painter {
         let (device, queue) = (self.gpu.device(), self.gpu.queue());
         // Dithering would make flat panels differ between drivers.
         let options = RendererOptions { dithering: false, ..Default::default() };
-        let renderer = self.renderer.get_or_insert_with(|| Renderer::new(device, target.format(), options));
+        let renderer = self.renderer.get_or_insert_with(|| {
+            let mut renderer = Renderer::new(device, target.format(), options);
+            self.uploaded.iter().for_each(|(&id, whole)| renderer.update_texture(device, queue, id, whole));
+            renderer
+        });
         for (id, deltas) in self.textures.set.drain() {
             for mut delta in deltas {
                 recolor_image(id, &mut delta, color_space);
                 renderer.update_texture(device, queue, id, &delta);
+                keep(&mut self.uploaded, id, delta);
             }
         }
         let primitives = recolor_shapes(&self.primitives, color_space);
@@ -74,7 +88,21 @@ impl Painter {
         });
         renderer.render(&mut pass.forget_lifetime(), &primitives, &screen);
         queue.submit(prepared.into_iter().chain([encoder.finish()]));
-        self.textures.free.drain().for_each(|id| renderer.free_texture(&id));
+        for id in self.textures.free.drain() {
+            renderer.free_texture(&id);
+            self.uploaded.remove(&id);
+        }
+    }
+}
+
+fn keep(uploaded: &mut HashMap<TextureId, ImageDelta>, id: TextureId, delta: ImageDelta) {
+    let (Some([left, top]), Some(whole)) = (delta.pos, uploaded.get_mut(&id)) else {
+        return drop(uploaded.insert(id, delta));
+    };
+    let (ImageData::Color(whole), ImageData::Color(part)) = (&mut whole.image, &delta.image);
+    let (width, pixels) = (whole.width(), Arc::make_mut(whole).pixels_mut());
+    for (row, part) in pixels.chunks_mut(width).skip(top).zip(part.pixels().chunks(part.width().max(1))) {
+        row.iter_mut().skip(left).zip(part).for_each(|(old, new)| *old = *new);
     }
 }
 

@@ -131,3 +131,16 @@ fn a_still_overlay_lets_the_window_sleep() {
     (0..30).for_each(|_| drop(tool.frame()));
     assert!(!tool.window.wants_frame());
 }
+
+#[test]
+fn after_a_lost_device_the_same_picture_comes_with_its_text() {
+    let (mut tool, mut world) = (Tool::new(), World::new());
+    let first = tool.window.capture(&mut world).unwrap();
+    // New letters reach the font's texture as a patch.
+    tool.text = "Wyvern".into();
+    tool.frame();
+    let before = tool.window.capture(&mut world).unwrap();
+    tool.window.renderer().gpu().device().destroy();
+    tool.frame();
+    assert!(before != first && tool.window.capture(&mut world).unwrap() == before);
+}
