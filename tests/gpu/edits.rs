@@ -2,7 +2,10 @@
 
 use durer_render::RenderError;
 
-use crate::{poses::morphing, stage::*};
+use crate::{
+    poses::{morphing, skinned},
+    stage::*,
+};
 
 #[test]
 fn gpu_copies_are_freed_with_the_last_clone() {
@@ -31,7 +34,7 @@ fn after_random_edits_the_picture_is_that_of_a_new_renderer() {
     let image = Image::from(Picture::from_fn([2, 2], |_, _| [255; 4]));
     let masked = matte(1.0).with_map(Map::Color, image.clone()).with(|m| m.alpha_mode = AlphaMode::Mask);
     let (meshes, materials) = ([Mesh::cuboid(Vec3::splat(0.5)), morphing(&[Vec3::X])], [matte(0.8), masked]);
-    let mut entities = vec![stage.world.spawn(())];
+    let (mut entities, mut size) = (vec![stage.world.spawn(())], [SIZE; 2]);
     for step in 1..=150 {
         let [entity, other] = [(); 2].map(|()| entities[random.usize(..entities.len())]);
         let (mesh, material) = (&meshes[random.usize(..2)], &materials[random.usize(..2)]);
@@ -53,9 +56,15 @@ fn after_random_edits_the_picture_is_that_of_a_new_renderer() {
             }),
             _ => image.set(Picture::from_fn([2, 2], |_, _| [random.u8(..); 4]).into()),
         }
-        let running = stage.picture();
+        if random.u8(..8) == 0 {
+            size = [(); 2].map(|()| random.u32(1..100));
+        }
+        let running = stage.renderer.capture(&mut stage.world, size).unwrap();
         if step % 10 == 0 {
-            assert!(stage.picture_by_new_renderer() == running, "after step {step}");
+            assert!(
+                stage.new_renderer().capture(&mut stage.world, size).unwrap() == running,
+                "after step {step}"
+            );
         }
     }
 }
@@ -151,4 +160,45 @@ fn without_a_camera_the_view_fits_the_scene() {
     );
     let picture = stage.radiance();
     assert!(picture.colors().filter(|color| color.r > 0.5).count() > 1000 && picture.color(0, 0).r < 0.5);
+}
+
+#[test]
+fn one_renderer_can_draw_worlds_in_turn_whose_entities_have_the_same_ids() {
+    let mut stages = [(-1.0, Color::RED), (1.0, Color::BLUE)].map(|(x, color)| {
+        let mut stage = Stage::with_wall(matte(0.5));
+        let model = Model::new(morphing(&[Vec3::Y * x]), Material::blinn_phong(color));
+        stage.world.spawn((Transform::from_xyz(x, 0.0, 1.0), model, MorphWeights(vec![1.0])));
+        stage.light(vec3(x, 1.0, 2.0), Light::sun(2.0));
+        stage
+    });
+    let (own, mut shared) = (stages.each_mut().map(Stage::picture), stages[0].new_renderer());
+    assert!(own[0] != own[1]);
+    for turn in [0, 1, 1, 0] {
+        assert!(shared.capture(&mut stages[turn].world, [SIZE; 2]).unwrap() == own[turn]);
+    }
+}
+
+#[test]
+fn a_despawned_parent_or_joint_and_a_cycle_leave_no_stale_picture() {
+    let mut stage = Stage::new();
+    let [parent, joint] = [-1.0, 1.0].map(|x| stage.world.spawn((Transform::from_xyz(x, 1.0, 0.0),)));
+    let child = stage.card(Vec3::NEG_Y, 0.3, unlit(Color::RED));
+    stage.world.insert_one(child, Parent(parent)).unwrap();
+    let skin = Skin::new([joint], [Affine3A::IDENTITY]);
+    stage.world.spawn((Model::new(skinned(card(0.3), 1), unlit(Color::GREEN)), skin));
+    let mut last = stage.picture();
+    let faults: [&dyn Fn(&mut World); 3] = [
+        &|world| world.despawn(joint).unwrap(),
+        &|world| world.insert_one(parent, Parent(child)).unwrap(),
+        &|world| {
+            world.despawn(parent).unwrap();
+            world.get::<&mut Transform>(child).unwrap().translation.x = 1.0;
+        },
+    ];
+    for fault in faults {
+        fault(&mut stage.world);
+        let picture = stage.picture();
+        assert!(picture != last && picture == stage.picture_by_new_renderer());
+        last = picture;
+    }
 }

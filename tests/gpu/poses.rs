@@ -14,7 +14,7 @@ pub fn morphing(offsets: &[Vec3]) -> Mesh {
 }
 
 /// Each vertex follows the first `joints` joints equally.
-fn skinned(mesh: Mesh, joints: u16) -> Mesh {
+pub fn skinned(mesh: Mesh, joints: u16) -> Mesh {
     let each: Vec<_> =
         (0..joints).map(|joint| Influence { joint, weight: 1.0 / f32::from(joints) }).collect();
     mesh.with(|mesh| mesh.influences = each.repeat(mesh.positions.len()))

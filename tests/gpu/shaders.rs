@@ -64,6 +64,13 @@ fn a_frame_with_everything_on_uses_every_pass() {
     });
     let unchanged = "fn change_pixel(pixel: CustomPixel) -> vec4f { return pixel.color; }";
     stage.world.spawn((CustomPass::effect(Place::BeforeTonemap, Shader::from_wgsl("unchanged", unchanged)),));
+    // Changes that lie far apart in a large table are scattered.
+    let speck = Model::new(card(0.01), matte(1.0));
+    let specks = Vec::from_iter((0..3000).map(|_| stage.world.spawn((Transform::IDENTITY, speck.clone()))));
+    stage.picture();
+    for &speck in specks.iter().step_by(256) {
+        stage.edit(speck, |place: &mut Transform| place.translation.x = 1.0);
+    }
     stage.picture();
 
     let used: BTreeSet<_> = stage.renderer.shader_sources().into_iter().map(|(name, _)| name).collect();

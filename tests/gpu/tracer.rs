@@ -119,6 +119,8 @@ impl Dice {
             Projection::perspective(0.6),
             Projection::orthographic(5.5),
             slanted,
+            Projection::OffAxis { min: vec2(-0.3, -0.4), max: vec2(0.4, 0.3), near: 1.0, far: 50.0 },
+            Projection::Matrix(Projection::perspective(0.7).clip_from_view(1.0)),
         ];
         let mut camera = Camera::new(self.one_of(lenses));
         camera.tonemap =
@@ -152,6 +154,31 @@ impl Dice {
         camera
     }
 
+    /// Now and then morphs the entity, bends it between two joints, or turns it to the camera.
+    fn pose(&mut self, world: &mut World, entity: Entity, mesh: &Mesh, place: Vec3) {
+        match self.0.u8(..6) {
+            0 => {
+                let mut target = MorphTarget::default();
+                target.positions = mesh.get().positions.iter().map(|at| Vec3::X * at.y * 0.5).collect();
+                mesh.edit(|mesh| mesh.morph_targets = vec![target]);
+                world.insert_one(entity, MorphWeights(vec![self.between(-1.0, 1.0)])).unwrap();
+            }
+            1 => {
+                let joints = [(); 2].map(|()| {
+                    let turn = Quat::from_scaled_axis(self.vector(-0.4, 0.4));
+                    world.spawn((Transform::from_translation(place).with_rotation(turn),))
+                });
+                let upper = |at: &Vec3| (0.5 + 0.5 * at.y).clamp(0.0, 1.0);
+                let pair =
+                    |weight| [Influence { joint: 0, weight }, Influence { joint: 1, weight: 1.0 - weight }];
+                mesh.edit(|mesh| mesh.influences = mesh.positions.iter().map(upper).flat_map(pair).collect());
+                world.insert_one(entity, Skin::new(joints, [Affine3A::IDENTITY; 2])).unwrap();
+            }
+            2 => world.insert_one(entity, self.one_of([Billboard::Screen, Billboard::Upright])).unwrap(),
+            _ => {}
+        }
+    }
+
     fn world(&mut self) -> World {
         let mut world = World::new();
         world.spawn((self.place(8.0), self.camera()));
@@ -171,8 +198,10 @@ impl Dice {
             let scale = self.vector(0.7, 1.1) * vec3(self.one_of([1.0, -1.0]), 1.0, 1.0);
             let transform = Transform::from_translation(place)
                 .with_rotation(Quat::from_scaled_axis(self.vector(-2.0, 2.0)));
-            let model = Model::new(mesh, material).with_tint(self.vector(0.7, 1.0).into());
-            world.spawn((transform.with_scale(scale).with_shear(self.vector(-0.15, 0.15)), model));
+            let transform = transform.with_scale(scale).with_shear(self.vector(-0.15, 0.15));
+            let model = Model::new(mesh.clone(), material).with_tint(self.vector(0.7, 1.0).into());
+            let entity = world.spawn((transform, model));
+            self.pose(&mut world, entity, &mesh, place);
         }
         for _ in 0..self.0.u8(1..=2) {
             world.spawn((self.place(7.0), self.light()));

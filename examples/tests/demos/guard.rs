@@ -41,3 +41,8 @@ fn every_stored_picture_belongs_to_a_demo() {
 fn the_cube_takes_at_most_25_lines() {
     assert!(include_str!("../../cube.rs").lines().count() <= 25);
 }
+
+#[test]
+fn a_full_screen_effect_takes_at_most_40_lines_with_its_shader() {
+    assert!(include_str!("../../custom_pass.rs").lines().count() <= 40);
+}
