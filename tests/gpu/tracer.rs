@@ -4,7 +4,7 @@
 
 use std::{f32::consts::TAU, ops::Range};
 
-use durer_render::Renderer;
+use durer_render::{CustomPass, Place, Renderer};
 use durer_trace::{SamplePattern, TraceSettings, Tracer};
 use fastrand::Rng;
 
@@ -285,4 +285,17 @@ fn both_renderers_draw_random_scenes_alike() {
         }
     }
     assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn the_tracer_warns_of_a_custom_pass_unless_it_is_hidden() {
+    let mut stage = Stage::new();
+    let pass = stage.world.spawn((CustomPass::new(Place::AfterOpaque, |_| Ok(())),));
+    let warnings = |world: &World| {
+        let tracer = Tracer::start(world, [1, 1], &TraceSettings::new(1, 0)).unwrap();
+        Vec::from_iter(tracer.warnings().iter().map(ToString::to_string))
+    };
+    assert_eq!(warnings(&stage.world), ["custom passes are not traced"]);
+    stage.world.insert_one(pass, Visible(false)).unwrap();
+    assert!(warnings(&stage.world).is_empty());
 }

@@ -29,6 +29,7 @@ mod light;
 mod material;
 mod mesh;
 mod model;
+mod pass_type;
 mod pose;
 mod projection;
 mod scene_graph;
@@ -75,6 +76,7 @@ pub mod internal {
         file::{printable, read_regular_file, write_whole_file},
         hierarchy::Hierarchy,
         image::{MipChain, MipRequest, TexelFormat},
+        pass_type::CUSTOM_PASS_TYPE,
         pose::{Pose, PoseBounds},
         shared::Watch,
         viewpoint::without_scale,

@@ -2,7 +2,7 @@
 
 use durer_scene::{
     AlphaMode, DepthTest, Model, Topology, Warning,
-    internal::{Hierarchy, printable},
+    internal::{CUSTOM_PASS_TYPE, Hierarchy, printable},
 };
 use hecs::{Entity, World};
 
@@ -49,5 +49,13 @@ pub fn untraceable(world: &World, hierarchy: &Hierarchy) -> Vec<Warning> {
         (!names.is_empty())
             .then(|| format!("{what} ({} model{plural}{})", names.len(), example.unwrap_or_default()))
     };
-    faults.into_iter().filter_map(describe).map(Warning::new).collect()
+    let passes = has_custom_pass(world, hierarchy).then(|| "custom passes are not traced".to_owned());
+    faults.into_iter().filter_map(describe).chain(passes).map(Warning::new).collect()
+}
+
+fn has_custom_pass(world: &World, hierarchy: &Hierarchy) -> bool {
+    let Some(&pass) = CUSTOM_PASS_TYPE.get() else { return false };
+    world
+        .iter()
+        .any(|entity| entity.component_types().any(|id| id == pass) && hierarchy.is_visible(entity.entity()))
 }

@@ -1,9 +1,12 @@
 //! Passes that programs add to the frame.
 
-use std::{fmt, sync::Arc};
+use std::{any::TypeId, fmt, sync::Arc};
 
 use durer_graph::{Graph, TextureHandle};
-use durer_scene::{Camera, CustomShader, SceneGraph, Shader, Uniform, Viewpoint, internal::Hierarchy};
+use durer_scene::{
+    Camera, CustomShader, SceneGraph, Shader, Uniform, Viewpoint,
+    internal::{CUSTOM_PASS_TYPE, Hierarchy},
+};
 use glam::Vec4;
 use hecs::{Entity, World};
 
@@ -55,7 +58,7 @@ enum Source {
 impl CustomPass {
     /// A full-screen effect, whose shader defines `fn change_pixel(pixel: CustomPixel) -> vec4f`.
     pub fn effect(place: Place, shader: impl Into<CustomShader>) -> Self {
-        Self { place, source: Source::Effect(shader.into()) }
+        Self::of(place, Source::Effect(shader.into()))
     }
 
     /// Any render and compute passes, which `declare` adds to the graph of each frame.
@@ -77,7 +80,12 @@ impl CustomPass {
         place: Place,
         declare: impl Fn(&mut PassContext) -> Result<(), RenderError> + Send + Sync + 'static,
     ) -> Self {
-        Self { place, source: Source::Declared(Arc::new(declare)) }
+        Self::of(place, Source::Declared(Arc::new(declare)))
+    }
+
+    fn of(place: Place, source: Source) -> Self {
+        CUSTOM_PASS_TYPE.get_or_init(TypeId::of::<Self>);
+        Self { place, source }
     }
 
     /// Where in the frame it runs.
