@@ -23,7 +23,8 @@ pub struct Sources {
     panorama: Option<Job<Panorama>>,
     /// The file on show, and the last that was asked for, which may have failed to load.
     scene_watches: Vec<(Flags, Job<()>)>,
-    panorama_watch: Option<(PathBuf, Job<()>)>,
+    /// Likewise.
+    panorama_watches: Vec<(PathBuf, Job<()>)>,
 }
 
 /// What has finished loading.
@@ -36,7 +37,7 @@ impl Sources {
     /// Opens a file that was dropped: a panorama by its suffix, and else a scene.
     pub fn open(&mut self, path: &Path, shown: &Document, waker: &Waker) -> Result {
         if PANORAMA_SUFFIXES.iter().any(|suffix| has_suffix(path, suffix)) {
-            return self.open_panorama(path, waker);
+            return self.open_panorama(path, shown, waker);
         }
         let mut flags = shown.flags.clone();
         (flags.file, flags.source.scene, flags.pose, flags.camera) =
@@ -71,10 +72,12 @@ impl Sources {
             let is_reload = asked.file == shown.flags.file;
             self.open_scene(if is_reload { shown.flags.clone() } else { asked }, shown, is_reload, waker)?;
         }
-        match (&self.panorama_watch, &shown.stage.lighting.panorama) {
-            (Some((path, watch)), _) if watch.poll().is_some() => self.open_panorama(&path.clone(), waker)?,
-            (None, Some(Panorama { path, .. })) => {
-                self.panorama_watch = Some((path.clone(), watch(path, waker.clone())?))
+        let changed =
+            self.panorama_watches.iter().find(|(_, watch)| self.panorama.is_none() && watch.poll().is_some());
+        match (changed, &shown.stage.lighting.panorama) {
+            (Some((path, _)), _) => self.open_panorama(&path.clone(), shown, waker)?,
+            (None, Some(Panorama { path, .. })) if self.panorama_watches.is_empty() => {
+                self.panorama_watches.push((path.clone(), watch(path, waker.clone())?))
             }
             _ => {}
         }
@@ -90,7 +93,10 @@ impl Sources {
         }
         let Some(loaded) = self.panorama.as_ref().and_then(Job::poll) else { return Ok(None) };
         self.panorama = None;
-        Ok(Some(Arrival::Panorama(loaded?)))
+        waker.wake_by_ref();
+        let loaded = loaded?;
+        self.panorama_watches.retain(|(watched, _)| *watched == loaded.path);
+        Ok(Some(Arrival::Panorama(loaded)))
     }
 
     /// Stops watching all scenes but the one that is now on show.
@@ -112,8 +118,10 @@ impl Sources {
         Ok(())
     }
 
-    fn open_panorama(&mut self, path: &Path, waker: &Waker) -> Result {
-        self.panorama_watch = Some((path.into(), watch(path, waker.clone())?));
+    fn open_panorama(&mut self, path: &Path, shown: &Document, waker: &Waker) -> Result {
+        let on_show = shown.stage.lighting.panorama.as_ref().map(|panorama| &panorama.path);
+        self.panorama_watches.retain(|(watched, _)| Some(watched) == on_show && watched != path);
+        self.panorama_watches.push((path.into(), watch(path, waker.clone())?));
         let (label, path) = (path.display().to_string(), path.to_owned());
         self.panorama = Some(Job::start(label, waker.clone(), move |_| Panorama::open(&path))?);
         Ok(())

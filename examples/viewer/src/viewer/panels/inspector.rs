@@ -61,6 +61,7 @@ fn transform(ui: &mut Ui, transform: &mut Transform) {
         vector(ui, "Rotation °", degrees, 0.5)
     });
     vector(ui, "Scale", &mut transform.scale, size);
+    vector(ui, "Shear", &mut transform.shear, 0.003);
 }
 
 fn light(ui: &mut Ui, light: &mut Light) {
@@ -106,6 +107,8 @@ fn lens(ui: &mut Ui, camera: &mut Camera) {
         }
         _ => {}
     }
+    amount(ui, "Aperture, traced", &mut camera.aperture, " m");
+    row(ui, "Focus, traced", |ui| ui.add(proportional(&mut camera.focus_distance, 1e-6).suffix(" m")));
 }
 
 fn model(ui: &mut Ui, model: &mut Model) {

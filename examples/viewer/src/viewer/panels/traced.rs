@@ -55,5 +55,6 @@ pub fn controls(ui: &mut Ui, Tracing { settings, split, .. }: &mut Tracing) {
     let patterns = [("grid", Grid), ("random", Random), ("poisson", Poisson), ("jittered", Jittered)];
     choice(ui, "Pattern", &mut settings.pattern, &patterns);
     slider(ui, "Bounces", &mut settings.bounces, 0..=16);
+    row(ui, "Seed", |ui| ui.add(number(&mut settings.seed, 0..=u32::MAX)));
     slider(ui, "Divider", split, 0.0..=1.0);
 }
