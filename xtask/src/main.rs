@@ -1,8 +1,9 @@
-//! The project's commands. All but `bench` build in the profile that this program was built in, so
+//! The project's commands. They build in the profile that this program was built in, unless they measure. So
 //! `cargo run --release -p xtask -- test` tests the release profile.
 
 #![allow(clippy::print_stderr, reason = "this program's job is to report what it does")]
 
+mod checks;
 mod mesa;
 
 use std::{
@@ -20,7 +21,11 @@ Usage: cargo xtask COMMAND
   run [ARGS]      Builds and runs the durer program: with no arguments, the viewer
   test [FILTER]   Runs the unit, doc and headless GPU tests whose names contain FILTER
   test-window     Drives the viewer in a real window, on Linux with Xvfb and xdotool
-  bench [NAMES]   Runs the benchmarks in a release build: growth, still, churn and tracer
+  bench [NAMES]   Runs the benchmarks in a release build: growth, still, churn, tracer and soak
+  soak            Only the last of those: 10,000 frames of random edits, in which memory stays flat
+  features        Checks durer with no cargo feature, and with each alone
+  platforms       Checks the workspace for Windows and macOS, adding their targets with rustup
+  semver COMMIT   Compares the public API with that commit's, with cargo-semver-checks
   assets          Writes assets/: the robot arm and the game's hero
   gallery         Draws docs/pictures/ from the demos' scenes";
 
@@ -33,6 +38,10 @@ fn main() -> ExitCode {
         Some("test") => test(&rest),
         Some("test-window") if rest.is_empty() => test_window(),
         Some("bench") => bench(&rest),
+        Some("soak") if rest.is_empty() => bench(std::slice::from_ref(&command)),
+        Some("features") if rest.is_empty() => checks::features(),
+        Some("platforms") if rest.is_empty() => checks::platforms(),
+        Some("semver") if rest.len() == 1 => checks::semver(&rest[0]),
         Some(what @ ("assets" | "gallery")) if rest.is_empty() => export(what),
         asked => {
             eprintln!("{USAGE}");
@@ -100,8 +109,14 @@ fn cargo(verb: &str) -> Result<Command> {
 }
 
 fn cargo_in(verb: &str, profile: &OsStr) -> Command {
+    let mut command = plain_cargo(verb);
+    command.args(["--workspace", "--profile"]).arg(profile);
+    command
+}
+
+fn plain_cargo(verb: &str) -> Command {
     let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
-    command.current_dir(checkout()).args([verb, "--workspace", "--profile"]).arg(profile);
+    command.current_dir(checkout()).arg(verb);
     command
 }
 

@@ -6,6 +6,7 @@ mod entities;
 mod growth;
 mod measure;
 mod scenes;
+mod soak;
 mod tracer;
 
 use std::process::ExitCode;
@@ -14,11 +15,12 @@ use durer::{Error, Result};
 
 type Benchmark = fn(&mut Targets) -> Result;
 
-const BENCHMARKS: [(&str, Benchmark); 4] = [
+const BENCHMARKS: [(&str, Benchmark); 5] = [
     ("growth", growth::run),
     ("still", entities::still),
     ("churn", entities::churn),
     ("tracer", tracer::run),
+    ("soak", soak::run),
 ];
 
 fn main() -> Result<ExitCode> {

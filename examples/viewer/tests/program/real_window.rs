@@ -5,12 +5,12 @@ use durer::Picture;
 use crate::{desk::Desk, xvfb::Desktop};
 
 /// A red card on blue, which shows neither in the panels nor on the bare screen.
-fn open(size: &str) -> (Desk, Desktop) {
+fn open(size: &str, scale_factor: u32) -> (Desk, Desktop) {
     let desk = Desk::with(|gltf| {
         gltf["materials"][0]["pbrMetallicRoughness"]["baseColorFactor"] = serde_json::json!([1, 0, 0, 1]);
     });
     let flags = "--time 0 --shading unlit --background 0,0,1 --tonemap none --msaa 1 --no-dither";
-    let desktop = Desktop::run(desk.command(&format!("card.gltf --size {size} {flags}")));
+    let desktop = Desktop::run(desk.command(&format!("card.gltf --size {size} {flags}")), scale_factor);
     (desk, desktop)
 }
 
@@ -26,7 +26,7 @@ fn extent(picture: &Picture, color: [u8; 4]) -> [u32; 4] {
 #[test]
 #[ignore = "needs Xvfb: cargo xtask test-window"]
 fn the_window_draws_follows_drags_and_a_resize_and_closes() {
-    let (desk, mut desktop) = open("400x200");
+    let (desk, mut desktop) = open("400x200", 1);
     // The camera sees 4 m from top to bottom, and the card is 2 m tall.
     desktop.wait_for("the card", |screen| extent(screen, CARD) == [150, 50, 250, 150]);
 
@@ -59,7 +59,7 @@ fn the_window_draws_follows_drags_and_a_resize_and_closes() {
 #[test]
 #[ignore = "needs Xvfb: cargo xtask test-window"]
 fn the_panels_take_their_own_input_and_the_window_survives_being_destroyed() {
-    let (_desk, mut desktop) = open("1000x560");
+    let (_desk, mut desktop) = open("1000x560", 1);
     let first = desktop.wait_for("the card between panels", |screen| {
         let [left, top, right, bottom] = extent(screen, CARD);
         let shows_panels = [50, 900].iter().all(|&x| screen.rgba(x, 500) != BACKGROUND);
@@ -77,4 +77,19 @@ fn the_panels_take_their_own_input_and_the_window_survives_being_destroyed() {
 
     assert!(desktop.xdotool(&format!("{WINDOW} windowclose")));
     assert!(desktop.wait_for_exit().success());
+}
+
+#[test]
+#[ignore = "needs Xvfb: cargo xtask test-window"]
+fn a_dense_screen_gets_more_pixels_and_a_hidden_or_tiny_window_comes_back() {
+    let (_desk, mut desktop) = open("200x100", 2);
+    let shows_card = |screen: &Picture| extent(screen, CARD) == [150, 50, 250, 150];
+    desktop.wait_for("the card at twice the size", shows_card);
+
+    for (away, back) in [("windowunmap", "windowmap"), ("windowsize 1 1", "windowsize 400 200")] {
+        assert!(desktop.xdotool(&format!("{WINDOW} {away}")));
+        desktop.wait_for("no card", |screen| screen.rgba(200, 100) != CARD);
+        assert!(desktop.xdotool(&format!("{WINDOW} {back}")));
+        desktop.wait_for("the card again", shows_card);
+    }
 }

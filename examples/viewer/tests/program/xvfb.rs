@@ -33,7 +33,7 @@ impl Drop for Process {
 
 impl Desktop {
     /// Runs `program` on a black screen of 1024 × 600, where windows open at the top left.
-    pub fn run(mut program: Command) -> Self {
+    pub fn run(mut program: Command, scale_factor: u32) -> Self {
         let folder = TempDir::new().unwrap();
         let mut server = Command::new("Xvfb");
         // It chooses a free display, and prints its number once it is ready.
@@ -41,7 +41,11 @@ impl Desktop {
         let mut server = Process(server.arg(folder.path()).stdout(Stdio::piped()).spawn().expect(INSTALL));
         let number = BufReader::new(server.0.stdout.as_mut().unwrap()).lines().next();
         let display = format!(":{}", number.expect("Xvfb did not start").unwrap());
-        let program = program.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", "1").spawn().unwrap();
+        let program = program
+            .env("DISPLAY", &display)
+            .env("WINIT_X11_SCALE_FACTOR", scale_factor.to_string())
+            .spawn()
+            .unwrap();
         Self { program: Process(program), _server: server, display, folder }
     }
 
