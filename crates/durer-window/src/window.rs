@@ -127,7 +127,7 @@ impl<E: From<WindowError>> Window<E> {
     /// [`steer_cameras`](crate::steer_cameras), and draws. No frames come while the
     /// window is minimised or covered. Pass `&mut world` to keep the world afterwards.
     ///
-    /// A process can run one window, once.
+    /// A process can run one window, once. On macOS, Cmd+Q ends the process, and this does not return.
     ///
     /// # Errors
     /// The first that `update` returns, or a [`WindowError`]: `NoDisplay` where only drawing without one works.
@@ -141,12 +141,13 @@ impl<E: From<WindowError>> Window<E> {
     ) -> Result<(), E> {
         // The loop is not generic, so that it compiles once and not in every program.
         let mut result = Ok(());
-        event_loop::run(self.options, world.borrow_mut(), &mut |world, frame| {
+        let ran = event_loop::run(self.options, world.borrow_mut(), &mut |world, frame| {
             if let Err(error) = update(world, frame) {
                 result = Err(error);
                 frame.close();
             }
-        })?;
-        result
+        });
+        // The frame whose update failed is still drawn, and a failure there must not hide the first.
+        result.and(ran.map_err(E::from))
     }
 }
