@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use glam::Vec2;
 use winit::{
     dpi::PhysicalPosition,
-    event::{KeyEvent, MouseScrollDelta, TouchPhase, WindowEvent},
+    event::{DeviceEvent, KeyEvent, MouseScrollDelta, TouchPhase, WindowEvent},
     keyboard::PhysicalKey,
 };
 
@@ -55,5 +55,12 @@ impl Event {
             WindowEvent::Focused(false) => Self::Unfocus,
             _ => return None,
         })
+    }
+
+    pub fn of_device(event: &DeviceEvent) -> Option<Self> {
+        match *event {
+            DeviceEvent::MouseMotion { delta: (x, y) } => Some(Self::Motion(Vec2::new(x as f32, y as f32))),
+            _ => None,
+        }
     }
 }

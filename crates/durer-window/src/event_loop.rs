@@ -6,7 +6,6 @@ use std::{
     time::{Duration, Instant},
 };
 
-use glam::Vec2;
 use hecs::World;
 use winit::{
     application::ApplicationHandler,
@@ -134,11 +133,11 @@ impl ApplicationHandler for Handler<'_> {
     }
 
     fn device_event(&mut self, _: &ActiveEventLoop, _: DeviceId, event: DeviceEvent) {
-        if let (Some(open), DeviceEvent::MouseMotion { delta: (x, y) }) = (&mut self.open, event) {
+        if let (Some(open), Some(motion)) = (&mut self.open, Event::of_device(&event)) {
             // These come wherever the mouse is, and would pile up while the window sleeps.
             let input = &open.runner.input;
             if input.grabbed || input.cursor().is_some() {
-                open.runner.handle(Event::Motion(Vec2::new(x as f32, y as f32)));
+                open.runner.handle(motion);
                 self.request_frame();
             }
         }

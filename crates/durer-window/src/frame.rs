@@ -66,7 +66,7 @@ impl Frame<'_> {
         self.runner.scale_factor
     }
 
-    /// The renderer, for its statistics and its device.
+    /// The renderer, for its statistics and its device. A device that is lost is replaced between frames.
     pub fn renderer(&self) -> &Renderer {
         &self.runner.renderer
     }
@@ -145,7 +145,7 @@ impl Frame<'_> {
         overlay.run(*size, *scale_factor, &mut build);
     }
 
-    /// Closes the window instead of drawing this frame.
+    /// Closes the window after this frame.
     pub fn close(&mut self) {
         self.runner.wishes.closed = true;
     }

@@ -103,7 +103,7 @@ impl Input {
         self.wheel
     }
 
-    /// −1, 0 or 1, as one, both or neither of two buttons is held: `axis(KeyCode::KeyA, KeyCode::KeyD)`.
+    /// −1 while `negative` is held, 1 while `positive` is, and 0 for both or neither.
     pub fn axis(&self, negative: impl Into<Button>, positive: impl Into<Button>) -> f32 {
         f32::from(self.is_down(positive)) - f32::from(self.is_down(negative))
     }
@@ -136,13 +136,15 @@ impl Input {
 
     /// Takes note of one of winit's window events.
     pub fn record(&mut self, event: &WindowEvent) {
-        Event::of(event).into_iter().for_each(|event| self.apply(event));
+        if let Some(event) = Event::of(event) {
+            self.apply(event);
+        }
     }
 
     /// Takes note of one of winit's device events, for [`mouse_motion`](Self::mouse_motion).
     pub fn record_device(&mut self, event: &DeviceEvent) {
-        if let DeviceEvent::MouseMotion { delta: (x, y) } = *event {
-            self.apply(Event::Motion(Vec2::new(x as f32, y as f32)));
+        if let Some(event) = Event::of_device(event) {
+            self.apply(event);
         }
     }
 
@@ -179,6 +181,7 @@ impl Input {
             Event::Cursor(None) => self.cursor = None,
             Event::Cursor(Some(position)) => {
                 let step = position - self.cursor.replace(position).unwrap_or(position);
+                // A drag that ended in this frame has yet to be read, and keeps its anchor until then.
                 if !self.down.iter().chain(&self.released).any(|button| matches!(button, Button::Mouse(_))) {
                     self.anchor = Some(position);
                 }
@@ -219,6 +222,7 @@ impl Input {
         }
     }
 
+    /// Gives up the click once the pointer has moved too far for one.
     fn stray_to(&mut self, position: Vec2) {
         self.click_start.take_if(|start| start.distance(position) > CLICK_SLOP);
     }

@@ -8,6 +8,7 @@ pub(crate) struct KeptScene {
 }
 
 impl KeptScene {
+    /// An empty one that [suits](Self::suits) `target`. It reuses the pipeline of `old` where it can.
     pub fn like(target: &wgpu::Texture, device: &wgpu::Device, old: Option<Self>) -> Self {
         let format = target.format();
         let texture = device.create_texture(&wgpu::TextureDescriptor {

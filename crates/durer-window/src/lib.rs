@@ -1,7 +1,7 @@
 //! A window that shows a durer scene, and calls one function of yours before each frame.
 //!
 //! 1. One call runs the loop: it animates the world, calls you, steers cameras and draws.
-//! 2. Resizing, minimising, HiDPI screens and lost surfaces need no code.
+//! 2. Resizing, minimising, HiDPI screens, lost surfaces and lost devices need no code.
 //! 3. The same function runs in a [`HeadlessWindow`], where a test presses the keys.
 //! 4. A machine with no display gives an error that a program can act on.
 //!

@@ -73,7 +73,9 @@ impl OpenWindow {
         }
         #[cfg(feature = "egui")]
         self.platform.handle(self.screen.window(), event, self.runner.input.grabbed);
-        Event::of(event).into_iter().for_each(|event| self.runner.handle(event));
+        if let Some(event) = Event::of(event) {
+            self.runner.handle(event);
+        }
     }
 
     pub fn update(&mut self, world: &mut World, delta: Duration, update: Update) {
@@ -124,7 +126,7 @@ fn borderless(fullscreen: bool) -> Option<Fullscreen> {
     fullscreen.then_some(Fullscreen::Borderless(None))
 }
 
-/// winit panics on one.
+/// winit panics on a NUL in a title.
 fn without_nul(title: &str) -> String {
     title.replace('\0', " ")
 }

@@ -101,8 +101,10 @@ impl Runner {
         }
         self.clock.advance(delta);
         (self.next_frame, self.keeps_scene) = (None, false);
-        // A frame that was not drawn has left its own.
-        world.query_mut::<&DebugShapes>().into_iter().filter(|_| !self.drawn).for_each(DebugShapes::clear);
+        // The renderer clears the shapes that it draws, so a frame that was not drawn has left its own behind.
+        if !self.drawn {
+            world.query_mut::<&DebugShapes>().into_iter().for_each(DebugShapes::clear);
+        }
         self.drawn = false;
         let was_playing = is_playing(world);
         animate(world, delta.as_secs_f32());

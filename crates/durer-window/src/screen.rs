@@ -11,11 +11,13 @@ use crate::WindowError;
 
 /// A surface fails now and then while its window changes, but not this many times in a row.
 const MOST_FAILURES: u32 = 50;
+/// The action that a surface's errors name.
+const DRAW: &str = "draw to the window";
 
 /// The surface of a winit window, for a program that runs its own event loop.
 ///
-/// It chooses the adapter and the format, and copes with a size of zero, a lost or outdated
-/// surface and a lost device. Drop it before the event loop ends, in `ApplicationHandler::exiting` at the latest.
+/// It chooses the adapter and the format, and copes with a size of zero, a lost or outdated surface and a
+/// lost device. Drop it before the event loop ends, in `ApplicationHandler::exiting` at the latest.
 ///
 /// ```no_run
 /// # use {std::sync::Arc, durer_render::*, durer_scene::hecs::World, durer_window::{*, winit::event::WindowEvent}};
@@ -119,7 +121,11 @@ impl Screen {
         self.color_space
     }
 
-    /// Draws `world` and shows it. Returns `false` if the surface could take no frame, as while minimised.
+    /// Draws `world` and shows it. Returns `false` if the surface could take no frame, as while minimised,
+    /// or if the device was lost during it.
+    ///
+    /// # Errors
+    /// Those of [`next_texture`](Self::next_texture) and [`Renderer::render`].
     pub fn render(&mut self, renderer: &mut Renderer, world: &mut World) -> Result<bool, WindowError> {
         self.draw(renderer, world, None)
     }
@@ -151,7 +157,7 @@ impl Screen {
         self.finish(texture, drawn)
     }
 
-    /// Shows a frame that was drawn. One that failed with its device is left for the next to make good.
+    /// Shows a frame, and returns whether it did. A lost device is no error, as the next frame opens another.
     pub(crate) fn finish(
         &self,
         texture: wgpu::SurfaceTexture,
@@ -168,14 +174,18 @@ impl Screen {
     /// The texture for the next frame, if the surface has one now. Draw to it and [`present`](Self::present) it.
     ///
     /// # Errors
-    /// [`WindowError::Refused`] once the surface has failed 50 times in a row.
+    /// The last of 50 failures in a row: [`WindowError::Refused`] from the surface, or
+    /// [`WindowError::Render`] if no device opens in place of a lost one.
     pub fn next_texture(&mut self) -> Result<Option<wgpu::SurfaceTexture>, WindowError> {
         if self.size.contains(&0) {
             return Ok(None);
         }
         let texture = self.acquire();
         self.failures = if texture.is_ok() { 0 } else { self.failures + 1 };
-        if self.failures < MOST_FAILURES { Ok(texture.unwrap_or(None)) } else { texture }
+        match texture {
+            Err(_) if self.failures < MOST_FAILURES => Ok(None),
+            texture => texture,
+        }
     }
 
     /// Shows a texture from [`next_texture`](Self::next_texture).
@@ -194,6 +204,7 @@ impl Screen {
             log::warn!("the graphics device was lost, and another has been opened");
             (self.gpu, self.surface) = (gpu, Some(surface));
         }
+        // An early return drops the surface, and the next call makes a new one.
         let surface = self.surface.take().map_or_else(|| create_surface(&self.instance, &self.window), Ok)?;
         if !self.configured {
             self.configure(&surface)?;
@@ -245,8 +256,6 @@ impl Screen {
         catching_errors(gpu, || surface.configure(gpu.device(), &configuration))
     }
 }
-
-const DRAW: &str = "draw to the window";
 
 /// A surface, and the best device that can draw to it.
 fn connect(

@@ -33,6 +33,7 @@ pub(crate) struct Overlay {
     requests: Option<egui::PlatformOutput>,
     /// When this frame's interface wants the next, if there has been one.
     delay: Option<Duration>,
+    /// Whether egui is in the middle of a pass.
     running: Arc<AtomicBool>,
 }
 
@@ -107,6 +108,7 @@ impl Overlay {
 
     /// Returns how soon the interface wants another frame.
     pub fn end_frame(&mut self) -> Option<Duration> {
+        // A frame without an interface drops the events for it, and takes the last one off the screen.
         if self.delay.is_none() {
             self.raw.take();
             self.router.yield_all();

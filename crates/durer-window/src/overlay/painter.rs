@@ -65,7 +65,7 @@ impl Painter {
             for mut delta in deltas {
                 recolor_image(id, &mut delta, color_space);
                 renderer.update_texture(device, queue, id, &delta);
-                keep(&mut self.uploaded, id, delta);
+                update_copy(&mut self.uploaded, id, delta);
             }
         }
         let primitives = recolor_shapes(&self.primitives, color_space);
@@ -95,9 +95,11 @@ impl Painter {
     }
 }
 
-fn keep(uploaded: &mut HashMap<TextureId, ImageDelta>, id: TextureId, delta: ImageDelta) {
+/// Does to our copy of a texture what `delta` did to the device's: replaces it, or patches a part.
+fn update_copy(uploaded: &mut HashMap<TextureId, ImageDelta>, id: TextureId, delta: ImageDelta) {
     let (Some([left, top]), Some(whole)) = (delta.pos, uploaded.get_mut(&id)) else {
-        return drop(uploaded.insert(id, delta));
+        uploaded.insert(id, delta);
+        return;
     };
     let (ImageData::Color(whole), ImageData::Color(part)) = (&mut whole.image, &delta.image);
     let (width, pixels) = (whole.width(), Arc::make_mut(whole).pixels_mut());

@@ -47,6 +47,7 @@ impl Router {
         });
     }
 
+    /// Leaves all input to the program, after a frame with no interface.
     pub fn yield_all(&mut self) {
         self.claim = None;
         self.held.clear();
