@@ -17,6 +17,7 @@ pub fn main() -> Result {
 /// Fills the window with the comparison, pixel for pixel, whenever its size changes.
 pub fn update(world: &mut World, frame: &mut Frame) -> Result {
     let size = frame.size();
+    // The sheet carries the size that it was made for, as a component.
     if world.query_mut::<&[u32; 2]>().into_iter().next() != Some(&size) {
         let picture = comparison(frame.renderer_mut(), size)?;
         let texture = Texture::new(picture).with_sampler(Sampler::new(Wrap::Clamp, Filter::Nearest));

@@ -264,13 +264,14 @@ impl Game {
             let at = screen.right_top() + egui::vec2(-14.0 - 34.0 * life as f32, 17.0);
             ui.painter().circle(at, 12.0, color, (2.0, Color32::WHITE));
         }
-        let (title, hint) = match () {
-            () if self.gems == GOAL => {
-                ("You win!", format!("{} points in {:.1} s. Enter plays again", self.score, self.time))
-            }
-            () if self.lives == 0 => ("Game over", format!("{} points. Enter tries again", self.score)),
-            () if self.time == 0.0 => ("Gem Rush", "WASD runs and Space jumps. Keep moving!".into()),
-            () => return,
+        let (title, hint) = if self.gems == GOAL {
+            ("You win!", format!("{} points in {:.1} s. Enter plays again", self.score, self.time))
+        } else if self.lives == 0 {
+            ("Game over", format!("{} points. Enter tries again", self.score))
+        } else if self.time == 0.0 {
+            ("Gem Rush", "WASD runs and Space jumps. Keep moving!".into())
+        } else {
+            return;
         };
         let middle = screen.center_bottom() - egui::vec2(0.0, 45.0);
         let band = egui::Rect::from_center_size(middle, egui::vec2(screen.width() + 40.0, 130.0));

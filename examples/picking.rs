@@ -64,6 +64,7 @@ fn shapes() -> World {
     let meshes = [Mesh::cone(0.6, 1.2), Mesh::cuboid(Vec3::ONE), Mesh::torus(0.55, 0.25), Mesh::sphere(0.6)];
     for (index, mesh) in meshes.iter().cycle().take(15).enumerate() {
         let (column, row) = ((index % 5) as f32, (index / 5) as f32);
+        // The middle one is the ring that `scene` points at.
         let mesh = if index == 7 { &meshes[2] } else { mesh };
         let place = vec3(column * 1.85 - 3.7, -mesh.get().bounds().min.y, row * 2.0 - 2.2);
         world.spawn((Transform::from_translation(place), Model::new(mesh.clone(), white.clone()), Pickable));

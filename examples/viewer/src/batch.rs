@@ -62,6 +62,7 @@ impl Batch {
             self.flags.pose.time.get_or_insert(0.0);
         }
         let bar = Bar::show();
+        // With a single file, its error comes before the device's.
         let (first, mut tool) = match beside(|| open(&self.flags), || self.load())? {
             (Err(error), _) if files.len() == 1 => return Err(error),
             (first, tool) => (first, tool?),
@@ -94,7 +95,7 @@ impl Batch {
         let mut stage = Stage::open(&self.flags)?;
         // A camera is fitted to all of a playing clip, so that every range of frames gets the same one.
         let was_paused = stage.player()?.paused;
-        stage.player()?.paused &= self.frames.is_none();
+        stage.player()?.paused = was_paused && self.frames.is_none();
         stage.finish(&self.flags)?;
         stage.player()?.paused = was_paused;
         Ok(stage)

@@ -1,9 +1,9 @@
-//! The flags that the viewer, `render` and `bench` share. Their doc comments are the help text.
+//! The flags that the viewer, `render`, `trace` and `bench` share. Their doc comments are the help text.
 
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, value_parser};
-use durer::{GltfOptions, GpuOptions, ViewMode, prelude::*, wgpu::Backends};
+use durer::{GltfOptions, GpuOptions, SamplePattern, ViewMode, prelude::*, wgpu::Backends};
 
 use crate::values::{self, CameraChoice, Sun, one_of};
 
@@ -29,6 +29,12 @@ pub const TONEMAPS: &[(&str, Tonemap)] = &[
     ("agx", Tonemap::Agx),
     ("reinhard", Tonemap::Reinhard),
     ("none", Tonemap::None),
+];
+pub const PATTERNS: &[(&str, SamplePattern)] = &[
+    ("grid", SamplePattern::Grid),
+    ("random", SamplePattern::Random),
+    ("poisson", SamplePattern::Poisson),
+    ("jittered", SamplePattern::Jittered),
 ];
 
 #[derive(Args, Clone, PartialEq)]
@@ -226,7 +232,7 @@ impl QualityFlags {
         let mut settings = RenderSettings::default();
         settings.shadows.enabled = !self.no_shadows;
         settings.shadows.distance = self.shadow_distance;
-        settings.shadows.softness = if self.soft_shadows { 0.03 } else { 0.0 };
+        settings.shadows.softness = self.sun_radius();
         settings.msaa = self.msaa;
         settings.anisotropy = self.anisotropy;
         settings.dither = !self.no_dither;
@@ -235,6 +241,18 @@ impl QualityFlags {
         settings.fxaa = self.fxaa;
         settings.order_independent = self.oit;
         settings
+    }
+
+    /// Sets those of the tracer's settings that it shares with the rasteriser.
+    pub fn apply_to_tracer(&self, settings: &mut TraceSettings) {
+        settings.shadows = !self.no_shadows;
+        settings.dither = !self.no_dither;
+        settings.anisotropy = self.anisotropy.unwrap_or(settings.anisotropy);
+    }
+
+    /// The angular radius that `--soft-shadows` gives to suns.
+    pub fn sun_radius(&self) -> f32 {
+        if self.soft_shadows { 0.03 } else { 0.0 }
     }
 }
 

@@ -17,9 +17,9 @@ pub const AFTERNOON: Sun = Sun { towards: Vec3::new(-0.5, 0.7, 0.5), lux: 3.0 };
 #[derive(Default)]
 pub struct Lighting {
     /// Whether `--lights auto` took the scene's own lights.
-    pub is_the_scenes: bool,
+    pub uses_scene_lights: bool,
     pub has_environment: bool,
-    /// The last that was read, which is not read again.
+    /// The last panorama that was read, kept so that a change of flags need not read it again.
     pub panorama: Option<Panorama>,
     added: Vec<Entity>,
     removed_lights: Vec<(Entity, Light)>,
@@ -76,8 +76,8 @@ impl Lighting {
         if flags.ambient > 0.0 {
             self.added.push(world.spawn((Transform::IDENTITY, Light::ambient(flags.ambient))));
         }
-        (self.is_the_scenes, self.has_environment) =
-            (flags.lights == Lights::Auto && has_lights, environment.is_some());
+        self.uses_scene_lights = flags.lights == Lights::Auto && has_lights;
+        self.has_environment = environment.is_some();
         if let Some(mut environment) = environment {
             environment.rotation += turn;
             environment.intensity *= flags.env_intensity.unwrap_or(1.0);

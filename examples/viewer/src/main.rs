@@ -61,10 +61,8 @@ impl Program {
 
 fn main() -> ExitCode {
     let program = Program::parse();
-    if program
-        .flags()
-        .is_some_and(|flags| flags.camera.eye.is_some() && flags.camera.eye == flags.camera.target)
-    {
+    let camera = program.flags().map(|flags| &flags.camera);
+    if camera.is_some_and(|camera| camera.eye.is_some() && camera.eye == camera.target) {
         Program::command().error(ErrorKind::ArgumentConflict, "--eye and --target must differ").exit();
     }
     terminal::show_logged_warnings();
@@ -76,5 +74,11 @@ fn main() -> ExitCode {
         Some(Verb::Info(info)) => info.run(),
         Some(Verb::Diff(diff)) => diff.run(),
     };
-    done.inspect_err(|error| terminal::tell("error", error)).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+    match done {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            terminal::tell("error", error);
+            ExitCode::FAILURE
+        }
+    }
 }

@@ -81,8 +81,8 @@ impl Stage {
 
     pub fn set_look(&mut self, flags: &Flags) -> Result {
         // Files state their lights in any range, from a few lux to thousands. Ours suit 0 stops.
-        let measures = self.lighting.is_the_scenes && flags.file.is_some();
-        let exposure = if measures { Exposure::auto(0.0) } else { Exposure::Fixed(0.0) };
+        let is_metered = self.lighting.uses_scene_lights && flags.file.is_some();
+        let exposure = if is_metered { Exposure::auto(0.0) } else { Exposure::Fixed(0.0) };
         // The built-in scene's own backdrop would hide an environment that was asked for.
         let backdrop =
             self.mount.as_ref().and_then(|mount| mount.backdrop).filter(|_| flags.light.env.is_none());

@@ -7,7 +7,8 @@ use durer::{LightKind, Result, SamplePattern, prelude::*};
 
 use crate::{
     batch::{Batch, Shot},
-    flags::Flags,
+    flags::{PATTERNS, QualityFlags},
+    stage::Stage,
     terminal,
     values::{self, one_of},
 };
@@ -27,12 +28,7 @@ struct RayFlags {
     #[arg(long, value_name = "N", default_value = "64", allow_hyphen_values = true, value_parser = value_parser!(u32).range(1..=i64::from(TraceSettings::MAX_SAMPLES)))]
     samples: u32,
     /// Where in the pixel they pass
-    #[arg(long, value_name = "P", default_value = "jittered", value_parser = one_of(&[
-        ("grid", SamplePattern::Grid),
-        ("random", SamplePattern::Random),
-        ("poisson", SamplePattern::Poisson),
-        ("jittered", SamplePattern::Jittered),
-    ]))]
+    #[arg(long, value_name = "P", default_value = "jittered", value_parser = one_of(PATTERNS))]
     pattern: SamplePattern,
     /// 0 is the rasteriser's light model with exact shadows; more adds reflection, refraction and indirect light
     #[arg(long, value_name = "N", default_value = "4", allow_hyphen_values = true, value_parser = value_parser!(u32).range(..=i64::from(TraceSettings::MAX_BOUNCES)))]
@@ -57,53 +53,55 @@ struct RayFlags {
     threads: Option<u16>,
 }
 
-/// The settings, and the angular radius that `--soft-shadows` gives to suns.
-type Tool = (TraceSettings, f32);
-
 impl Trace {
     pub fn run(self) -> Result {
-        let (Self { mut batch, rays }, mut told) = (self, Vec::new());
+        let Self { mut batch, rays } = self;
         if rays.shutter > 0.0 {
             batch.flags.pose.time.get_or_insert(0.0);
         }
-        batch.run(
-            |flags| Ok(rays.tool(flags)),
-            |tool, shot| {
-                let Shot { size, linear, progress, stage } = shot;
-                rays.equip(&mut stage.world, size, tool.1)?;
-                let (root, mut time) = (stage.root, stage.player()?.time());
-                let tracer = Tracer::start_moving(&mut stage.world, size, &tool.0, |world, seconds| {
-                    time += seconds;
-                    world
-                        .query_one_mut::<&mut AnimationPlayer>(root)
-                        .into_iter()
-                        .for_each(|player| player.seek(time));
-                    animate(world, 0.0);
-                })?;
-                // Once for a file, and not again for each of its frames.
-                let warnings = tracer.warnings().iter().map(|warning| format!("{}: {warning}", stage.name));
-                let before = std::mem::replace(&mut told, warnings.collect());
-                told.iter()
-                    .filter(|new| !before.contains(new))
-                    .for_each(|new| terminal::tell("warning", new));
-                while !tracer.wait_for(Duration::from_millis(100)) {
-                    progress(tracer.progress());
-                }
-                Ok(if linear { tracer.linear_picture() } else { tracer.picture() })
-            },
-        )
+        let settings = rays.settings(&batch.flags.quality);
+        let sun_radius = batch.flags.quality.sun_radius();
+        let mut told = Vec::new();
+        let draw = |(): &mut (), Shot { stage, size, linear, progress }: Shot| {
+            rays.equip(&mut stage.world, size, sun_radius)?;
+            let tracer = start(stage, size, &settings)?;
+            let warnings = tracer.warnings().iter().map(|warning| format!("{}: {warning}", stage.name));
+            let warnings: Vec<_> = warnings.collect();
+            // Once for a file, and not again for each of its frames.
+            for warning in warnings.iter().filter(|warning| !told.contains(*warning)) {
+                terminal::tell("warning", warning);
+            }
+            told = warnings;
+            while !tracer.wait_for(Duration::from_millis(100)) {
+                progress(tracer.progress());
+            }
+            Ok(if linear { tracer.linear_picture() } else { tracer.picture() })
+        };
+        // The tracer has no device to open.
+        batch.run(|_| Ok(()), draw)
     }
 }
 
+/// Starts to trace. The clip moves on while the shutter is open, though it is paused.
+fn start(stage: &mut Stage, size: [u32; 2], settings: &TraceSettings) -> Result<Tracer> {
+    let (root, mut time) = (stage.root, stage.player()?.time());
+    Ok(Tracer::start_moving(&mut stage.world, size, settings, |world, seconds| {
+        time += seconds;
+        if let Ok(player) = world.query_one_mut::<&mut AnimationPlayer>(root) {
+            player.seek(time);
+        }
+        animate(world, 0.0);
+    })?)
+}
+
 impl RayFlags {
-    fn tool(&self, flags: &Flags) -> Tool {
-        let (quality, mut settings) =
-            (flags.quality.settings(), TraceSettings::new(self.samples, self.bounces));
-        (settings.pattern, settings.seed, settings.threads) =
-            (self.pattern, self.seed, self.threads.unwrap_or(0).into());
-        (settings.shadows, settings.dither) = (quality.shadows.enabled, quality.dither);
-        settings.anisotropy = quality.anisotropy.unwrap_or(settings.anisotropy);
-        (settings, quality.shadows.softness)
+    fn settings(&self, quality: &QualityFlags) -> TraceSettings {
+        let mut settings = TraceSettings::new(self.samples, self.bounces);
+        settings.pattern = self.pattern;
+        settings.seed = self.seed;
+        settings.threads = self.threads.unwrap_or(0).into();
+        quality.apply_to_tracer(&mut settings);
+        settings
     }
 
     /// Gives the lights their sizes, and the camera its lens and shutter.

@@ -17,14 +17,14 @@ use super::{
 use crate::{flags::Flags, terminal};
 
 const KEYS: [(KeyCode, Action); 9] = [
-    (KeyCode::Space, Action::Pause),
+    (KeyCode::Space, Action::PlayOrPause),
     (KeyCode::KeyF, Action::FrameSelection),
     (KeyCode::KeyN, Action::SwitchNavigation),
     (KeyCode::KeyP, Action::Screenshot),
     (KeyCode::KeyR, Action::Reload),
-    (KeyCode::KeyT, Action::Trace),
-    (KeyCode::Tab, Action::HidePanels),
-    (KeyCode::F11, Action::Fullscreen),
+    (KeyCode::KeyT, Action::SwitchTracing),
+    (KeyCode::Tab, Action::SwitchPanels),
+    (KeyCode::F11, Action::SwitchFullscreen),
     (KeyCode::Escape, Action::Back),
 ];
 
@@ -110,6 +110,7 @@ impl App {
             frame.request_redraw();
         }
         self.navigation.attach(&mut self.document, frame.input())?;
+        // Again, since an action or the mouse may have replaced the camera.
         self.fit_view(frame)?;
 
         let changed = std::mem::take(&mut self.changed);
@@ -132,7 +133,8 @@ impl App {
     fn ask_for_picture(&self, frame: &mut Frame, changed: bool) {
         let mut settings = self.document.flags.quality.settings();
         settings.time_passes = self.panels.wants_pass_times();
-        if std::mem::replace(&mut frame.renderer_mut().settings, settings.clone()) != settings || changed {
+        if changed || frame.renderer().settings != settings {
+            frame.renderer_mut().settings = settings;
             // The panels show what the renderer says of this frame in the next.
             frame.request_redraw();
         } else if !self.panels.draws_always() {
@@ -141,11 +143,9 @@ impl App {
     }
 
     fn show_panels(&mut self, frame: &mut Frame) -> Vec<Action> {
-        frame
-            .renderer_mut()
-            .take_warnings()
-            .into_iter()
-            .for_each(|warning| self.document.stage.warn(warning.to_string()));
+        for warning in frame.renderer_mut().take_warnings() {
+            self.document.stage.warn(warning.to_string());
+        }
         self.tracing.receive();
         self.panels.observe(frame);
         let mut actions = Vec::new();
@@ -241,7 +241,7 @@ impl App {
                 animate(&mut document.stage.world, 0.0);
                 self.changed = true;
             }
-            Action::Pause => super::panels::play_or_pause(document.stage.player()?),
+            Action::PlayOrPause => super::panels::play_or_pause(document.stage.player()?),
             Action::FrameSelection => {
                 document.flags.camera = navigation::framed(document, self.selection.bounds(document))?;
                 document.stage.frame(&document.flags)?;
@@ -258,7 +258,7 @@ impl App {
                 self.sources.open_scene(document.flags.clone(), document, true, &frame.waker())?;
             }
             Action::Reload => {}
-            Action::Trace => {
+            Action::SwitchTracing => {
                 self.tracing.is_on ^= true;
                 document.stage.player()?.paused |= self.tracing.is_on;
             }
@@ -279,8 +279,8 @@ impl App {
                 written.map_err(|error| Error::new(format!("{}: {error}", path.display())))?;
                 self.panels.note = format!("Saved {}", path.display());
             }
-            Action::HidePanels => self.panels.hidden ^= true,
-            Action::Fullscreen => frame.set_fullscreen(!frame.is_fullscreen()),
+            Action::SwitchPanels => self.panels.hidden ^= true,
+            Action::SwitchFullscreen => frame.set_fullscreen(!frame.is_fullscreen()),
             Action::Dismiss => self.error = None,
             Action::Back if self.error.is_some() => self.error = None,
             Action::Back if document.outline.selected.is_some() => document.outline.selected = None,
@@ -292,7 +292,7 @@ impl App {
     fn report(&mut self, result: Result) {
         if let Err(error) = result {
             self.error = Some(error.to_string());
-            // That of the first file is told once, as the program ends.
+            // Until a scene has shown, an error waits to be the program's own, so that it is told once.
             if self.has_shown_a_scene {
                 terminal::tell("error", &error);
             } else {

@@ -33,7 +33,9 @@ pub struct Order {
 impl Document {
     /// What shows until the first scene has loaded.
     pub fn empty(mut flags: Flags) -> Result<Self> {
-        (flags.file, flags.camera, flags.light.env) = Default::default();
+        flags.file = None;
+        flags.camera = Default::default();
+        flags.light.env = None;
         let mut stage = Stage::empty();
         stage.frame(&flags)?;
         Ok(Self { stage, flags, gltf: None, outline: Outline::default() })

@@ -118,7 +118,7 @@ fn label(world: &World, entity: Entity) -> String {
     let name = world.get::<&Name>(entity).ok().map(|name| name.0.clone());
     let material = || world.get::<&Model>(entity).ok().map(|model| model.material.get().name.clone());
     match name.filter(|name| !name.is_empty()).or_else(material).filter(|name| !name.is_empty()) {
-        Some(name) => super::panels::shown(&name),
+        Some(name) => super::panels::short_name(&name),
         None if world.satisfies::<&GltfInstance>(entity) => "scene".into(),
         None => format!("{} {}", kind(world, entity).unwrap_or("node"), entity.id()),
     }

@@ -23,7 +23,7 @@ pub struct Sources {
     panorama: Option<Job<Panorama>>,
     /// The file on show, and the last that was asked for, which may have failed to load.
     scene_watches: Vec<(Flags, Job<()>)>,
-    /// Likewise.
+    /// The same two for the panorama.
     panorama_watches: Vec<(PathBuf, Job<()>)>,
 }
 
@@ -40,8 +40,11 @@ impl Sources {
             return self.open_panorama(path, shown, waker);
         }
         let mut flags = shown.flags.clone();
-        (flags.file, flags.source.scene, flags.pose, flags.camera) =
-            (Some(path.into()), None, Default::default(), Default::default());
+        flags.file = Some(path.into());
+        // These name parts of the old file.
+        flags.source.scene = None;
+        flags.pose = Default::default();
+        flags.camera = Default::default();
         self.open_scene(flags, shown, false, waker)
     }
 
@@ -65,38 +68,25 @@ impl Sources {
 
     /// Starts loading what has changed, and returns what has finished.
     pub fn poll(&mut self, shown: &Document, waker: &Waker) -> Result<Option<Arrival>> {
-        // A reload must not cancel the load of another file.
-        let changed =
-            self.scene_watches.iter().position(|(_, watch)| self.scene.is_none() && watch.poll().is_some());
-        if let Some((asked, _)) = changed.map(|index| self.scene_watches.remove(index)) {
-            let is_reload = asked.file == shown.flags.file;
-            self.open_scene(if is_reload { shown.flags.clone() } else { asked }, shown, is_reload, waker)?;
-        }
-        let changed =
-            self.panorama_watches.iter().find(|(_, watch)| self.panorama.is_none() && watch.poll().is_some());
-        match (changed, &shown.stage.lighting.panorama) {
-            (Some((path, _)), _) => self.open_panorama(&path.clone(), shown, waker)?,
-            (None, Some(Panorama { path, .. })) if self.panorama_watches.is_empty() => {
-                self.panorama_watches.push((path.clone(), watch(path, waker.clone())?))
-            }
-            _ => {}
-        }
-
-        if let Some((loaded, is_reload)) =
-            self.scene.as_ref().and_then(|(job, is_reload)| Some((job.poll()?, *is_reload)))
+        self.reload_changed_scene(shown, waker)?;
+        self.reload_changed_panorama(shown, waker)?;
+        // Each wakes the window, so that whatever waited for the load gets its turn in the next frame.
+        if let Some((job, is_reload)) = &self.scene
+            && let Some(loaded) = job.poll()
         {
-            // Whatever waited for this load gets its turn in the next frame.
+            let is_reload = *is_reload;
             self.scene = None;
             waker.wake_by_ref();
-            let document = Box::new(loaded?);
-            return Ok(Some(Arrival::Scene { document, is_reload }));
+            return Ok(Some(Arrival::Scene { document: Box::new(loaded?), is_reload }));
         }
-        let Some(loaded) = self.panorama.as_ref().and_then(Job::poll) else { return Ok(None) };
-        self.panorama = None;
-        waker.wake_by_ref();
-        let loaded = loaded?;
-        self.panorama_watches.retain(|(watched, _)| *watched == loaded.path);
-        Ok(Some(Arrival::Panorama(loaded)))
+        if let Some(loaded) = self.panorama.as_ref().and_then(Job::poll) {
+            self.panorama = None;
+            waker.wake_by_ref();
+            let loaded = loaded?;
+            self.panorama_watches.retain(|(watched, _)| *watched == loaded.path);
+            return Ok(Some(Arrival::Panorama(loaded)));
+        }
+        Ok(None)
     }
 
     /// Stops watching all scenes but the one that is now on show.
@@ -108,6 +98,33 @@ impl Sources {
     pub fn loading(&self) -> Option<(&str, f32)> {
         let scene = self.scene.as_ref().map(|(job, _)| (job.label.as_str(), job.share()));
         scene.or(self.panorama.as_ref().map(|job| (job.label.as_str(), job.share())))
+    }
+
+    fn reload_changed_scene(&mut self, shown: &Document, waker: &Waker) -> Result {
+        // A reload must not cancel the load of another file.
+        if self.scene.is_none()
+            && let Some(index) = self.scene_watches.iter().position(|(_, watch)| watch.poll().is_some())
+        {
+            let (asked, _) = self.scene_watches.remove(index);
+            let is_reload = asked.file == shown.flags.file;
+            self.open_scene(if is_reload { shown.flags.clone() } else { asked }, shown, is_reload, waker)?;
+        }
+        Ok(())
+    }
+
+    fn reload_changed_panorama(&mut self, shown: &Document, waker: &Waker) -> Result {
+        if self.panorama.is_none()
+            && let Some((path, _)) = self.panorama_watches.iter().find(|(_, watch)| watch.poll().is_some())
+        {
+            return self.open_panorama(&path.clone(), shown, waker);
+        }
+        // The one that `--env` names came with the scene, and has no watch yet.
+        if self.panorama_watches.is_empty()
+            && let Some(Panorama { path, .. }) = &shown.stage.lighting.panorama
+        {
+            self.panorama_watches.push((path.clone(), watch(path, waker.clone())?));
+        }
+        Ok(())
     }
 
     fn start(&mut self, order: Order, waker: &Waker) -> Result {

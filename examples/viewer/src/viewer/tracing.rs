@@ -72,12 +72,11 @@ impl Tracing {
     }
 
     fn start(&self, Document { stage, flags, .. }: &mut Document, waker: &Waker) -> Result<Run> {
-        let (quality, mut settings) = (flags.quality.settings(), self.settings.clone());
-        (settings.shadows, settings.dither) = (quality.shadows.enabled, quality.dither);
-        settings.anisotropy = quality.anisotropy.unwrap_or(settings.anisotropy);
+        let mut settings = self.settings.clone();
+        flags.quality.apply_to_tracer(&mut settings);
         selection::remove_marker(&mut stage.world)?;
         let tracer = screenshot::alone(stage, |world| {
-            with_soft_suns(world, quality.shadows.softness, |world| {
+            with_soft_suns(world, flags.quality.sun_radius(), |world| {
                 Ok(Tracer::start(world, flags.size, &settings)?)
             })
         })?;

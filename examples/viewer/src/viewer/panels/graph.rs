@@ -42,14 +42,13 @@ impl FrameGraph {
         *self = Self::default();
         let number = |id: &str, kind: char| id.strip_prefix(kind)?.parse::<usize>().ok();
         for line in dot.lines().map(str::trim) {
-            if let Some(((id, _), (label, style))) =
-                line.split_once(" [label=\"").and_then(|it| Some((it, it.1.rsplit_once('"')?)))
+            if let Some((id, rest)) = line.split_once(" [label=\"")
+                && let Some((label, style)) = rest.rsplit_once('"')
             {
-                match number(id, 'p') {
-                    Some(_) => {
-                        self.passes.push(Pass { name: label.into(), dropped: style.contains("dashed") })
-                    }
-                    None => self.resources.push(label.into()),
+                if number(id, 'p').is_some() {
+                    self.passes.push(Pass { name: label.into(), dropped: style.contains("dashed") });
+                } else {
+                    self.resources.push(label.into());
                 }
             } else if let Some((from, to)) = line.split_once(" -> ") {
                 let used = |pass, resource, writes| {

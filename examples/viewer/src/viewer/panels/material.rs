@@ -32,7 +32,7 @@ pub fn show(ui: &mut Ui, material: &Material) -> bool {
 fn surface(ui: &mut Ui, data: &mut MaterialData) {
     use AlphaMode::*;
     if !data.name.is_empty() {
-        fact(ui, "Name", shown(&data.name));
+        fact(ui, "Name", short_name(&data.name));
     }
     choice(
         ui,

@@ -18,7 +18,7 @@ use durer::{
 };
 
 use self::{graph::FrameGraph, statistics::Statistics};
-pub use self::{timeline::play_or_pause, widgets::shown};
+pub use self::{timeline::play_or_pause, widgets::short_name};
 use super::{document::Document, navigation::Navigation, tracing::Tracing};
 
 /// In a narrower window the panels start hidden.
@@ -29,7 +29,7 @@ const ROOMY: u32 = 800;
 pub enum Action {
     /// A panel has changed the world.
     Edited,
-    Pause,
+    PlayOrPause,
     FrameSelection,
     /// Makes the present view a camera of one's own.
     OwnCamera,
@@ -38,9 +38,9 @@ pub enum Action {
     Reload,
     Screenshot,
     SaveGraph,
-    Trace,
-    HidePanels,
-    Fullscreen,
+    SwitchTracing,
+    SwitchPanels,
+    SwitchFullscreen,
     Dismiss,
     /// Dismisses the error, or else drops the selection, or else closes the window.
     Back,
@@ -204,7 +204,7 @@ fn warnings(ui: &mut Ui, warnings: &[String]) {
         ui.weak("Nothing was wrong with this scene.");
     }
     for warning in warnings.iter().take(MOST_LISTED) {
-        ui.label(widgets::message(warning));
+        ui.label(widgets::short_message(warning));
         ui.separator();
     }
     if let Some(more @ 1..) = warnings.len().checked_sub(MOST_LISTED) {
@@ -224,13 +224,13 @@ fn notices(ui: &Ui, view: Rect, shown: &mut Shown) {
         if let Some(error) = shown.error {
             card.fill(Color32::from_rgb(96, 28, 28)).show(ui, |ui| {
                 ui.take_available_width();
-                ui.colored_label(Color32::WHITE, widgets::message(error));
+                ui.colored_label(Color32::WHITE, widgets::short_message(error));
                 shown.actions.extend(ui.button("Dismiss").clicked().then_some(Action::Dismiss));
             });
         }
         if let Some((name, share)) = shown.loading {
             card.show(ui, |ui| {
-                ui.add(egui::Label::new(format!("Loading {}", widgets::message(name))).truncate());
+                ui.add(egui::Label::new(format!("Loading {}", widgets::short_message(name))).truncate());
                 ui.add(egui::ProgressBar::new(share).desired_height(6.0));
             });
         }

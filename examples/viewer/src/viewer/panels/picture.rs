@@ -57,7 +57,7 @@ fn light(ui: &mut Ui, flags: &mut LightFlags, stage: &Stage) {
     choice(ui, "Lights", &mut flags.lights, &named());
     let built_in = ["studio", "daylight"].map(|name| (name.to_owned(), PathBuf::from(name)));
     let panorama = stage.lighting.panorama.as_ref().map(|panorama| {
-        (shown(&panorama.path.file_name().unwrap_or_default().to_string_lossy()), panorama.path.clone())
+        (short_name(&panorama.path.file_name().unwrap_or_default().to_string_lossy()), panorama.path.clone())
     });
     choice(
         ui,

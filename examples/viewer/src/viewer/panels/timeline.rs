@@ -24,7 +24,7 @@ pub fn show(ui: &mut Ui, Shown { document, actions, .. }: &mut Shown) {
         }
         let label = if player.is_playing() { "Pause" } else { "Play" };
         if ui.add_sized([48.0, ui.spacing().interact_size.y], egui::Button::new(label)).clicked() {
-            actions.push(Action::Pause);
+            actions.push(Action::PlayOrPause);
         }
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
             ui.checkbox(&mut player.looping, "Loop");

@@ -4,7 +4,7 @@ use durer::egui::{self, Ui};
 
 use super::{
     Action, Shown,
-    widgets::{entry, menu, or_none, shown as name},
+    widgets::{entry, menu, or_none, short_name},
 };
 use crate::{
     flags::CameraFlags,
@@ -31,7 +31,7 @@ pub fn show(ui: &mut Ui, Shown { document, navigation, actions, tracing, .. }: &
                 .variant_names()
                 .iter()
                 .take(MOST_ENTRIES)
-                .map(|variant| (name(variant), variant.clone()));
+                .map(|variant| (short_name(variant), variant.clone()));
             labelled(ui, "Variant", &mut document.flags.pose.variant, &or_none("default", variants));
         }
         for (label, mode) in [("Orbit", Navigation::Orbit), ("Fly", Navigation::Fly)] {
@@ -40,7 +40,7 @@ pub fn show(ui: &mut Ui, Shown { document, navigation, actions, tracing, .. }: &
         }
         ui.separator();
         let trace = ui.selectable_label(tracing.is_on, "Trace").on_hover_text("Ray traces the view (T)");
-        actions.extend(trace.clicked().then_some(Action::Trace));
+        actions.extend(trace.clicked().then_some(Action::SwitchTracing));
         let commands = [
             ("Frame", Action::FrameSelection, "Fills the view with the selection, or with the scene (F)"),
             ("Reload", Action::Reload, "Reads the file again, as saving it does (R)"),

@@ -1,13 +1,12 @@
 //! The traced picture over the view, with a divider to drag, and its controls.
 
 use durer::{
-    SamplePattern::*,
     TraceSettings,
     egui::{self, Align2, Color32, ColorImage, Id, Rect, Sense, TextureOptions, Ui, pos2, vec2},
 };
 
 use super::widgets::*;
-use crate::viewer::tracing::Tracing;
+use crate::{flags::PATTERNS, viewer::tracing::Tracing};
 
 const GRIP_WIDTH: f32 = 12.0;
 
@@ -52,8 +51,7 @@ pub fn show(ui: &Ui, view: Rect, tracing: &mut Tracing) {
 
 pub fn controls(ui: &mut Ui, Tracing { settings, split, .. }: &mut Tracing) {
     row(ui, "Samples", |ui| ui.add(number(&mut settings.samples, 1..=TraceSettings::MAX_SAMPLES)));
-    let patterns = [("grid", Grid), ("random", Random), ("poisson", Poisson), ("jittered", Jittered)];
-    choice(ui, "Pattern", &mut settings.pattern, &patterns);
+    choice(ui, "Pattern", &mut settings.pattern, PATTERNS);
     slider(ui, "Bounces", &mut settings.bounces, 0..=16);
     row(ui, "Seed", |ui| ui.add(number(&mut settings.seed, 0..=u32::MAX)));
     slider(ui, "Divider", split, 0.0..=1.0);

@@ -32,11 +32,11 @@ pub fn set_style(ui: &mut Ui) {
 }
 
 /// A name from a file, as one short line.
-pub fn shown(name: &str) -> String {
+pub fn short_name(name: &str) -> String {
     shortened(name, 80)
 }
 
-pub fn message(text: &str) -> String {
+pub fn short_message(text: &str) -> String {
     shortened(text, 600)
 }
 
@@ -49,7 +49,7 @@ fn shortened(text: &str, most: usize) -> String {
 
 /// An entry of one of a file's lists.
 pub fn entry(index: usize, name: &str) -> String {
-    if name.is_empty() { index.to_string() } else { format!("{index}: {}", shown(name)) }
+    if name.is_empty() { index.to_string() } else { format!("{index}: {}", short_name(name)) }
 }
 
 pub fn section(ui: &mut Ui, title: &str, open: bool, body: impl FnOnce(&mut Ui)) {
