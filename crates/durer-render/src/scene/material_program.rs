@@ -155,6 +155,12 @@ impl Program {
             || self.custom.as_ref().is_some_and(|custom| custom.flags.contains(&"MOVES_VERTICES"))
     }
 
+    pub fn casts_shadows(&self) -> bool {
+        !self.has("TRANSMISSION")
+            && self.alpha_mode != AlphaMode::Additive
+            && !matches!(self.phase(), Phase::StencilMask | Phase::InsideMask)
+    }
+
     pub fn phase(&self) -> Phase {
         let is_usual = self.depth_test == DepthTest::Nearer && self.writes_depth != self.blends();
         match self.stencil {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use durer_scene::{AlphaMode, Cull, Material, MaterialData, ShaderError, Shading};
+use durer_scene::{Cull, Material, MaterialData, ShaderError, Shading};
 use foldhash::HashMap;
 use wgpu::{BindGroupEntry, BindingResource, BindingType};
 
@@ -32,6 +32,16 @@ pub struct GpuMaterial {
     /// The material's uniform, and the custom shader's if there is one.
     buffers: Vec<wgpu::Buffer>,
     pub plan: Box<Plan>,
+}
+
+impl GpuMaterial {
+    /// Whether an edit may outdate its models' bounds, or the shadow maps that are kept between frames.
+    fn is_reshaped_by(&self, edit: &Plan) -> bool {
+        self.changes_outline
+            || edit.program.changes_outline()
+            || self.casts_shadows != edit.program.casts_shadows()
+            || self.reach != edit.reach
+    }
 }
 
 impl Materials {
@@ -88,7 +98,7 @@ impl Materials {
     }
 
     /// Binds the planned materials, and those whose images or samplers changed. Returns, in order,
-    /// the slots of those whose outline may have changed.
+    /// the slots of those whose bounds or shadows may have changed.
     pub fn sync(
         &mut self,
         gpu: &Gpu,
@@ -112,9 +122,7 @@ impl Materials {
         let mut reshaped = Vec::new();
         for (slot, plan) in plans {
             let old = self.store.replace(slot, None);
-            if old.as_ref().is_some_and(|old| {
-                old.changes_outline || plan.program.changes_outline() || old.reach != plan.reach
-            }) {
+            if old.as_ref().is_some_and(|old| old.is_reshaped_by(&plan)) {
                 reshaped.push(slot);
             }
             let same = |old: &GpuMaterial| old.plan.program == plan.program && old.plan.images == plan.images;
@@ -166,9 +174,7 @@ impl Materials {
             .collect();
 
         let (phase, cull, changes_outline) = (program.phase(), program.cull, program.changes_outline());
-        let casts_shadows = !program.has("TRANSMISSION")
-            && program.alpha_mode != AlphaMode::Additive
-            && !matches!(phase, Phase::StencilMask | Phase::InsideMask);
+        let casts_shadows = program.casts_shadows();
         let program = *self.program_ids.entry(program).or_insert_with_key(|program| {
             self.programs.push((program.clone(), create_layout(gpu, &entries)));
             self.programs.len() as u32 - 1
