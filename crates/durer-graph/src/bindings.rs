@@ -75,6 +75,8 @@ impl Binding {
     }
 
     /// A write-only `texture_storage_2d` or its like.
+    ///
+    /// One that the graph created is not cleared first, so texels that no pass writes may hold anything.
     pub fn storage(texture: TextureHandle) -> Self {
         Self(Bound::StorageTexture(texture))
     }

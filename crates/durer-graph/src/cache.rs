@@ -16,8 +16,7 @@ use crate::{
 /// The graphs of one frame share it, and [`end_frame`](Self::end_frame) follows the last of them.
 #[derive(Default)]
 pub struct Cache {
-    /// Free now, with whether this frame has used each.
-    spare: Vec<(PoolKey, Backing, bool)>,
+    spare: Vec<Spare>,
     /// By a pass's name and a size in bytes, in the order of their use.
     uniforms: HashMap<(Name, usize), Uniforms>,
     samplers: HashMap<Sampling, wgpu::Sampler>,
@@ -27,6 +26,14 @@ pub struct Cache {
 }
 
 pub(crate) type PoolKey = (Shape, wgpu::TextureUsages);
+
+/// A texture or a buffer that is free now.
+struct Spare {
+    key: PoolKey,
+    backing: Backing,
+    /// Whether this frame has used it.
+    is_used: bool,
+}
 
 #[derive(Default)]
 struct Uniforms {
@@ -44,9 +51,9 @@ impl Cache {
 
     /// The memory of the pooled textures and buffers.
     pub fn bytes(&self) -> u64 {
-        let bytes = |((shape, _), ..): &(PoolKey, _, _)| match shape {
+        let bytes = |spare: &Spare| match spare.key.0 {
             Shape::Texture(desc) => desc.bytes(),
-            Shape::Buffer(bytes) => *bytes,
+            Shape::Buffer(bytes) => bytes,
         };
         self.spare.iter().map(bytes).sum()
     }
@@ -58,8 +65,8 @@ impl Cache {
     }
 
     pub(crate) fn acquire(&mut self, device: &Device, name: &str, key: PoolKey) -> Backing {
-        if let Some(index) = self.spare.iter().position(|spare| spare.0 == key) {
-            return self.spare.swap_remove(index).1;
+        if let Some(index) = self.spare.iter().position(|spare| spare.key == key) {
+            return self.spare.swap_remove(index).backing;
         }
         match key {
             (Shape::Texture(desc), usage) => Backing::Texture(desc.create(device, name, usage)),
@@ -70,12 +77,12 @@ impl Cache {
     }
 
     pub(crate) fn release(&mut self, key: PoolKey, backing: Backing) {
-        self.spare.push((key, backing, true));
+        self.spare.push(Spare { key, backing, is_used: true });
     }
 
     /// Frees the textures and buffers that no graph has used since the last call.
     pub fn end_frame(&mut self) {
-        self.spare.retain_mut(|(_, _, used)| std::mem::take(used));
+        self.spare.retain_mut(|spare| std::mem::take(&mut spare.is_used));
         self.uniforms.retain(|_, uniforms| {
             uniforms.buffers.truncate(uniforms.used);
             std::mem::take(&mut uniforms.used) > 0

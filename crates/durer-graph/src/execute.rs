@@ -111,10 +111,9 @@ impl Graph<'_> {
                 queue.submit([std::mem::replace(encoder, next).finish()]);
             }
             for &index in step.finished.iter().filter(|&&index| !self.resources[index].kept) {
-                recorder.backings[index]
-                    .take()
-                    .into_iter()
-                    .for_each(|free| recorder.cache.release(key(index), free));
+                if let Some(backing) = recorder.backings[index].take() {
+                    recorder.cache.release(key(index), backing);
+                }
             }
         }
         if let Some(timer) = recorder.timer {
@@ -155,15 +154,8 @@ impl Recorder<'_> {
                 pass.draw(0..3, 0..1);
             }
             Work::Dispatch(shader, [x, y, z]) => {
-                let timestamp_writes = self.timestamps().map(
-                    |(query_set, beginning_of_pass_write_index, end_of_pass_write_index)| {
-                        wgpu::ComputePassTimestampWrites {
-                            query_set,
-                            beginning_of_pass_write_index,
-                            end_of_pass_write_index,
-                        }
-                    },
-                );
+                let timestamp_writes =
+                    self.timer.as_ref().and_then(|timer| timer.compute_writes(self.report.passes.len()));
                 let descriptor = wgpu::ComputePassDescriptor { label: Some(name), timestamp_writes };
                 let mut pass = encoder.begin_compute_pass(&descriptor);
                 pass.set_pipeline(self.cache.compute(self.device, name, (shader, layout)));
@@ -172,10 +164,6 @@ impl Recorder<'_> {
             }
         }
         self.report.passes.push(name.to_owned());
-    }
-
-    fn timestamps(&self) -> Option<(&wgpu::QuerySet, Option<u32>, Option<u32>)> {
-        self.timer.as_ref()?.slots(self.report.passes.len())
     }
 
     fn layout(&mut self, pass: &Declared, stages: ShaderStages) -> PassLayout {
@@ -265,15 +253,10 @@ impl Recorder<'_> {
             label: Some(&pass.name),
             color_attachments: &colors.collect::<Vec<_>>(),
             depth_stencil_attachment: depth,
-            timestamp_writes: self.timestamps().map(
-                |(query_set, beginning_of_pass_write_index, end_of_pass_write_index)| {
-                    wgpu::RenderPassTimestampWrites {
-                        query_set,
-                        beginning_of_pass_write_index,
-                        end_of_pass_write_index,
-                    }
-                },
-            ),
+            timestamp_writes: self
+                .timer
+                .as_ref()
+                .and_then(|timer| timer.render_writes(self.report.passes.len())),
             ..Default::default()
         });
         begun.set_bind_group(0, group, &[]);

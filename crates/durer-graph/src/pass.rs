@@ -49,7 +49,7 @@ pub(crate) enum Work<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Access {
     Read,
-    /// Changes what is there, or what starts as zeros.
+    /// Changes what is there. A first write finds zeros, except in a storage texture.
     Update,
     /// Nothing of the earlier contents is left.
     Replace,
@@ -62,6 +62,12 @@ pub(crate) struct Use {
     pub part: Part,
     pub access: Access,
     pub usage: wgpu::TextureUsages,
+}
+
+impl Use {
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.resource == other.resource && self.part.overlaps(other.part)
+    }
 }
 
 impl Declared {

@@ -66,10 +66,22 @@ impl Graph<'_> {
         Ok(self.follow_reads(steps))
     }
 
+    /// For each resource, the whole of it if it outlasts the frame, and otherwise nothing.
+    fn kept_parts(&self) -> Vec<Vec<Part>> {
+        let parts = |kept| if kept { vec![Part::default()] } else { Vec::new() };
+        self.resources.iter().map(|resource| parts(resource.kept)).collect()
+    }
+
+    /// The name of the first pass that writes a resource, from the one at `from` on.
+    fn next_writer(&self, resource: usize, from: usize) -> Option<String> {
+        let writes = |used: &Use| used.resource == resource && used.access != Access::Read;
+        let writer = self.passes[from..].iter().find(|pass| pass.declared.uses().iter().any(writes))?;
+        Some(writer.declared.name.to_string())
+    }
+
     /// From first to last: what each pass finds written.
     fn follow_writes(&self) -> Result<Vec<Step>, GraphError> {
-        let whole = |kept: bool| Vec::from_iter(kept.then(Part::default));
-        let mut written: Vec<_> = self.resources.iter().map(|resource| whole(resource.kept)).collect();
+        let mut written = self.kept_parts();
         let mut steps = Vec::new();
         for (index, pass) in self.passes.iter().enumerate() {
             let mut step = Step { uses: pass.declared.uses(), ..Step::default() };
@@ -79,20 +91,14 @@ impl Graph<'_> {
             for read in reads {
                 let names =
                     || (pass.declared.name.to_string(), self.resources[read.resource].name.to_string());
-                if writes
-                    .iter()
-                    .any(|write| write.resource == read.resource && write.part.overlaps(read.part))
-                {
+                if writes.iter().any(|write| write.overlaps(read)) {
                     let (pass, resource) = names();
                     return Err(GraphError::ReadAndWrite { pass, resource });
                 }
                 if !is_written(read) {
-                    let writes = |used: &Use| used.resource == read.resource && used.access != Access::Read;
-                    let later =
-                        self.passes[index..].iter().find(|pass| pass.declared.uses().iter().any(writes));
-                    let ((pass, resource), later) =
-                        (names(), later.map(|pass| pass.declared.name.to_string()));
-                    return Err(GraphError::ReadBeforeWrite { pass, resource, later_writer: later });
+                    let (pass, resource) = names();
+                    let later_writer = self.next_writer(read.resource, index);
+                    return Err(GraphError::ReadBeforeWrite { pass, resource, later_writer });
                 }
             }
             let updates = writes.iter().filter(|write| write.access == Access::Update && is_written(write));
@@ -105,8 +111,7 @@ impl Graph<'_> {
 
     /// From last to first: which writes anyone needs.
     fn follow_reads(&self, steps: Vec<Step>) -> Plan {
-        let whole = |kept: bool| Vec::from_iter(kept.then(Part::default));
-        let mut needed: Vec<_> = self.resources.iter().map(|resource| whole(resource.kept)).collect();
+        let mut needed = self.kept_parts();
         let mut met = vec![false; self.resources.len()];
         let mut usages = vec![wgpu::TextureUsages::empty(); self.resources.len()];
         let keep = |mut step: Step| {

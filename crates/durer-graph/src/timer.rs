@@ -34,10 +34,25 @@ impl Timer {
         })
     }
 
-    /// Where a pass writes its start and its end.
-    pub fn slots(&self, pass: usize) -> Option<(&wgpu::QuerySet, Option<u32>, Option<u32>)> {
-        let start = 2 * pass as u32;
-        (start < 2 * self.passes).then_some((&self.queries, Some(start), Some(start + 1)))
+    pub fn render_writes(&self, pass: usize) -> Option<wgpu::RenderPassTimestampWrites<'_>> {
+        self.first_query(pass).map(|start| wgpu::RenderPassTimestampWrites {
+            query_set: &self.queries,
+            beginning_of_pass_write_index: Some(start),
+            end_of_pass_write_index: Some(start + 1),
+        })
+    }
+
+    pub fn compute_writes(&self, pass: usize) -> Option<wgpu::ComputePassTimestampWrites<'_>> {
+        self.first_query(pass).map(|start| wgpu::ComputePassTimestampWrites {
+            query_set: &self.queries,
+            beginning_of_pass_write_index: Some(start),
+            end_of_pass_write_index: Some(start + 1),
+        })
+    }
+
+    /// `None` for a pass beyond those that one query set has room for.
+    fn first_query(&self, pass: usize) -> Option<u32> {
+        (pass < self.passes as usize).then(|| 2 * pass as u32)
     }
 
     pub fn finish(
