@@ -5,8 +5,8 @@ use durer_shaders::Variant;
 use hecs::World;
 
 use crate::{
-    Output, Place, RenderError, RenderSettings,
-    draw::MeshPass,
+    Gpu, Output, Place, RenderError, RenderSettings,
+    draw::DrawContext,
     lighting::FrameUniform,
     passes::{self, FilteredEnvironment},
     scene::GpuScene,
@@ -51,11 +51,12 @@ pub fn blank(output: Output) -> Graph<'static> {
 
 /// What every pass may use.
 pub struct Frame<'a> {
-    pub meshes: MeshPass<'a>,
+    pub context: DrawContext<'a>,
     pub state: &'a ViewState,
     pub environment: &'a FilteredEnvironment,
     pub view: &'a View,
     pub settings: &'a RenderSettings,
+    /// The table of each object's matrix and tint.
     pub objects: TextureHandle,
     /// The vertex buffers that this frame's poses are written to.
     pub posed: Vec<BufferHandle>,
@@ -67,23 +68,27 @@ impl<'a> Frame<'a> {
     /// Declares the placing and posing of models, which come before all else.
     pub fn new(
         graph: &mut Graph<'a>,
-        meshes: MeshPass<'a>,
+        context: DrawContext<'a>,
         state: &'a ViewState,
         environment: &'a FilteredEnvironment,
         view: &'a View,
         settings: &'a RenderSettings,
     ) -> Self {
-        let objects = passes::scatter(graph, meshes, "objects", &meshes.scene.objects.transforms);
-        let uniform = FrameUniform::new(&meshes.scene.lights, view, state, environment.intensity, settings);
-        let (posed, uniform) = (passes::pose(graph, meshes), Binding::uniform(&uniform));
-        Self { meshes, state, environment, view, settings, objects, posed, uniform }
+        let objects = passes::scatter(graph, context, "objects", &context.scene.objects.transforms);
+        let uniform = FrameUniform::new(&context.scene.lights, view, state, environment.intensity, settings);
+        let (posed, uniform) = (passes::pose(graph, context), Binding::uniform(&uniform));
+        Self { context, state, environment, view, settings, objects, posed, uniform }
+    }
+
+    pub fn gpu(&self) -> &'a Gpu {
+        self.context.gpu
     }
 
     pub fn scene(&self) -> &'a GpuScene {
-        self.meshes.scene
+        self.context.scene
     }
 
     pub fn shader(&self, variant: Variant) -> wgpu::ShaderModule {
-        self.meshes.shaders.get(variant)
+        self.context.shaders.get(variant)
     }
 }

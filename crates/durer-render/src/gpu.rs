@@ -1,30 +1,8 @@
 use std::sync::{Arc, OnceLock};
 
-use wgpu::{Backends, DeviceType, DownlevelFlags, Features};
+use wgpu::{Backends, DeviceType, Features};
 
-use crate::RenderError;
-
-/// Which adapter to use. What is left open comes from wgpu's `WGPU_*` environment variables, and
-/// then the fastest kind of adapter wins.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct GpuOptions {
-    /// The graphics APIs to try.
-    pub backends: Option<Backends>,
-    /// Part of the adapter's name, in any letter case.
-    pub adapter_name: Option<String>,
-}
-
-impl GpuOptions {
-    /// What to make a [`wgpu::Instance`] from, for [`Gpu::request`].
-    pub fn instance_descriptor(&self) -> wgpu::InstanceDescriptor {
-        let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
-        // There are no indirect draws, and checking them would compile shaders at every start.
-        descriptor.flags -= wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL;
-        let descriptor = descriptor.with_env();
-        wgpu::InstanceDescriptor { backends: self.backends.unwrap_or(descriptor.backends), ..descriptor }
-    }
-}
+use crate::{GpuOptions, RenderError, adapter};
 
 /// A wgpu device with its adapter and queue. Clones share them.
 #[derive(Clone, Debug)]
@@ -69,7 +47,7 @@ impl Gpu {
         options: &GpuOptions,
         surface: Option<&wgpu::Surface<'_>>,
     ) -> Result<Self, RenderError> {
-        let adapter = choose(instance.enumerate_adapters(Backends::all()).await, options, surface)?;
+        let adapter = adapter::choose(instance.enumerate_adapters(Backends::all()).await, options, surface)?;
         let offered = adapter.limits();
         let limits = wgpu::Limits {
             max_buffer_size: offered.max_buffer_size,
@@ -150,19 +128,23 @@ impl Gpu {
         self.adapter.get_info().device_type == DeviceType::Cpu
     }
 
+    fn is_gl(&self) -> bool {
+        self.adapter.get_info().backend == wgpu::Backend::Gl
+    }
+
     /// Whether shaders can read and mask single samples. wgpu's GL back end can do neither.
     pub(crate) fn addresses_samples(&self) -> bool {
-        self.adapter.get_info().backend != wgpu::Backend::Gl
+        !self.is_gl()
     }
 
     /// Whether depth is precise however near the near plane is. GL adds 1 to it on the way, and loses that.
     pub(crate) fn keeps_reversed_depth(&self) -> bool {
-        self.adapter.get_info().backend != wgpu::Backend::Gl
+        !self.is_gl()
     }
 
     /// GL has one context, and wgpu panics when a thread has waited a few seconds for it.
     pub(crate) fn compiles_in_parallel(&self) -> bool {
-        self.adapter.get_info().backend != wgpu::Backend::Gl
+        !self.is_gl()
     }
 
     /// The most bytes that one storage buffer can hold, with the name of the limit that says so.
@@ -223,50 +205,4 @@ impl Gpu {
         self.check_not_lost()?;
         errors.first().map_or(result, |error| Err(RenderError::from_wgpu(error)))
     }
-}
-
-/// What an adapter lacks of what has no fallback. Only GL before 4.3 and GLES before 3.2 lack any.
-fn shortcomings(adapter: &wgpu::Adapter) -> DownlevelFlags {
-    let needed =
-        DownlevelFlags::COMPUTE_SHADERS | DownlevelFlags::FRAGMENT_STORAGE | DownlevelFlags::BASE_VERTEX;
-    needed - adapter.get_downlevel_capabilities().flags
-}
-
-fn choose(
-    adapters: Vec<wgpu::Adapter>,
-    options: &GpuOptions,
-    surface: Option<&wgpu::Surface>,
-) -> Result<wgpu::Adapter, RenderError> {
-    let name =
-        options.adapter_name.clone().or_else(|| std::env::var("WGPU_ADAPTER_NAME").ok()).unwrap_or_default();
-    let saves_power = wgpu::PowerPreference::from_env() == Some(wgpu::PowerPreference::LowPower);
-    let fits = |adapter: &&wgpu::Adapter| {
-        adapter.get_info().name.to_lowercase().contains(&name.to_lowercase())
-            && shortcomings(adapter).is_empty()
-            && surface.is_none_or(|surface| adapter.is_surface_supported(surface))
-    };
-    let rank = |adapter: &&wgpu::Adapter| {
-        let info = adapter.get_info();
-        let kind = match info.device_type {
-            DeviceType::DiscreteGpu => u8::from(saves_power),
-            DeviceType::IntegratedGpu => u8::from(!saves_power),
-            DeviceType::VirtualGpu | DeviceType::Other => 2,
-            DeviceType::Cpu => 3,
-        };
-        (kind, info.backend == wgpu::Backend::Gl)
-    };
-    adapters.iter().filter(fits).min_by_key(rank).cloned().ok_or_else(|| {
-        let describe = |adapter: &wgpu::Adapter| match shortcomings(adapter).iter_names().next() {
-            Some((lacked, _)) => format!("{}, which lacks {lacked}", adapter.get_info().name),
-            None => adapter.get_info().name,
-        };
-        let found: Vec<_> = adapters.iter().map(describe).collect();
-        let detail = match (found.is_empty(), name.is_empty()) {
-            (true, _) => "no driver answered".to_owned(),
-            (false, true) if surface.is_some() => format!("none of {found:?} can draw to the window"),
-            (false, true) => format!("none of {found:?} will do"),
-            (false, false) => format!("no usable one among {found:?} is named {name:?}"),
-        };
-        RenderError::NoAdapter { detail }
-    })
 }

@@ -16,8 +16,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! To read the code, start at `frame.rs`, which lists the whole frame.
+//! To read the code, start at `frame.rs`, which lists the whole frame. `scene/mod.rs` follows a transform
+//! from the world to a pixel, and `lighting/mod.rs` a light.
 
+mod adapter;
 mod custom;
 mod draw;
 mod error;
@@ -36,13 +38,15 @@ mod shaders;
 mod stats;
 mod table;
 mod twin;
+mod uploads;
 mod view;
 mod view_state;
 
 pub use self::{
+    adapter::GpuOptions,
     custom::{CustomPass, PassContext, Place},
     error::RenderError,
-    gpu::{Gpu, GpuOptions},
+    gpu::Gpu,
     output::{ColorSpace, Output},
     renderer::Renderer,
     settings::{RenderSettings, ShadowSettings},

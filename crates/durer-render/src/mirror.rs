@@ -1,44 +1,10 @@
-//! Getting bytes to the GPU, and no more of them than changed.
+//! Arrays in GPU buffers, of which only the changed parts are uploaded.
 
-use std::{cell::Cell, ops::Range};
+use std::ops::Range;
 
 use bytemuck::Pod;
 
-use crate::{Gpu, RenderError};
-
-/// Writes to buffers and textures, and counts the bytes of one frame.
-#[derive(Default)]
-pub struct Uploads {
-    bytes: Cell<usize>,
-    flushed: Cell<usize>,
-}
-
-impl Uploads {
-    pub fn write<T: Pod>(&self, gpu: &Gpu, buffer: &wgpu::Buffer, byte_offset: u64, values: &[T]) {
-        if !values.is_empty() {
-            gpu.queue().write_buffer(buffer, byte_offset, bytemuck::cast_slice(values));
-            self.count(size_of_val(values));
-        }
-    }
-
-    pub fn count(&self, bytes: usize) {
-        self.bytes.set(self.bytes.get() + bytes);
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.bytes.get()
-    }
-
-    /// wgpu holds a copy of each upload until it has run. This keeps a large scene from being in memory twice.
-    pub fn flush_if_large(&self, gpu: &Gpu) -> Result<(), RenderError> {
-        if self.bytes() - self.flushed.get() < 8 << 20 {
-            return Ok(());
-        }
-        self.flushed.set(self.bytes());
-        gpu.queue().submit([]);
-        gpu.wait()
-    }
-}
+use crate::{Gpu, RenderError, uploads::Uploads};
 
 /// An array with a copy in a GPU buffer.
 pub struct Mirror<T> {
@@ -77,8 +43,8 @@ impl<T: Pod> Mirror<T> {
         let needed = (self.values.len().max(1) * size_of::<T>()) as u64;
         if self.buffer.as_ref().is_none_or(|buffer| buffer.size() < needed) {
             gpu.check_buffer(name, needed)?;
-            let size = (needed + needed / 4).min(gpu.buffer_limit().0) / size_of::<T>() as u64
-                * size_of::<T>() as u64;
+            let roomy = (needed + needed / 4).min(gpu.buffer_limit().0);
+            let size = roomy - roomy % size_of::<T>() as u64;
             self.buffer =
                 Some(gpu.create_buffer(name, size, wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::VERTEX));
             self.stale.fill(true);

@@ -5,7 +5,7 @@ use wgpu::{TextureFormat, TextureUsages};
 
 use crate::{
     Gpu, GpuOptions, Output, RenderError, RenderSettings,
-    draw::{MeshPass, Pipelines},
+    draw::{DrawContext, Pipelines},
     frame::{self, Frame},
     passes::FilteredEnvironment,
     readback,
@@ -156,13 +156,14 @@ impl Renderer {
         self.stats.shadow_maps_drawn += state.shadows.stale_pages().count();
         watch.lap("culling");
 
-        let meshes = MeshPass { gpu, scene: &self.scene, shaders: &self.shaders, pipelines: &self.pipelines };
+        let context =
+            DrawContext { gpu, scene: &self.scene, shaders: &self.shaders, pipelines: &self.pipelines };
         let target = view.camera.target.as_ref().and_then(|image| self.scene.images.target(image));
         let linear = |texture| Output { texture, color_space: None, ..picture };
         let is_first = views[..index].iter().all(|earlier| earlier.camera.target != view.camera.target);
         let output = Output { is_first, ..target.map_or(picture, linear) };
         let mut graph = Graph::new();
-        let frame = Frame::new(&mut graph, meshes, state, &self.environment, view, settings);
+        let frame = Frame::new(&mut graph, context, state, &self.environment, view, settings);
         frame::declare(&mut graph, &frame, world, output)?;
         self.graph_dot += &graph.to_dot();
         if settings.time_passes {
@@ -282,10 +283,10 @@ fn submit(
 ) -> Result<(), RenderError> {
     let mut encoder = gpu.device().create_command_encoder(&Default::default());
     let report = graph.execute(gpu.device(), gpu.queue(), &mut encoder, cache)?;
-    let (draws, triangles) = pipelines.finish_graph()?;
+    let counts = pipelines.finish_graph()?;
     gpu.queue().submit([encoder.finish()]);
-    stats.draws += draws;
-    stats.triangles += triangles;
+    stats.draws += counts.draws;
+    stats.triangles += counts.triangles;
     stats.uploaded_bytes += report.uploaded_bytes;
     stats.passes.extend(report.passes);
     Ok(())

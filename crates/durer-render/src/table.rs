@@ -8,7 +8,8 @@ use wgpu::{TextureFormat, TextureUsages};
 
 use crate::{
     Gpu, RenderError,
-    mirror::{Mirror, Uploads, runs},
+    mirror::{Mirror, runs},
+    uploads::Uploads,
 };
 
 /// The texels in a row, as in `table.wgsl`.

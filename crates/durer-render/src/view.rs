@@ -1,7 +1,7 @@
 //! The cameras of one frame.
 
 use bytemuck::Zeroable;
-use durer_scene::{Camera, SceneGraph, ViewMode, Viewpoint, internal::Hierarchy};
+use durer_scene::{Camera, SceneGraph, Shading, ViewMode, Viewpoint, internal::Hierarchy};
 use glam::{Mat2, Mat4, UVec2, Vec2, Vec3, Vec4, Vec4Swizzles};
 use hecs::{Entity, World};
 
@@ -61,6 +61,17 @@ impl View {
     /// Whether the picture holds light, and not values to be shown as they are.
     pub fn shows_light(&self) -> bool {
         matches!(self.camera.view, ViewMode::Lit | ViewMode::BaseColor)
+    }
+
+    /// Whether nearer surfaces hide those behind them.
+    pub fn hides_surfaces(&self) -> bool {
+        !matches!(self.camera.view, ViewMode::Wireframe | ViewMode::Overdraw)
+    }
+
+    /// Whether transmissive materials show the scene behind them.
+    pub fn transmits(&self) -> bool {
+        self.camera.view == ViewMode::Lit
+            && self.camera.shading.is_none_or(|shading| shading == Shading::MetallicRoughness)
     }
 
     fn across_lens(&self) -> Mat2 {

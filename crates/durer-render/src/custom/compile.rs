@@ -10,7 +10,12 @@ use wgpu::naga;
 use crate::scene::{MAX_IMAGES, Program};
 
 /// The binding of a custom shader's uniforms. Its textures and samplers follow.
-pub const FIRST_BINDING: u32 = 32;
+pub const UNIFORMS_BINDING: u32 = 32;
+
+/// The bindings of a custom shader's textures. Each one's sampler is the next.
+pub fn texture_bindings() -> impl Iterator<Item = u32> {
+    (UNIFORMS_BINDING + 1..).step_by(2)
+}
 
 /// The least that any device allows.
 const MAX_UNIFORM_BYTES: usize = 16 << 10;
@@ -24,18 +29,39 @@ pub enum Role {
     Whole,
 }
 
-/// The functions that a shader may define: the flag that calls each, its name, and its signature.
-type Hook = (&'static str, &'static str, &'static str);
+/// A function that a shader may define.
+struct Hook {
+    /// Makes our shader call it.
+    flag: &'static str,
+    name: &'static str,
+    signature: &'static str,
+}
 
 impl Role {
     fn hooks(self) -> &'static [Hook] {
         match self {
             Self::Material => &[
-                ("MOVES_VERTICES", "move_vertex", "(vertex: CustomVertex) -> CustomVertex"),
-                ("CHANGES_SURFACE", "change_surface", "(surface: CustomSurface) -> CustomSurface"),
-                ("LIGHTS_SURFACE", "light_surface", "(surface: CustomSurface, light: CustomLight) -> vec3f"),
+                Hook {
+                    flag: "MOVES_VERTICES",
+                    name: "move_vertex",
+                    signature: "(vertex: CustomVertex) -> CustomVertex",
+                },
+                Hook {
+                    flag: "CHANGES_SURFACE",
+                    name: "change_surface",
+                    signature: "(surface: CustomSurface) -> CustomSurface",
+                },
+                Hook {
+                    flag: "LIGHTS_SURFACE",
+                    name: "light_surface",
+                    signature: "(surface: CustomSurface, light: CustomLight) -> vec3f",
+                },
             ],
-            Self::Effect => &[("CHANGES_PIXEL", "change_pixel", "(pixel: CustomPixel) -> vec4f")],
+            Self::Effect => &[Hook {
+                flag: "CHANGES_PIXEL",
+                name: "change_pixel",
+                signature: "(pixel: CustomPixel) -> vec4f",
+            }],
             Self::Whole => &[],
         }
     }
@@ -84,10 +110,10 @@ impl Declarations {
             }
             _ = writeln!(
                 wgsl,
-                "}}\n@group({group}) @binding({FIRST_BINDING}) var<uniform> uniforms: durer_uniforms;"
+                "}}\n@group({group}) @binding({UNIFORMS_BINDING}) var<uniform> uniforms: durer_uniforms;"
             );
         }
-        for (name, at) in custom.textures.keys().zip((FIRST_BINDING + 1..).step_by(2)) {
+        for (name, at) in custom.textures.keys().zip(texture_bindings()) {
             _ = writeln!(wgsl, "@group({group}) @binding({at}) var {name}: texture_2d<f32>;");
             _ = writeln!(wgsl, "@group({group}) @binding({}) var {name}_sampler: sampler;", at + 1);
         }
@@ -103,11 +129,11 @@ pub fn uniform_rows(custom: &CustomShader) -> Vec<Vec4> {
 impl Compiled {
     pub fn new(source: &ShaderData, declarations: &Declarations, role: Role) -> Result<Self, ShaderError> {
         let outline = Outline::of(&source.wgsl);
-        let defined = || role.hooks().iter().filter_map(|hook| Some((hook, outline.declaration(hook.1)?)));
+        let defined = || role.hooks().iter().filter_map(|hook| Some((hook, outline.declaration(hook.name)?)));
         let compiled = Self {
             wgsl: format!("{}\n{}", source.wgsl, declarations.wgsl),
             role,
-            flags: defined().map(|(hook, _)| hook.0).collect(),
+            flags: defined().map(|(hook, _)| hook.flag).collect(),
             textures: declarations.textures,
             discards: outline.mentions("discard"),
             reads_depth: outline.mentions("depth_at") || outline.mentions("position_at"),
@@ -124,7 +150,7 @@ impl Compiled {
         }
         let wgsl = compiled.probe(&compiled.flags);
         let Err(Fault { spans, message }) = check(&wgsl, role, source.wgsl.len()) else {
-            let names: Vec<_> = role.hooks().iter().map(|hook| format!("`{}`", hook.1)).collect();
+            let names: Vec<_> = role.hooks().iter().map(|hook| format!("`{}`", hook.name)).collect();
             let is_idle = role != Role::Whole && compiled.flags.is_empty();
             return if is_idle {
                 Err(error(None, format!("it does not define {}", names.join(" or "))))
@@ -138,10 +164,10 @@ impl Compiled {
         // It shows on our side: in a call to one of the shader's functions, or at the end of its text.
         let is_sound = check(&compiled.probe(&[]), role, source.wgsl.len()).is_ok();
         let misfits = |(hook, _): &(&Hook, _)| {
-            is_sound && check(&compiled.probe(&[hook.0]), role, source.wgsl.len()).is_err()
+            is_sound && check(&compiled.probe(&[hook.flag]), role, source.wgsl.len()).is_err()
         };
         Err(match defined().find(misfits) {
-            Some(((_, name, signature), at)) => error(
+            Some((Hook { name, signature, .. }, at)) => error(
                 Some(at),
                 format!("this must be `fn {name}{signature}`, and use only what its stage can: {message}"),
             ),

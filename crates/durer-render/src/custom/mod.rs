@@ -2,10 +2,12 @@
 
 mod compile;
 mod pass;
+mod ready;
 mod shaders;
 
 pub use self::{
-    compile::{Compiled, FIRST_BINDING, Role, uniform_rows},
-    pass::{Body, CustomPass, PassContext, Place, ReadyPass},
+    compile::{Compiled, Role, UNIFORMS_BINDING, texture_bindings, uniform_rows},
+    pass::{CustomPass, PassContext, Place},
+    ready::{Body, ReadyPass},
     shaders::CustomShaders,
 };

@@ -3,15 +3,11 @@
 use std::{any::TypeId, fmt, sync::Arc};
 
 use durer_graph::{Graph, TextureHandle};
-use durer_scene::{
-    Camera, CustomShader, SceneGraph, Shader, Uniform, Viewpoint,
-    internal::{CUSTOM_PASS_TYPE, Hierarchy},
-};
-use glam::Vec4;
+use durer_scene::{CustomShader, Shader, Uniform, Viewpoint, internal::CUSTOM_PASS_TYPE};
 use hecs::{Entity, World};
 
-use super::{Compiled, CustomShaders, Role, uniform_rows};
-use crate::{Gpu, RenderError, frame::Frame, passes::averaged, scene::Images};
+use super::Role;
+use crate::{Gpu, RenderError, frame::Frame, passes::averaged};
 
 /// Where in the frame a [`CustomPass`] runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,13 +40,13 @@ pub enum Place {
 #[derive(Clone)]
 pub struct CustomPass {
     place: Place,
-    source: Source,
+    pub(super) source: Source,
 }
 
-type Declare = Arc<dyn Fn(&mut PassContext) -> Result<(), RenderError> + Send + Sync>;
+pub(super) type Declare = Arc<dyn Fn(&mut PassContext) -> Result<(), RenderError> + Send + Sync>;
 
 #[derive(Clone)]
-enum Source {
+pub(super) enum Source {
     Effect(CustomShader),
     Declared(Declare),
 }
@@ -187,58 +183,12 @@ impl<'c, 'a> PassContext<'c, 'a> {
 
     /// The device, for resources and pipelines of the pass's own.
     pub fn gpu(&self) -> &'a Gpu {
-        self.frame.meshes.gpu
+        self.frame.gpu()
     }
 }
 
 impl fmt::Debug for PassContext<'_, '_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("PassContext").field("camera", &self.camera()).finish_non_exhaustive()
-    }
-}
-
-/// A custom pass whose shader is compiled and whose images have slots.
-pub struct ReadyPass {
-    pub place: Place,
-    /// The one camera that it serves.
-    pub camera: Option<Entity>,
-    pub body: Body,
-}
-
-pub enum Body {
-    Effect { name: String, shader: Arc<Compiled>, uniforms: Vec<Vec4>, textures: Vec<(u32, wgpu::Sampler)> },
-    Declared(Declare),
-}
-
-impl ReadyPass {
-    pub fn gather(
-        gpu: &Gpu,
-        world: &World,
-        hierarchy: &Hierarchy,
-        images: &mut Images,
-        customs: &CustomShaders,
-    ) -> Result<Vec<Self>, RenderError> {
-        let mut query = world.query::<(Entity, &CustomPass)>();
-        let mut passes: Vec<_> = query.iter().filter(|(entity, _)| hierarchy.is_visible(*entity)).collect();
-        passes.sort_by_key(|(entity, _)| entity.id());
-        let ready = |(entity, pass): (Entity, &CustomPass)| {
-            let body = match &pass.source {
-                Source::Declared(declare) => Body::Declared(declare.clone()),
-                Source::Effect(custom) => Body::Effect {
-                    name: custom.shader.get().name.clone(),
-                    shader: customs.get(custom, Role::Effect)?,
-                    uniforms: uniform_rows(custom),
-                    textures: images
-                        .slots_of(custom)
-                        .into_iter()
-                        .map(|(slot, sampler)| (slot, images.sampler(gpu, sampler, 1)))
-                        .collect(),
-                },
-            };
-            let is_camera = |&entity: &Entity| world.satisfies::<&Camera>(entity);
-            let camera = [Some(entity), world.parent(entity)].into_iter().flatten().find(is_camera);
-            Ok(Self { place: pass.place, camera, body })
-        };
-        passes.into_iter().map(ready).collect()
     }
 }

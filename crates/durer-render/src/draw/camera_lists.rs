@@ -1,6 +1,6 @@
 use std::f32::consts::SQRT_2;
 
-use durer_scene::{AlphaMode, Shading, ViewMode};
+use durer_scene::AlphaMode;
 use glam::{Mat4, UVec2};
 
 use super::{DrawList, Purpose};
@@ -25,6 +25,7 @@ pub struct CameraLists {
 
 impl CameraLists {
     pub fn build(&mut self, scene: &GpuScene, view: &View, settings: &RenderSettings) {
+        // Wide lines and points reach beyond their boxes, by a width in pixels.
         let size = UVec2::from(view.size()).as_vec2();
         let widened = Mat4::from_scale((size / (size + SQRT_2 * scene.meshes.widest)).extend(1.0));
         scene.objects.cull(
@@ -32,8 +33,7 @@ impl CameraLists {
             view.camera.layers,
             &mut self.visible,
         );
-        let (transmits, shows_all) =
-            (transmits(view), matches!(view.camera.view, ViewMode::Wireframe | ViewMode::Overdraw));
+        let (transmits, shows_all) = (view.transmits(), !view.hides_surfaces());
         let mut members: [Vec<u32>; 6] = Default::default();
         let [opaque, masks, inside, transmissive, unordered, blended] = &mut members;
         for &slot in &self.visible {
@@ -65,10 +65,4 @@ impl CameraLists {
         let Self { opaque, masks, inside, transmissive, unordered, blended, .. } = self;
         [opaque, masks, inside, transmissive, unordered, blended]
     }
-}
-
-/// Whether transmissive materials show the scene behind them.
-pub fn transmits(view: &View) -> bool {
-    view.camera.view == ViewMode::Lit
-        && view.camera.shading.is_none_or(|shading| shading == Shading::MetallicRoughness)
 }

@@ -7,8 +7,9 @@ use durer_scene::{Cull, DepthTest};
 use crate::{
     Gpu, RenderError,
     frustum::range_along,
-    mirror::{Mirror, Uploads},
+    mirror::Mirror,
     scene::{GpuScene, Object, Phase, Program, Shape},
+    uploads::Uploads,
 };
 
 /// Objects in drawing order, and the runs of them that one call draws.
@@ -84,7 +85,9 @@ impl DrawList {
             }
         }
         let instances: Vec<_> = self.order.iter().map(|(_, slot)| *slot).collect();
-        self.instances.replace(&instances) | (std::mem::replace(&mut self.draws, draws) != self.draws)
+        let differs = self.instances.replace(&instances) || draws != self.draws;
+        self.draws = draws;
+        differs
     }
 
     pub fn is_empty(&self) -> bool {

@@ -8,8 +8,8 @@ mod specialize;
 mod variant;
 
 pub use self::{
-    camera_lists::{CameraLists, transmits},
+    camera_lists::CameraLists,
     key::{Blend, Job, PassStyle},
     list::{DrawList, Purpose, casts_shadows},
-    pipelines::{MeshPass, Pipelines},
+    pipelines::{DrawContext, Pipelines},
 };

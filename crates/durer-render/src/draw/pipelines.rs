@@ -17,8 +17,20 @@ use crate::{
 pub struct Pipelines {
     by_pass: RefCell<HashMap<(PassLayout, PassStyle), HashMap<DrawKey, wgpu::RenderPipeline>>>,
     failure: Cell<Option<RenderError>>,
-    /// Draws and triangles.
-    counts: Cell<(usize, usize)>,
+    counts: Cell<Counts>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Counts {
+    pub draws: usize,
+    pub triangles: usize,
+}
+
+impl Counts {
+    fn add_draw(&mut self, triangles: usize) {
+        self.draws += 1;
+        self.triangles += triangles;
+    }
 }
 
 impl Pipelines {
@@ -26,22 +38,22 @@ impl Pipelines {
         self.by_pass.borrow().values().map(HashMap::len).sum()
     }
 
-    /// The draws and triangles recorded since the last call.
-    pub fn finish_graph(&self) -> Result<(usize, usize), RenderError> {
+    /// What was recorded since the last call, or why some pipeline could not be built.
+    pub fn finish_graph(&self) -> Result<Counts, RenderError> {
         self.failure.take().map_or(Ok(self.counts.take()), Err)
     }
 }
 
-/// All that a pass needs to draw meshes.
+/// The device, the scene and the caches: all that a pass needs to draw or pose meshes.
 #[derive(Clone, Copy)]
-pub struct MeshPass<'a> {
+pub struct DrawContext<'a> {
     pub gpu: &'a Gpu,
     pub scene: &'a GpuScene,
     pub shaders: &'a Shaders,
     pub pipelines: &'a Pipelines,
 }
 
-impl MeshPass<'_> {
+impl DrawContext<'_> {
     /// Builds the pipelines that `list` lacks, side by side, and then draws it.
     pub fn record(self, pass: &mut wgpu::RenderPass, layout: &PassLayout, style: PassStyle, list: &DrawList) {
         if list.is_empty() {
@@ -96,8 +108,7 @@ struct Recorder<'r, 'p> {
     pass: &'r mut wgpu::RenderPass<'p>,
     scene: &'r GpuScene,
     bound: Bound,
-    /// Draws and triangles.
-    counts: (usize, usize),
+    counts: Counts,
 }
 
 /// What need not be set again.
@@ -132,7 +143,7 @@ impl Recorder<'_, '_> {
             for object in &list.instances.values()[draw.instances.start as usize..draw.instances.end as usize]
             {
                 self.pass.draw(6 * object..6 * object + 6, 0..sprites as u32);
-                self.counts = (self.counts.0 + 1, self.counts.1 + 2 * sprites);
+                self.counts.add_draw(2 * sprites);
             }
             return;
         };
@@ -143,7 +154,7 @@ impl Recorder<'_, '_> {
             self.pass.set_index_buffer(meshes.indices.page(indices.page()).buffer.slice(..), indices.format);
         }
         self.pass.draw_indexed(indices.range(), vertices.range.start as i32, draw.instances.clone());
-        self.counts = (self.counts.0 + 1, self.counts.1 + mesh.data.triangles().len() * draw.instances.len());
+        self.counts.add_draw(mesh.data.triangles().len() * draw.instances.len());
     }
 
     fn bind_vertices(&mut self, mesh: &GpuMesh, page: u32, first: u32) {

@@ -29,8 +29,7 @@ fn with_material(style: &PassStyle, key: &DrawKey, program: &Program) -> (Varian
             (shaded.flag("ORDER_INDEPENDENT", *blend == Blend::OrderIndependent), *view, true)
         }
         _ => {
-            let has_surface =
-                program.has_holes() && custom.is_some_and(|custom| custom.flags.contains(&"CHANGES_SURFACE"));
+            let has_surface = program.has_holes() && program.has_hook("CHANGES_SURFACE");
             (
                 Variant::new("mesh_depth").flag("CUTS", program.has_holes() || style.clipped),
                 ViewMode::Lit,
@@ -120,8 +119,7 @@ fn shaded(
     if shading == Shading::MetallicRoughness {
         return variant.flag("METALLIC_ROUGHNESS", true).flags(program.layers.iter().copied());
     }
-    let lights_itself =
-        program.custom.as_ref().is_some_and(|custom| custom.flags.contains(&"LIGHTS_SURFACE"));
+    let lights_itself = program.has_hook("LIGHTS_SURFACE");
     variant
         .flag("BLINN_PHONG", true)
         .flag("PHONG", shading == Shading::Phong)

@@ -9,6 +9,7 @@ use durer_scene::Bounds;
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
 use super::{
+    InView,
     shadows::ShadowView,
     uniform::{MAX_CASCADES, SunShadow},
 };
@@ -31,6 +32,7 @@ const WINDOW_STEP: f32 = 1.0 / 16.0;
 /// The slices of the view, which all directional lights share.
 pub struct Cascades {
     slices: Vec<Slice>,
+    /// How far shadows reach from the camera, in metres.
     reach: f32,
 }
 
@@ -44,20 +46,14 @@ struct Slice {
 }
 
 impl Cascades {
-    pub fn new(
-        scene: &GpuScene,
-        view: &View,
-        visible: &[u32],
-        depths: [f32; 2],
-        settings: &ShadowSettings,
-    ) -> Self {
+    pub fn new(scene: &GpuScene, view: &View, in_view: &InView, settings: &ShadowSettings) -> Self {
         let distance = settings.distance.filter(|distance| distance.is_finite());
-        let [near, far] = [depths[0], depths[1].min(distance.unwrap_or(f32::INFINITY))];
+        let [near, far] = [in_view.depths[0], in_view.depths[1].min(distance.unwrap_or(f32::INFINITY))];
         let ends = if view.is_parallel() { vec![far] } else { ends(near, far, distance.unwrap_or(1.0)) };
 
         let mut receivers = vec![Bounds::EMPTY; ends.len()];
         let depth_from_world = view.depth_from_world();
-        for &slot in visible.iter().filter(|&&slot| scene.objects.get(slot).receives_shadows) {
+        for &slot in in_view.objects.iter().filter(|&&slot| scene.objects.get(slot).receives_shadows) {
             let bounds = scene.objects.bounds(slot);
             let [nearest, farthest] = range_along(depth_from_world, bounds);
             for (receivers, &end) in receivers.iter_mut().zip(&ends).filter(|(_, end)| nearest <= **end) {
@@ -150,8 +146,10 @@ impl Cascades {
         match views.len().checked_sub(1) {
             Some(last) => {
                 shadow.ends[last] = f32::MAX;
+                // They fade out over the last twentieth of their reach.
                 shadow.reach = Vec4::new(self.reach, 20.0 / self.reach.min(1e30), 0.0, 0.0);
             }
+            // The shader divides by this, although a reach of 0 leaves everything lit.
             None => shadow.cascades[0].z = 1.0,
         }
         (shadow, views)

@@ -3,7 +3,7 @@
 
 use glam::{UVec3, Vec2, Vec3};
 
-use super::{Shadows, uniform::LampUniform};
+use super::{InView, Shadows, uniform::LampUniform};
 use crate::{
     Gpu, RenderError,
     mirror::Mirror,
@@ -46,21 +46,20 @@ struct Span {
 }
 
 impl Clusters {
-    /// `lamps` are those that may light something visible, and `depths` the range of what is visible.
+    /// Uploads the lamps in view, and each cluster's list of them.
     pub fn assign(
         &mut self,
         gpu: &Gpu,
         scene: &GpuScene,
         view: &View,
-        depths: [f32; 2],
-        lamps: &[usize],
+        in_view: &InView,
         shadows: &Shadows,
     ) -> Result<(), RenderError> {
         let lamp = |index: usize| -> &Lamp { &scene.lights.lamps[index] };
         let (global, local): (Vec<usize>, Vec<usize>) =
-            lamps.iter().partition(|&&index| lamp(index).range.is_infinite());
+            in_view.lamps.iter().partition(|&&index| lamp(index).range.is_infinite());
         let uniform = |&index: &usize| {
-            LampUniform::new(lamp(index), shadows.lamps.iter().position(|shadow| shadow.0 == index))
+            LampUniform::new(lamp(index), shadows.lamps.iter().position(|&(caster, _)| caster == index))
         };
         self.lamps.replace(&global.iter().chain(&local).map(uniform).collect::<Vec<_>>());
         self.global_lamps = global.len() as u32;
@@ -80,8 +79,8 @@ impl Clusters {
             false => UVec3::ONE.with_z(FINEST.z),
         };
         let spans = loop {
-            self.grid = Grid::new(view, depths, &balls, counts);
-            match self.grid.spans(view, depths, &balls, self.global_lamps) {
+            self.grid = Grid::new(view, in_view.depths, &balls, counts);
+            match self.grid.spans(view, in_view.depths, &balls, self.global_lamps) {
                 Some(spans) => break spans,
                 None => counts = (counts / 2).max(UVec3::ONE),
             }

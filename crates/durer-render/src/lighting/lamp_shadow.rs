@@ -19,6 +19,7 @@ pub fn fit(
     let narrow = lamp.cone.map(|[_, outer]| outer).filter(|&outer| outer <= FRAC_PI_3);
     let side = (settings.resolution / if narrow.is_some() { 1 } else { 3 }) as f32;
     let focal_length = (1.0 - 2.0 * margin(settings) / side) / narrow.map_or(1.0, f32::tan);
+    // The near plane, as a share of the lamp's reach. It is rounded to a power of two, so that it seldom changes.
     let share = if gpu.keeps_reversed_depth() { 1e-5 } else { 2e-3 };
     let near = (casters.size().length().min(lamp.range) * share).log2().floor().exp2().max(1e-12);
 
@@ -41,17 +42,14 @@ pub fn fit(
         view(face % 3, [1.0, -1.0][face / 3], Vec2::new((face % 3) as f32, (face / 3) as f32) * side)
     };
     let views = if narrow.is_some() { vec![view(2, 1.0, Vec2::ZERO)] } else { (0..6).map(face).collect() };
-    let is_cube = f32::from(narrow.is_none());
-    (
-        LampShadow {
-            right: axes[0],
-            focal_length,
-            up: axes[1],
-            near,
-            page: page as f32,
-            is_cube,
-            unused: Vec2::ZERO,
-        },
-        views,
-    )
+    let shadow = LampShadow {
+        right: axes[0],
+        focal_length,
+        up: axes[1],
+        near,
+        page: page as f32,
+        is_cube: f32::from(narrow.is_none()),
+        unused: Vec2::ZERO,
+    };
+    (shadow, views)
 }

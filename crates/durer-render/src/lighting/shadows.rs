@@ -6,6 +6,7 @@ use glam::{Mat4, Vec4};
 use wgpu::{TextureFormat, TextureUsages};
 
 use super::{
+    InView,
     cascades::Cascades,
     lamp_shadow,
     uniform::{LampShadow, SunShadow},
@@ -22,7 +23,7 @@ const SHADOW_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 
 #[derive(Default)]
 pub struct Shadows {
-    /// For the first of the scene's suns.
+    /// For those of the scene's suns that cast, which come first there.
     pub suns: Vec<SunShadow>,
     /// With each lamp's index in the scene.
     pub lamps: Vec<(usize, LampShadow)>,
@@ -55,33 +56,29 @@ pub struct Page {
 }
 
 impl Shadows {
-    /// `lamps` are those that may light something visible, and `depths` the range of the `visible` objects.
-    #[expect(clippy::too_many_arguments)]
+    /// Chooses the lights that cast, fits their views, and finds the pages that must be drawn again.
     pub fn prepare(
         &mut self,
         gpu: &Gpu,
         scene: &GpuScene,
         view: &View,
-        visible: &[u32],
-        depths: [f32; 2],
-        lamps: &[usize],
+        in_view: &InView,
         settings: &ShadowSettings,
     ) -> Result<(), RenderError> {
         let is_shown = settings.enabled && matches!(view.camera.view, ViewMode::Lit | ViewMode::Shadows);
-        let budget = if is_shown && !visible.is_empty() { settings.budget } else { 0 };
+        let budget = if is_shown && !in_view.objects.is_empty() { settings.budget } else { 0 };
         let (casters, mut pages) = (&scene.objects.whole, Vec::new());
 
         self.suns.clear();
         let mut cascades = None;
         for sun in scene.lights.suns.iter().filter(|sun| sun.casts_shadows).take(budget) {
-            let cascades =
-                cascades.get_or_insert_with(|| Cascades::new(scene, view, visible, depths, settings));
+            let cascades = cascades.get_or_insert_with(|| Cascades::new(scene, view, in_view, settings));
             let (shadow, views) = cascades.fit(sun.towards, casters, pages.len(), settings);
             self.suns.push(shadow);
             pages.extend(views.into_iter().map(|view| vec![view]));
         }
         self.lamps.clear();
-        for index in most_important(scene, view, lamps, budget - self.suns.len()) {
+        for index in most_important(scene, view, &in_view.lamps, budget - self.suns.len()) {
             let (shadow, views) =
                 lamp_shadow::fit(gpu, &scene.lights.lamps[index], casters, pages.len(), settings);
             self.lamps.push((index, shadow));
@@ -158,15 +155,17 @@ impl Page {
         let has_motion = casters.iter().flatten().any(|&slot| scene.objects.has_changed(slot));
         self.lists.resize_with(self.views.len(), DrawList::default);
         self.is_partial |= has_motion;
-        self.list(scene, &casters);
+        self.build_lists(scene, &casters);
+        // A page that is at rest and must be drawn anyway gets all its casters, so that later frames can keep it.
         if self.is_partial && self.is_stale && !has_motion {
             self.is_partial = false;
-            self.list(scene, &casters);
+            self.build_lists(scene, &casters);
         }
         self.lists.iter_mut().try_for_each(|list| list.upload(gpu, &scene.uploads))
     }
 
-    fn list(&mut self, scene: &GpuScene, casters: &[Vec<u32>]) {
+    /// Marks the page as stale if any list differs, or holds an object that has changed.
+    fn build_lists(&mut self, scene: &GpuScene, casters: &[Vec<u32>]) {
         for ((view, list), casters) in self.views.iter().zip(&mut self.lists).zip(casters) {
             let is_drawn = |&slot: &u32| !self.is_partial || view.needed.touches(scene.objects.bounds(slot));
             let purpose = Purpose::Shadow { is_directional: view.eye.w == 0.0 };

@@ -136,11 +136,9 @@ impl FrameUniform {
                 shadow,
             };
         }
-        frame
-            .lamp_shadows
-            .iter_mut()
-            .zip(&state.shadows.lamps)
-            .for_each(|(uniform, (_, shadow))| *uniform = *shadow);
+        for (uniform, (_, shadow)) in frame.lamp_shadows.iter_mut().zip(&state.shadows.lamps) {
+            *uniform = *shadow;
+        }
         frame
     }
 }

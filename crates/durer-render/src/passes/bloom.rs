@@ -1,7 +1,7 @@
 use durer_graph::{Binding, Graph, Sampling, TextureDesc, TextureHandle};
 use durer_shaders::Variant;
 
-use super::HDR_FORMAT;
+use super::{HDR_FORMAT, downsample};
 use crate::frame::Frame;
 
 /// The scene blurred at widths from two pixels to an eighth of the picture, in equal shares.
@@ -9,20 +9,17 @@ use crate::frame::Frame;
 /// There is no threshold and every filter keeps the sum, so mixing it in moves light and makes none.
 pub fn bloom(graph: &mut Graph, frame: &Frame, scene: Option<TextureHandle>) -> Option<TextureHandle> {
     let mut source = scene.filter(|_| is_on(frame))?;
-    let (halve, enlarge) = (frame.shader(Variant::new("downsample")), frame.shader(Variant::new("upsample")));
     let count = frame.view.size()[1].ilog2().saturating_sub(3).max(1);
-    let levels = Vec::from_iter((1..=count).map(|level| {
+    let mut levels = Vec::new();
+    for level in 1..=count {
         let size = frame.view.size().map(|side| side.div_ceil(1 << level));
         let smaller = graph.create_texture("bloom", TextureDesc::new(size, HDR_FORMAT));
-        graph
-            .render("bloom down")
-            .bind(0, source)
-            .bind(1, Sampling::Linear)
-            .color(smaller)
-            .fullscreen(&halve);
+        downsample::halve(graph, frame, "bloom down", source, smaller);
+        levels.push(smaller);
         source = smaller;
-        smaller
-    }));
+    }
+    let enlarge = frame.shader(Variant::new("upsample"));
+    // The smaller of each pair is by now the mean of `mixed` levels, and the larger adds one more.
     for (pair, mixed) in levels.windows(2).rev().zip(1..) {
         let share = Binding::uniform(&[mixed as f32 / (mixed + 1) as f32; 4]);
         let pass =

@@ -1,14 +1,13 @@
 //! Runs programs' own passes.
 
 use durer_graph::{Binding, Graph, Sampling, TextureDesc, TextureHandle};
-use durer_shaders::Variant;
 use glam::Mat4;
 use hecs::World;
 
-use super::{HDR_FORMAT, mesh::Targets, mesh_depth::opaque_depth};
+use super::{HDR_FORMAT, downsample, mesh::Targets, mesh_depth::opaque_depth};
 use crate::{
     PassContext, Place, RenderError,
-    custom::{Body, FIRST_BINDING, ReadyPass},
+    custom::{Body, ReadyPass, UNIFORMS_BINDING, texture_bindings},
     frame::Frame,
     twin::twin,
 };
@@ -35,7 +34,7 @@ impl<'c, 'a> Custom<'c, 'a> {
         let serves = |pass: &&ReadyPass| pass.camera.is_none() || pass.camera == frame.view.entity;
         let passes: Vec<_> = frame.scene().passes.iter().filter(serves).collect();
         // Not every back end can read multisampled depth. The graph drops this pass unless one reads it.
-        let is_readable = frame.settings.msaa == 1 && frame.hides_surfaces();
+        let is_readable = frame.settings.msaa == 1 && frame.view.hides_surfaces();
         let depth =
             if is_readable || passes.is_empty() { scene.depth } else { opaque_depth(graph, frame, 1) };
         Self { frame, world, passes, scene, depth }
@@ -51,9 +50,7 @@ impl<'c, 'a> Custom<'c, 'a> {
             let replacement =
                 self.declare(graph, pass, self.scene)?.filter(|&color| color != self.scene.color);
             if let Some(color) = replacement {
-                let copy = graph.render("copy to scene").bind(0, color).bind(1, Sampling::Linear);
-                let shader = self.frame.shader(Variant::new("downsample").flag("COPY", true));
-                copy.color_cleared(self.scene.color, wgpu::Color::TRANSPARENT).fullscreen(&shader);
+                downsample::copy(graph, self.frame, "copy to scene", color, self.scene.color);
             }
         }
         Ok(())
@@ -96,9 +93,9 @@ impl<'c, 'a> Custom<'c, 'a> {
             (2, Sampling::Linear.into()),
         ];
         bindings.extend(shader.reads_depth.then(|| (3, depth.into())));
-        bindings.extend((!uniforms.is_empty()).then(|| (FIRST_BINDING, Binding::uniforms(uniforms))));
-        for ((slot, sampler), at) in textures.iter().zip((FIRST_BINDING + 1..).step_by(2)) {
-            let view = frame.scene().images.get_or_black(frame.meshes.gpu, *slot);
+        bindings.extend((!uniforms.is_empty()).then(|| (UNIFORMS_BINDING, Binding::uniforms(uniforms))));
+        for ((slot, sampler), at) in textures.iter().zip(texture_bindings()) {
+            let view = frame.scene().images.get_or_black(frame.gpu(), *slot);
             bindings.extend([
                 (at, graph.import_texture("image", view.texture()).into()),
                 (at + 1, sampler.clone().into()),

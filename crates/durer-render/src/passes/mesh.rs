@@ -4,9 +4,9 @@ use durer_graph::{Binding, Graph, RenderPassBuilder, Sampling, TextureDesc, Text
 use durer_scene::ViewMode;
 use durer_shaders::Variant;
 
-use super::{HDR_FORMAT, backdrop::backdrop, resolve::averaged, sky::clear_color};
+use super::{HDR_FORMAT, backdrop::backdrop, frame_binding as at, resolve::averaged, sky::clear_color};
 use crate::{
-    draw::{Blend, DrawList, Job, transmits},
+    draw::{Blend, DrawList, Job},
     frame::Frame,
 };
 
@@ -34,17 +34,22 @@ impl Lighting {
     ) -> Self {
         let (lights, state, settings) = (&frame.scene().lights, frame.state, frame.settings);
         let is_soft = shadows.is_some() && settings.shadows.softness > 0.0;
-        let mut bindings = vec![(2, frame.uniform.clone()), (8, Sampling::Linear.into())];
+        let mut bindings =
+            vec![(at::FRAME, frame.uniform.clone()), (at::SMOOTH_SAMPLER, Sampling::Linear.into())];
         if !lights.lamps.is_empty() {
-            bindings.push((3, graph.import_buffer("lamps", state.clusters.lamps.buffer()).into()));
-            bindings.push((4, graph.import_buffer("clusters", state.clusters.lists.buffer()).into()));
+            bindings.push((at::LAMPS, graph.import_buffer("lamps", state.clusters.lamps.buffer()).into()));
+            bindings
+                .push((at::CLUSTERS, graph.import_buffer("clusters", state.clusters.lists.buffer()).into()));
         }
-        bindings.extend(
-            shadows
-                .into_iter()
-                .flat_map(|pages| [(5, Binding::compared(pages)), (6, Sampling::GreaterEqual.into())]),
-        );
-        let textures = [(7, shadows.filter(|_| is_soft)), (9, environment), (10, occlusion)];
+        if let Some(pages) = shadows {
+            bindings.push((at::SHADOW_PAGES, Binding::compared(pages)));
+            bindings.push((at::SHADOW_SAMPLER, Sampling::GreaterEqual.into()));
+        }
+        let textures = [
+            (at::SHADOW_DEPTHS, shadows.filter(|_| is_soft)),
+            (at::ENVIRONMENT, environment),
+            (at::AMBIENT_OCCLUSION, occlusion),
+        ];
         bindings.extend(textures.into_iter().filter_map(|(index, texture)| Some((index, texture?.into()))));
 
         let effects = [
@@ -75,8 +80,8 @@ impl Lighting {
         lists: &[&DrawList],
     ) -> Self {
         let mut programs = lists.iter().flat_map(|list| list.programs(frame.scene()));
-        if transmits(frame.view) && programs.any(|program| program.has("TRANSMISSION")) {
-            self.bindings.push((11, backdrop(graph, frame, scene.color).into()));
+        if frame.view.transmits() && programs.any(|program| program.has("TRANSMISSION")) {
+            self.bindings.push((at::BACKDROP, backdrop(graph, frame, scene.color).into()));
         }
         self
     }
@@ -107,12 +112,12 @@ impl Lighting {
         (name, list, blend): (&'static str, &'a DrawList, Blend),
         attach: impl for<'g> FnOnce(RenderPassBuilder<'g, 'a>) -> RenderPassBuilder<'g, 'a>,
     ) {
-        let (meshes, camera) = (frame.meshes, &frame.view.camera);
+        let (context, camera) = (frame.context, &frame.view.camera);
         let job =
             Job::Shade { view: camera.view, shading: camera.shading, blend, lighting: self.flags.clone() };
         let style = frame.style(job, frame.settings.msaa);
         let pass = frame.mesh_pass(graph, name, frame.view.lens()).bind_all(self.bindings.iter().cloned());
-        attach(pass).draw(move |pass, layout| meshes.record(pass, layout, style, list));
+        attach(pass).draw(move |pass, layout| context.record(pass, layout, style, list));
     }
 }
 
@@ -129,12 +134,12 @@ pub fn opaque<'a>(
     let depth =
         prepass.unwrap_or_else(|| graph.create_texture("depth", frame.depth_desc(frame.settings.msaa)));
     let [r, g, b, a] = clear_color(frame).to_array().map(f64::from);
-    let counts = frame.view.camera.view == ViewMode::Overdraw;
-    let blend = if counts { Blend::Add } else { Blend::Replace };
+    let counts_layers = frame.view.camera.view == ViewMode::Overdraw;
+    let blend = if counts_layers { Blend::Add } else { Blend::Replace };
     lighting.shade(graph, frame, ("opaque", &frame.state.lists.opaque, blend), |pass| {
         let pass = pass.color_cleared(color, wgpu::Color { r, g, b, a });
         match prepass {
-            _ if counts => pass,
+            _ if counts_layers => pass,
             Some(_) => pass.depth_tested(depth),
             None => pass.depth(depth),
         }

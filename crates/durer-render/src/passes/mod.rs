@@ -3,10 +3,13 @@
 mod backdrop;
 mod bloom;
 mod custom;
+mod downsample;
 mod environment;
 mod exposure;
+mod frame_binding;
 mod mesh;
 mod mesh_depth;
+mod mesh_setup;
 mod pose;
 mod resolve;
 mod scatter;

@@ -3,10 +3,10 @@ use std::collections::BTreeMap;
 use durer_graph::{Binding, BufferHandle, Graph};
 use durer_shaders::Variant;
 
-use crate::draw::MeshPass;
+use crate::draw::DrawContext;
 
 /// Skins and morphs, and returns the vertex buffers written.
-pub fn pose(graph: &mut Graph, MeshPass { gpu, scene, shaders, .. }: MeshPass) -> Vec<BufferHandle> {
+pub fn pose(graph: &mut Graph, DrawContext { gpu, scene, shaders, .. }: DrawContext) -> Vec<BufferHandle> {
     let (mut pages, mut records) = (BTreeMap::new(), None);
     for batch in &scene.poses.batches {
         let records =

@@ -3,12 +3,12 @@ use durer_graph::{Binding, Graph, TextureHandle};
 use durer_shaders::Variant;
 use glam::UVec4;
 
-use crate::{draw::MeshPass, table::Table};
+use crate::{draw::DrawContext, table::Table};
 
 /// Puts a table's scattered changes in place, and returns its texture.
 pub fn scatter<T: Pod>(
     graph: &mut Graph,
-    MeshPass { gpu, shaders, .. }: MeshPass,
+    DrawContext { gpu, shaders, .. }: DrawContext,
     name: &'static str,
     table: &Table<T>,
 ) -> TextureHandle {

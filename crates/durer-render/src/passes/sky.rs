@@ -5,7 +5,7 @@ use durer_scene::{Camera, Color, Exposure, ViewMode};
 use durer_shaders::Variant;
 use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
 
-use super::mesh::Targets;
+use super::{frame_binding as at, mesh::Targets};
 use crate::{frame::Frame, twin::twin};
 
 twin! {
@@ -68,22 +68,24 @@ pub fn sky(graph: &mut Graph, frame: &Frame, scene: Targets, environment: Option
     let background = Background {
         direction_from_ndc: Mat4::from_mat3(Mat3::from(view.world_from_view().matrix3) * rays),
         color: plain_background(frame),
+        // As `surroundings` in `surface.wgsl` finds the level of a roughness.
         level: 5.0 * blur * (2.0 - blur),
         radians_per_pixel: 2.0 * rays.y_axis.length() / view.size()[1] as f32,
         eye_height: view.position().y,
         unused: 0.0,
     };
     let (source, bindings) = match environment {
-        Some(filtered) if blur > 0.0 => {
-            (Some("BLURRED"), vec![(8, Sampling::Linear.into()), (9, filtered.into())])
-        }
+        Some(filtered) if blur > 0.0 => (
+            Some("BLURRED"),
+            vec![(at::SMOOTH_SAMPLER, Sampling::Linear.into()), (at::ENVIRONMENT, filtered.into())],
+        ),
         Some(_) => frame.environment.source(graph, 0),
         None => (None, Vec::new()),
     };
     let pass = graph
         .render("sky")
         .bind(0, Binding::uniform(&background))
-        .bind(2, frame.uniform.clone())
+        .bind(at::FRAME, frame.uniform.clone())
         .bind_all(bindings);
     pass.color(scene.color)
         .depth_tested(scene.depth)

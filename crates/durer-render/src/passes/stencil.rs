@@ -30,13 +30,13 @@ fn draw_masks<'a>(
     job: Job,
     depth_scale: f32,
 ) {
-    let (meshes, list, style) =
-        (frame.meshes, &frame.state.lists.masks, frame.style(job, frame.settings.msaa));
+    let (context, list, style) =
+        (frame.context, &frame.state.lists.masks, frame.style(job, frame.settings.msaa));
     let [width, height] = frame.view.size().map(|side| side as f32);
     if !list.is_empty() {
         frame.mesh_pass(graph, name, frame.view.lens()).depth(scene.depth).draw(move |pass, layout| {
             pass.set_viewport(0.0, 0.0, width, height, 0.0, depth_scale);
-            meshes.record(pass, layout, style, list);
+            context.record(pass, layout, style, list);
         });
     }
 }

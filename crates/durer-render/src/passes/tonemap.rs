@@ -8,7 +8,7 @@ use wgpu::TextureFormat;
 
 use super::{
     Custom, HDR_FORMAT,
-    backdrop::mipmaps,
+    downsample::mipmaps,
     resolve::Resolved,
     sky::{backing, is_transparent},
 };

@@ -1,5 +1,7 @@
 //! Images as textures, and their samplers.
 
+use std::sync::Arc;
+
 use durer_graph::TextureDesc;
 use durer_scene::{
     CustomShader, Encoding, Filter, Image, ImageData, Sampler, Wrap,
@@ -11,7 +13,7 @@ use rayon::prelude::*;
 use wgpu::{Features, TextureFormat, TextureUsages};
 
 use super::{Warnings, store::Store};
-use crate::{Gpu, RenderError, mirror::Uploads};
+use crate::{Gpu, RenderError, uploads::Uploads};
 
 #[derive(Default)]
 pub struct Images {
@@ -20,6 +22,9 @@ pub struct Images {
     targets: HashMap<usize, (Watch<ImageData>, wgpu::Texture)>,
     samplers: HashMap<(Sampler, u16), wgpu::Sampler>,
 }
+
+/// A slot, and what it must now hold.
+type Edited = (u32, Encoding, Arc<ImageData>);
 
 /// Images are decoded side by side until their pixels add up to this, or each thread has one.
 const BATCH_PIXELS: u64 = 1 << 21;
@@ -64,7 +69,7 @@ impl Images {
     }
 
     /// Whether a camera draws the image in this slot.
-    pub fn is_target(&self, slot: u32) -> bool {
+    fn is_target(&self, slot: u32) -> bool {
         self.store.id(slot).is_some_and(|id| self.targets.contains_key(&id))
     }
 
@@ -110,6 +115,7 @@ impl Images {
         self.keep_targets(gpu, targets)?;
         let mut edited = self.store.edited();
         let slots = edited.iter().map(|(slot, ..)| *slot).collect();
+        // Those that a camera draws need no upload.
         edited.retain(|&(slot, ..)| {
             let Some((_, drawn)) = self.store.id(slot).and_then(|id| self.targets.get(&id)) else {
                 return true;
@@ -119,43 +125,45 @@ impl Images {
         });
         let mut waiting = edited.as_slice();
         while !waiting.is_empty() {
-            let mut pixels = 0;
-            let fitting = waiting.iter().take_while(|(_, _, image)| {
-                pixels += image.size().map(u64::from).iter().product::<u64>();
-                pixels <= BATCH_PIXELS
-            });
-            let batch;
-            (batch, waiting) =
-                waiting.split_at(fitting.count().max(rayon::current_num_threads()).min(waiting.len()));
-            let decode = |(_, encoding, image): &(_, _, std::sync::Arc<ImageData>)| {
-                image.mip_chain(&request(gpu, *encoding))
-            };
-            for ((slot, encoding, image), chain) in
-                batch.iter().zip(batch.par_iter().map(decode).collect::<Vec<_>>())
-            {
-                let chain = chain.inspect_err(|error| {
-                    warnings.add("image", &image.name, format_args!("left out: {error}"))
-                });
-                if let Some([width, height]) =
-                    chain.as_ref().ok().map(|chain| chain.size).filter(|&size| size != image.size())
-                {
-                    warnings.add(
-                        "image",
-                        &image.name,
-                        format_args!("scaled down to {width} × {height} to fit the device"),
-                    );
-                }
-                self.store.replace(*slot, chain.ok().map(|chain| upload(gpu, uploads, &chain, *encoding)));
-            }
+            let (batch, rest) = waiting.split_at(batch_length(waiting));
+            self.upload_batch(gpu, uploads, batch, warnings);
             uploads.flush_if_large(gpu)?;
+            waiting = rest;
         }
         Ok(slots)
+    }
+
+    fn upload_batch(&mut self, gpu: &Gpu, uploads: &Uploads, batch: &[Edited], warnings: &mut Warnings) {
+        let decode = |(_, encoding, image): &Edited| image.mip_chain(&request(gpu, *encoding));
+        let chains: Vec<_> = batch.par_iter().map(decode).collect();
+        for ((slot, encoding, image), chain) in batch.iter().zip(chains) {
+            match &chain {
+                Err(error) => warnings.add("image", &image.name, format_args!("left out: {error}")),
+                Ok(chain) if chain.size != image.size() => {
+                    let [width, height] = chain.size;
+                    let message = format_args!("scaled down to {width} × {height} to fit the device");
+                    warnings.add("image", &image.name, message);
+                }
+                Ok(_) => {}
+            }
+            self.store.replace(*slot, chain.ok().map(|chain| upload(gpu, uploads, &chain, *encoding)));
+        }
     }
 
     pub fn sampler(&mut self, gpu: &Gpu, sampler: Sampler, anisotropy: u16) -> wgpu::Sampler {
         let create = || gpu.device().create_sampler(&describe(sampler, anisotropy));
         self.samplers.entry((sampler, anisotropy)).or_insert_with(create).clone()
     }
+}
+
+/// How many of the images, from the first, to decode side by side.
+fn batch_length(waiting: &[Edited]) -> usize {
+    let mut pixels = 0;
+    let fitting = waiting.iter().take_while(|(.., image)| {
+        pixels += image.size().map(u64::from).iter().product::<u64>();
+        pixels <= BATCH_PIXELS
+    });
+    fitting.count().max(rayon::current_num_threads()).min(waiting.len())
 }
 
 fn request(gpu: &Gpu, encoding: Encoding) -> MipRequest {

@@ -9,7 +9,7 @@ use durer_scene::{
 use glam::{Affine3A, Vec3, Vec4};
 use hecs::{Component, Entity, World};
 
-/// Shaders unroll this many directional lights. The dimmest of any more become very distant lamps.
+/// Shaders unroll this many directional lights. Any more become very distant lamps, which cast no shadows.
 pub const MAX_SUNS: usize = 4;
 
 #[derive(Default)]

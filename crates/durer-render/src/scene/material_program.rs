@@ -4,7 +4,7 @@ use std::{fmt::Write, sync::Arc};
 
 use durer_scene::{AlphaMode, Cull, DepthTest, Map, MaterialData, Shading, Stencil};
 
-use crate::custom::{Compiled, FIRST_BINDING};
+use crate::custom::{Compiled, texture_bindings};
 
 /// Each map's function in WGSL, and its flag where shaders need to know that it is there.
 pub const MAPS: [(Map, &str, Option<&str>); 22] = [
@@ -151,8 +151,7 @@ impl Program {
 
     /// Whether depth passes need more than its mesh's positions.
     pub fn changes_outline(&self) -> bool {
-        self.has_holes()
-            || self.custom.as_ref().is_some_and(|custom| custom.flags.contains(&"MOVES_VERTICES"))
+        self.has_holes() || self.has_hook("MOVES_VERTICES")
     }
 
     pub fn casts_shadows(&self) -> bool {
@@ -176,14 +175,17 @@ impl Program {
 
     /// The bindings of the maps' textures, and then those of the custom shader's. Each one's sampler is the next.
     pub fn texture_bindings(&self) -> impl Iterator<Item = u32> + use<> {
-        let custom = self.custom.as_ref().map_or(0, |custom| custom.textures);
-        (0..self.images)
-            .map(|image| 2 * image + 1)
-            .chain((0..custom).map(|index| FIRST_BINDING + 2 * index + 1))
+        let custom = self.custom.as_ref().map_or(0, |custom| custom.textures as usize);
+        (0..self.images).map(|image| 2 * image + 1).chain(texture_bindings().take(custom))
     }
 
     pub fn has(&self, layer: &str) -> bool {
         self.layers.contains(&layer)
+    }
+
+    /// Whether its custom shader defines the function that this flag calls.
+    pub fn has_hook(&self, flag: &str) -> bool {
+        self.custom.as_ref().is_some_and(|custom| custom.flags.contains(&flag))
     }
 
     pub fn map(&self, map: Map) -> Option<&BoundMap> {

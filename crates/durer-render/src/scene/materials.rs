@@ -9,8 +9,8 @@ use wgpu::{BindGroupEntry, BindingResource, BindingType};
 use super::{Images, Phase, Program, Warnings, material_plan::Plan, store::Store};
 use crate::{
     Gpu, RenderSettings,
-    custom::{CustomShaders, FIRST_BINDING},
-    mirror::Uploads,
+    custom::{CustomShaders, UNIFORMS_BINDING},
+    uploads::Uploads,
 };
 
 #[derive(Default)]
@@ -162,7 +162,7 @@ impl Materials {
             sizes.map(|size| gpu.create_buffer("material", size, wgpu::BufferUsages::UNIFORM)).collect();
 
         let uniforms =
-            [0, FIRST_BINDING].into_iter().zip(buffers.iter().map(wgpu::Buffer::as_entire_binding));
+            [0, UNIFORMS_BINDING].into_iter().zip(buffers.iter().map(wgpu::Buffer::as_entire_binding));
         let textures = program.texture_bindings().zip(views.iter().zip(&samplers)).flat_map(
             |(at, ((view, _), sampler))| {
                 [(at, BindingResource::TextureView(view)), (at + 1, BindingResource::Sampler(sampler))]

@@ -8,10 +8,10 @@ use wgpu::{BufferUsages, IndexFormat};
 use super::{
     Shape, VertexLayout, Warnings,
     arena::{Allocation, Arena},
-    mesh_depth::{is_solid, welded},
+    depth_shortcuts::{is_solid, welded},
     store::Store,
 };
-use crate::{Gpu, RenderError, mirror::Uploads};
+use crate::{Gpu, RenderError, uploads::Uploads};
 
 #[derive(Default)]
 pub struct Meshes {
@@ -99,51 +99,57 @@ impl Meshes {
         let edited = self.store.edited();
         let mut outdated = self.store.sweep();
         outdated.extend(edited.iter().filter_map(|(slot, ..)| self.store.replace(*slot, None)));
-        for mesh in outdated {
-            self.vertices.free(mesh.vertices);
-            [mesh.indices, mesh.welded, mesh.edges]
-                .into_iter()
-                .flatten()
-                .for_each(|old| self.indices.free(old.allocation));
-        }
+        outdated.into_iter().for_each(|mesh| self.free(mesh));
         for (slot, (), data) in &edited {
-            let indices = &data.indices[..data.indices.len() - data.indices.len() % data.topology.corners()];
             if let Err(error) = data.validate() {
                 warnings.add("mesh", &data.name, format_args!("not drawn, because {error}"));
-            } else if !indices.is_empty() {
-                let shape = Shape::of(data);
-                let is_in_order = || data.indices.iter().copied().eq(0..data.positions.len() as u32);
-                let data = &if shape.is_sprites() && !is_in_order() {
-                    Arc::new(data.unshared())
-                } else {
-                    data.clone()
-                };
-                if let (Width::Pixels(width), true) = (data.width, shape.is_sprites()) {
-                    let largest = data.sizes.iter().map(|size| size.abs()).reduce(f32::max).unwrap_or(1.0);
-                    self.widest = self.widest.max((width.abs() * largest).min(4096.0));
-                }
-                let welded = (shape == Shape::TRIANGLES).then(|| welded(data, indices)).flatten();
-                let mesh = GpuMesh {
-                    shape,
-                    layout: VertexLayout::of(data),
-                    vertices: self.upload_vertices(gpu, uploads, data)?,
-                    indices: (!shape.is_sprites())
-                        .then(|| self.upload_indices(gpu, uploads, data, indices))
-                        .transpose()?,
-                    welded: welded
-                        .map(|welded| self.upload_indices(gpu, uploads, data, &welded))
-                        .transpose()?,
-                    edges: None,
-                    bounds: PoseBounds::new(data),
-                    is_solid: shape == Shape::TRIANGLES && is_solid(data),
-                    rest: None,
-                    data: data.clone(),
-                };
+            } else if data.indices.len() >= data.topology.corners() {
+                let mesh = self.upload(gpu, uploads, data)?;
                 self.store.replace(*slot, Some(mesh));
                 uploads.flush_if_large(gpu)?;
             }
         }
         Ok(edited.into_iter().map(|(slot, ..)| slot).collect())
+    }
+
+    fn free(&mut self, mesh: GpuMesh) {
+        self.vertices.free(mesh.vertices);
+        for indices in [mesh.indices, mesh.welded, mesh.edges].into_iter().flatten() {
+            self.indices.free(indices.allocation);
+        }
+    }
+
+    /// For a valid mesh that has something to draw.
+    fn upload(&mut self, gpu: &Gpu, uploads: &Uploads, data: &Arc<MeshData>) -> Result<GpuMesh, RenderError> {
+        let shape = Shape::of(data);
+        let is_in_order = || data.indices.iter().copied().eq(0..data.positions.len() as u32);
+        let data =
+            if shape.is_sprites() && !is_in_order() { Arc::new(data.unshared()) } else { data.clone() };
+        if shape.is_sprites()
+            && let Width::Pixels(width) = data.width
+        {
+            let largest = data.sizes.iter().map(|size| size.abs()).reduce(f32::max).unwrap_or(1.0);
+            self.widest = self.widest.max((width.abs() * largest).min(4096.0));
+        }
+
+        let vertices = self.upload_vertices(gpu, uploads, &data)?;
+        let whole = &data.indices[..data.indices.len() - data.indices.len() % data.topology.corners()];
+        let welded = if shape == Shape::TRIANGLES { welded(&data, whole) } else { None };
+        let mut upload = |indices: Option<&[u32]>| {
+            indices.map(|indices| self.upload_indices(gpu, uploads, &data, indices)).transpose()
+        };
+        Ok(GpuMesh {
+            shape,
+            layout: VertexLayout::of(&data),
+            vertices,
+            indices: upload((!shape.is_sprites()).then_some(whole))?,
+            welded: upload(welded.as_deref())?,
+            edges: None,
+            bounds: PoseBounds::new(&data),
+            is_solid: shape == Shape::TRIANGLES && is_solid(&data),
+            rest: None,
+            data,
+        })
     }
 
     pub fn upload_vertices(

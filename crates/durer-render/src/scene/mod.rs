@@ -1,6 +1,15 @@
 //! The world as flat arrays and GPU resources, whatever the camera.
+//!
+//! A transform's way to a pixel:
+//!
+//! 1. [`GpuScene::propagate`] multiplies it into a world transform, if it or an ancestor's changed.
+//! 2. [`GpuScene::sync`] finds the models that moved or were edited, and touches their objects.
+//! 3. [`GpuScene::place`] works out each touched object's bounds, and writes its matrix to a table.
+//! 4. `draw::CameraLists` culls by those bounds, and lists the slots of what is left as instances.
+//! 5. `place` in `vertex.wgsl` reads the matrix at its instance's slot.
 
 mod arena;
+mod depth_shortcuts;
 mod facing;
 mod images;
 mod lights;
@@ -8,17 +17,14 @@ mod material_plan;
 mod material_program;
 mod material_uniform;
 mod materials;
-mod mesh_depth;
 mod meshes;
 mod objects;
 mod poses;
 mod store;
 mod vertex_layout;
+mod warnings;
 
-use durer_scene::{
-    DetailLevels, Encoding, Warning,
-    internal::{Hierarchy, printable},
-};
+use durer_scene::{DetailLevels, Encoding, internal::Hierarchy};
 use hecs::World;
 
 pub use self::{
@@ -31,11 +37,12 @@ pub use self::{
     objects::{Object, Objects},
     poses::Poses,
     vertex_layout::{Attribute, Shape, VertexLayout},
+    warnings::Warnings,
 };
 use crate::{
     Gpu, RenderError, RenderSettings,
     custom::{CustomShaders, ReadyPass},
-    mirror::Uploads,
+    uploads::Uploads,
     view::View,
 };
 
@@ -115,27 +122,5 @@ impl GpuScene {
             + self.materials.bytes()
             + self.objects.transforms.bytes()
             + self.poses.records.bytes()
-    }
-}
-
-/// Messages for the user, about things that were left out.
-#[derive(Default)]
-pub struct Warnings(Vec<Warning>);
-
-impl Warnings {
-    /// So that they do not pile up in a program that never takes them.
-    const KEPT: usize = 1000;
-
-    pub fn add(&mut self, kind: &str, name: &str, message: impl std::fmt::Display) {
-        let name = if name.is_empty() { String::new() } else { format!(" \"{name}\"") };
-        let warning = Warning::new(printable(format_args!("{kind}{name}: {message}")));
-        if self.0.len() < Self::KEPT && !self.0.contains(&warning) {
-            log::warn!("{warning}");
-            self.0.push(warning);
-        }
-    }
-
-    pub fn take(&mut self) -> Vec<Warning> {
-        std::mem::take(&mut self.0)
     }
 }

@@ -65,6 +65,7 @@ pub struct ObjectUniform {
     tint: Color,
 }
 
+/// As shaders take an affine matrix: three rows, each with its translation in w.
 pub fn rows(matrix: &Affine3A) -> [Vec4; 3] {
     let transposed = glam::Mat4::from(*matrix).transpose();
     [transposed.x_axis, transposed.y_axis, transposed.z_axis]
@@ -196,7 +197,10 @@ impl Objects {
 
     /// Both lists of slots are in order.
     pub fn touch_users_of(&mut self, meshes: &[u32], materials: &[u32]) {
-        for slot in (0..self.objects.len() as u32).take_while(|_| meshes.len() + materials.len() > 0) {
+        if meshes.is_empty() && materials.is_empty() {
+            return;
+        }
+        for slot in 0..self.objects.len() as u32 {
             let Object { entity, mesh, material, .. } = self.get(slot);
             if entity.is_some()
                 && (meshes.binary_search(mesh).is_ok() || materials.binary_search(material).is_ok())

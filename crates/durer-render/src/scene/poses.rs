@@ -17,7 +17,7 @@ use super::{
     meshes::{GpuMesh, describe},
     objects::rows,
 };
-use crate::{Gpu, RenderError, mirror::Uploads, table::Table, twin::twin};
+use crate::{Gpu, RenderError, table::Table, twin::twin, uploads::Uploads};
 
 #[derive(Default)]
 pub struct Poses {
@@ -73,7 +73,10 @@ impl Poses {
     /// The pose of an object that it deforms.
     #[inline]
     pub fn of(&self, object: u32, mesh: &GpuMesh) -> Option<&Pose> {
-        let posed = can_deform(&mesh.data).then(|| self.posed.get(&object))??;
+        if !can_deform(&mesh.data) {
+            return None;
+        }
+        let posed = self.posed.get(&object)?;
         posed.pose.deforms(&posed.mesh).then_some(&posed.pose)
     }
 
@@ -99,7 +102,9 @@ impl Poses {
                     .insert(slot, Posed { mesh, pose: Pose::default(), vertices: None, is_stale: true }),
                 None => self.posed.remove(&slot),
             };
-            old.and_then(|old| old.vertices).into_iter().for_each(|old| meshes.vertices.free(old));
+            if let Some(vertices) = old.and_then(|old| old.vertices) {
+                meshes.vertices.free(vertices);
+            }
         }
         let mut pose = Pose::default();
         for (&slot, posed) in &mut self.posed {
@@ -151,22 +156,12 @@ impl Poses {
                 let (first_pose, stride) = (records.len(), 1 + 3 * joints + morphs);
                 for (pose, first_vertex) in poses {
                     let end = records.len() + stride;
-                    records.push(UVec4::new(first_vertex, pose.morphs(&mesh.data).count() as u32, 0, 0));
-                    records.extend(
-                        (0..joints).flat_map(|joint| rows(pose.joint(joint))).map(bytemuck::cast::<_, UVec4>),
-                    );
-                    records.extend(
-                        pose.morphs(&mesh.data)
-                            .map(|(target, weight)| UVec4::new(target as u32, weight.to_bits(), 0, 0)),
-                    );
+                    push_record(&mut records, pose, &mesh.data, first_vertex, joints);
                     records.resize(end, UVec4::ZERO);
                 }
                 let mut flags: Vec<_> = mesh.layout.attributes().map(Attribute::flag).collect();
-                flags.extend(
-                    [skinned.then_some("SKINNED"), (job.target_streams > 0).then_some("MORPHED")]
-                        .into_iter()
-                        .flatten(),
-                );
+                flags.extend(skinned.then_some("SKINNED"));
+                flags.extend((job.target_streams > 0).then_some("MORPHED"));
                 let job = Job {
                     first_pose: first_pose as u32,
                     pose_stride: stride as u32,
@@ -186,6 +181,14 @@ impl Poses {
         self.records.replace(records);
         self.records.upload(gpu, uploads, "the poses' joints and weights")
     }
+}
+
+/// One entity's part of `poses` in `pose.wgsl`.
+fn push_record(records: &mut Vec<UVec4>, pose: &Pose, mesh: &MeshData, first_vertex: u32, joints: usize) {
+    records.push(UVec4::new(first_vertex, pose.morphs(mesh).count() as u32, 0, 0));
+    records.extend((0..joints).flat_map(|joint| rows(pose.joint(joint))).map(bytemuck::cast::<_, UVec4>));
+    records
+        .extend(pose.morphs(mesh).map(|(target, weight)| UVec4::new(target as u32, weight.to_bits(), 0, 0)));
 }
 
 #[inline]
