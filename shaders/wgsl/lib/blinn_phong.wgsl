@@ -58,7 +58,7 @@ fn reflect_light(surface: Surface, response: Response, light: vec3f) -> vec3f {
 }
 
 // Everything but the lights. Alpha is the share of what lies behind that the surface hides.
-fn unlit_radiance(surface: Surface, response: Response) -> vec4f {
+fn radiance_without_lights(surface: Surface, response: Response) -> vec4f {
     var indirect = response.ambient * surroundings(surface.normal, 1.0);
 #if ENVIRONMENT
     // The GGX lobe of the same width, scaled to the highlight's integral.

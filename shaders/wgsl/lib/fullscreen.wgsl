@@ -9,7 +9,7 @@ struct Pixel {
 @vertex
 fn cover(@builtin(vertex_index) index: u32) -> Pixel {
     let uv = vec2f(f32(index & 2u), f32((index & 1u) * 2u));
-    return Pixel(vec4f(uv.x * 2.0 - 1.0, 1.0 - uv.y * 2.0, 0.0, 1.0), uv);
+    return Pixel(vec4f(ndc_from_uv(uv), 0.0, 1.0), uv);
 }
 
 fn ndc_from_uv(uv: vec2f) -> vec2f {

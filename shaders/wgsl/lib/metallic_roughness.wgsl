@@ -197,7 +197,7 @@ fn mirror_normal(surface: Surface, r: Response) -> vec3f {
 }
 
 // Everything but the lights. Alpha is the share of what lies behind that the surface hides.
-fn unlit_radiance(surface: Surface, r: Response) -> vec4f {
+fn radiance_without_lights(surface: Surface, r: Response) -> vec4f {
     let open = openness(surface);
     var reflectance = specular_albedo(r.f0, r.f90, r.albedo);
 #if IRIDESCENCE

@@ -4,6 +4,7 @@
 
 // −1 or 1, along a line and across it.
 fn corner_of(index: u32) -> vec2f {
+    // Bit n of each number says on which side vertex n lies.
     let corners = vec2u(0x16u, 0x34u) >> vec2u(index % 6u);
     return vec2f(corners & vec2u(1u)) * 2.0 - 1.0;
 }

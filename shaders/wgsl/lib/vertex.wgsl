@@ -108,12 +108,14 @@ fn place(vertex: Vertex) -> Fragment {
     let y = object_part(object, 1u);
     let z = object_part(object, 2u);
 #endif
+    // Its columns are the rows, so points multiply it from the left.
+    let world_from_mesh = mat3x4f(x, y, z);
 #if SPRITES
-    let in = own_end(vertex, mat3x4f(x, y, z));
+    let in = own_end(vertex, world_from_mesh);
 #else
     let in = vertex;
 #endif
-    var world = vec4f(in.position, 1.0) * mat3x4f(x, y, z);
+    var world = vec4f(in.position, 1.0) * world_from_mesh;
     var normal = vec3f(0.0);
     var uv = vec2f(0.0);
     var color = vec4f(1.0);
@@ -146,7 +148,7 @@ fn place(vertex: Vertex) -> Fragment {
     color = moved.color;
 #endif
 #if SPRITES
-    world += spread(vertex, mat3x4f(x, y, z), world, in.size);
+    world += spread(vertex, world_from_mesh, world, in.size);
 #endif
 
     var out: Fragment;

@@ -1,4 +1,5 @@
 // Halves a picture. Four bilinear taps weigh a row of texels 1, 3, 3, 1, which keeps their sum.
+// With COPY it takes one tap, for a target of the same size.
 
 #include fullscreen
 

@@ -38,7 +38,7 @@ fn lit_radiance(in: Fragment, is_front: bool, surface: Surface) -> vec4f {
 #else
     let direct = gather_lights(surface, response).radiance;
 #endif
-    var radiance = unlit_radiance(surface, response) + vec4f(direct, 0.0);
+    var radiance = radiance_without_lights(surface, response) + vec4f(direct, 0.0);
 #else
     var radiance = vec4f(surface.color.rgb, 1.0);
 #if GLOWS
