@@ -40,6 +40,8 @@ fn each_limit_admits_its_own_value_and_no_more() {
     }
     let spawned = Spawned::new(load(&draft, |limits| limits.image.pixels = 5).unwrap(), &["limit of 5"]);
     assert!(!spawned.material().maps.contains_key(&Map::Emissive));
+    let spawned = Spawned::new(load(&draft, |limits| limits.image.file_bytes = 9).unwrap(), &["limit of 9"]);
+    assert!(!spawned.material().maps.contains_key(&Map::Emissive));
 }
 
 #[test]

@@ -154,6 +154,12 @@ impl ImageData {
     /// [`Image::from_bytes`] with other limits. It keeps the bytes, after checking the header.
     pub fn from_bytes_with(bytes: impl Into<Arc<[u8]>>, limits: ImageLimits) -> Result<Self, ImageError> {
         let bytes = bytes.into();
+        let (length, limit) = (bytes.len() as u64, limits.file_bytes);
+        if length > limit {
+            return Err(ImageError::new(format!(
+                "its {length} bytes exceed the limit of {limit} on file size"
+            )));
+        }
         let (size, source) = match bytes.as_ref() {
             [] => return Err(ImageError::new("the file is empty")),
             #[cfg(feature = "basisu")]

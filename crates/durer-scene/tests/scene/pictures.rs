@@ -77,3 +77,16 @@ fn a_file_in_memory_opens_like_one_on_disk() {
     assert_eq!(*image.get().picture().unwrap(), picture);
     assert_eq!(Image::from_bytes(b"").unwrap_err().cause(), "the file is empty");
 }
+
+#[test]
+fn the_limit_on_file_size_holds_in_memory_as_on_disk() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.png");
+    gradient().save(&path).unwrap();
+    let (bytes, mut limits) = (fs::read(&path).unwrap(), ImageLimits::default());
+    limits.file_bytes = bytes.len() as u64;
+    assert!(ImageData::from_bytes_with(bytes.as_slice(), limits).is_ok());
+    limits.file_bytes -= 1;
+    let on_disk = ImageData::open_with(&path, limits).unwrap_err();
+    assert_eq!(ImageData::from_bytes_with(bytes, limits).unwrap_err().cause(), on_disk.cause());
+}
