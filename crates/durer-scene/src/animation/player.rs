@@ -130,6 +130,10 @@ impl AnimationPlayer {
         }
         let fading = self.layers.iter().position(|layer| layer.clip == clip);
         let layer = fading.map_or(Layer { clip, time: 0.0, weight: 0.0 }, |index| self.layers.remove(index));
+        if layer.weight == 1.0 {
+            // It is back before any other gained weight, so no fade is left to end those.
+            self.stop();
+        }
         self.fade_rate = (1.0 - layer.weight) / seconds;
         self.layers.push(layer);
         self.paused = false;

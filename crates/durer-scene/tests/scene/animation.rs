@@ -85,6 +85,18 @@ fn a_cross_fade_mixes_clips_and_returns_what_only_the_old_one_moved_to_rest() {
 }
 
 #[test]
+fn a_cross_fade_that_is_taken_back_at_once_leaves_no_clip_running() {
+    let mut rig = Rig::new([slide(0.0, 4.0), slide(10.0, 14.0)]);
+    rig.after(|player| player.play(0), 1.0);
+    let there_and_back = |player: &mut AnimationPlayer| {
+        player.cross_fade(1, 1.0);
+        player.cross_fade(0, 1.0);
+    };
+    assert_eq!(rig.after(there_and_back, 1.0).translation.x, 2.0);
+    assert_eq!(rig.after(|player| player.cross_fade(1, 1.0), 1.0).translation.x, 11.0);
+}
+
+#[test]
 fn keys_that_make_no_curve_are_refused() {
     let curve = |times: &[f32], values: usize| Curve::new(Interpolation::Linear, times, vec![0.0; values]);
     assert!(matches!(curve(&[0.0, 2.0, 1.0], 3), Err(CurveError::Time { key: 2, .. })));
