@@ -82,7 +82,6 @@ impl Scene {
 
 /// Takes snapshots of a world at even steps through the shutter's opening.
 pub struct Recorder {
-    size: [u32; 2],
     follower: Follower,
     tracks: Vec<Track>,
     lights: Vec<Lights>,
@@ -91,6 +90,9 @@ pub struct Recorder {
 /// A camera, and what it saw at each moment.
 struct Track {
     placed: PlacedCamera,
+    /// Of the picture or the target, at the first moment. A target may be replaced before the last.
+    size: [u32; 2],
+    /// At each moment.
     eyes: Vec<Vec<Viewpoint>>,
     /// By entity id. An instance is listed again only at the moments when it has changed.
     histories: Vec<Vec<(usize, Option<Instance>)>>,
@@ -101,10 +103,12 @@ impl Recorder {
     pub fn new(world: &World, size: [u32; 2]) -> Result<Self, TraceError> {
         let cameras = drawing_cameras(world, size);
         cameras.iter().try_for_each(|placed| check_lens(&placed.camera))?;
-        let tracks =
-            cameras.into_iter().map(|placed| Track { placed, eyes: Vec::new(), histories: Vec::new() });
+        let tracks = cameras.into_iter().map(|placed| {
+            let size = placed.camera.target.as_ref().map_or(size, |target| target.get().size());
+            Track { placed, size, eyes: Vec::new(), histories: Vec::new() }
+        });
         let mut recorder =
-            Self { size, follower: Follower::default(), tracks: tracks.collect(), lights: Vec::new() };
+            Self { follower: Follower::default(), tracks: tracks.collect(), lights: Vec::new() };
         recorder.record(world)?;
         Ok(recorder)
     }
@@ -119,13 +123,12 @@ impl Recorder {
 
     pub fn record(&mut self, world: &World) -> Result<(), TraceError> {
         let moment = self.lights.len();
-        for Track { placed, eyes, histories } in &mut self.tracks {
+        for Track { placed, size, eyes, histories } in &mut self.tracks {
             let moved = placed.entity.and_then(|entity| world.world_transform(entity).ok());
-            let size = placed.camera.target.as_ref().map_or(self.size, |target| target.get().size());
             eyes.push(Viewpoint::eyes(
                 &moved.map_or(placed.placement, |moved| moved.affine()),
                 &placed.camera,
-                size,
+                *size,
             )?);
             self.follower.update(world, eyes[moment].first());
             histories.resize(histories.len().max(self.follower.geometry.slots()), Vec::new());
@@ -163,7 +166,7 @@ impl Recorder {
         let lights = Arc::<[Lights]>::from(self.lights);
 
         let mut canvases = Vec::<(Option<Image>, Canvas)>::new();
-        for Track { placed: PlacedCamera { camera, .. }, eyes, histories } in self.tracks {
+        for Track { placed: PlacedCamera { camera, .. }, size, eyes, histories } in self.tracks {
             let (steps, is_lit) = (eyes.len() - 1, camera.view == ViewMode::Lit);
             let instances: Vec<_> = histories.iter().flat_map(|history| over_time(history, steps)).collect();
             let scene = Arc::new(Scene {
@@ -179,7 +182,6 @@ impl Recorder {
             });
             let index =
                 canvases.iter().position(|(target, _)| *target == camera.target).unwrap_or_else(|| {
-                    let size = camera.target.as_ref().map_or(self.size, |target| target.get().size());
                     let target = camera
                         .target
                         .as_ref()

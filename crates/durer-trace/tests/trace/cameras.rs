@@ -41,6 +41,18 @@ fn a_material_shows_what_a_camera_has_drawn_into_its_image() {
 }
 
 #[test]
+fn a_target_may_shrink_while_the_shutter_is_open() {
+    let (mut stage, screen) = (Stage::new(1, 0), Image::blank([8, 8]));
+    stage.card(Vec3::ZERO, 3.0, Material::unlit(Color::WHITE));
+    let mut camera = Camera::default();
+    (camera.target, camera.shutter) = (Some(screen.clone()), 1.0);
+    stage.world.spawn((camera,));
+    let shrink = |_: &mut World, _| screen.set(Picture::from_fn([2, 2], |_, _| [0; 4]).into());
+    let tracer = Tracer::start_moving(&mut stage.world, [32; 2], &stage.settings, shrink).unwrap();
+    assert_follows(&tracer.wait().linear_picture(), 1e-4, |_| 1.0);
+}
+
+#[test]
 fn a_clip_plane_cuts_what_is_seen_and_leaves_its_shadow() {
     let mut stage = Stage::new(1, 0);
     stage.card(Vec3::ZERO, 3.0, matte(0.5));
