@@ -17,6 +17,7 @@
 
 mod accessor;
 mod animation;
+mod background;
 mod buffer;
 mod camera;
 mod container;
@@ -28,7 +29,6 @@ mod json;
 mod light;
 mod limits;
 mod load;
-mod loading;
 mod material;
 mod mesh;
 #[cfg(feature = "meshopt")]
@@ -45,11 +45,11 @@ mod tree;
 mod warning;
 
 pub use self::{
+    background::GltfLoading,
     error::{GltfError, GltfErrorKind},
     gltf::{Gltf, GltfCounts},
     instance::GltfInstance,
     limits::GltfLimits,
-    loading::GltfLoading,
     metadata::{GltfExtras, GltfItem},
     options::{GltfOptions, ResourceReader},
     warning::GltfWarning,

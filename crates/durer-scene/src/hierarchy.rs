@@ -1,86 +1,28 @@
-//! Parents, visibility and layers, and their propagation over flat arrays.
-
-use std::ops::{BitAnd, BitOr};
+//! The propagation of transforms, visibility and layers, over flat arrays.
 
 use glam::{Affine3A, Quat, Vec3, Vec4, Vec4Swizzles};
 use hecs::{Entity, World};
 
-use crate::{Transform, WorldTransform};
+use crate::{Layers, Parent, Transform, Visible, WorldTransform};
 
-/// Makes an entity move, turn and hide with another.
-///
-/// An entity whose parent has been despawned acts as if it had none. So does each entity that is
-/// its own ancestor.
-///
-/// This type will not gain fields.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Parent(pub Entity);
-
-/// `Visible(false)` hides the models and lights of an entity and of all below it.
-///
-/// This type will not gain fields.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Visible(pub bool);
-
-impl Default for Visible {
-    fn default() -> Self {
-        Self(true)
-    }
-}
-
-/// Up to 32 groups of models, one for each bit, which [cameras](crate::Camera::layers) choose among.
-///
-/// An entity without this component has its parent's layers, or else the default. A model that a
-/// camera does not see casts no shadow in its picture.
-///
-/// This type will not gain fields.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Layers(pub u32);
-
-impl Layers {
-    /// The first layer alone.
-    pub const DEFAULT: Self = Self(1);
-    /// Every layer.
-    pub const ALL: Self = Self(u32::MAX);
-
-    /// Whether both hold some layer.
-    #[inline]
-    pub fn intersects(self, other: Self) -> bool {
-        self.0 & other.0 != 0
-    }
-}
-
-impl Default for Layers {
-    fn default() -> Self {
-        Self::DEFAULT
-    }
-}
-
-impl BitOr for Layers {
-    type Output = Self;
-
-    fn bitor(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-}
-
-impl BitAnd for Layers {
-    type Output = Self;
-
-    fn bitand(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-}
-
+/// In place of the id of a parent.
 const ROOT: u32 = u32::MAX;
 
 // An entity's flags. The first three last from one update to the next.
+
+/// Its own `Visible` is false.
 const HIDES: u8 = 1;
+/// It has `Layers` of its own.
 const HAS_LAYERS: u8 = 1 << 1;
+/// It or an ancestor hides.
 const HIDDEN: u8 = 1 << 2;
+/// This update found it in the world.
 const SEEN: u8 = 1 << 3;
+/// It or an ancestor differs from the last update.
 const CHANGED: u8 = 1 << 4;
+/// It is on the stack, until its parent is placed.
 const WAITING: u8 = 1 << 5;
+/// This update is done with it.
 const PLACED: u8 = 1 << 6;
 
 /// What an entity's own components say. It fills one cache line, as each update reads them all.

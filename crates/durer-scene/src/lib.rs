@@ -20,11 +20,13 @@ mod animation;
 mod bounds;
 mod camera;
 pub mod color;
+mod custom_shader;
 mod debug_shapes;
 mod environment;
 mod file;
 mod hierarchy;
 mod image;
+mod inherited;
 mod light;
 mod material;
 mod mesh;
@@ -32,6 +34,7 @@ mod model;
 mod pass_type;
 mod pose;
 mod projection;
+mod ray;
 mod scene_graph;
 mod shader;
 mod shared;
@@ -49,22 +52,24 @@ pub use self::{
     bounds::Bounds,
     camera::{Camera, Exposure, Grading, Stereo, StereoLayout, Tonemap, ViewMode, Viewport},
     color::Color,
+    custom_shader::{CustomShader, Uniform},
     debug_shapes::DebugShapes,
     environment::{Environment, Fog, Sky},
-    hierarchy::{Layers, Parent, Visible},
     image::{Image, ImageData, ImageError, ImageLimits, Picture, PixelFormat, PixelLayout},
+    inherited::{Layers, Parent, Visible},
     light::{Light, LightKind},
     material::{AlphaMode, Cull, DepthTest, Material, MaterialData, Shading, Stencil},
     mesh::{GeometryError, Influence, Mesh, MeshData, MeshError, MorphTarget, Topology, Width},
     model::{Billboard, DetailLevels, Model},
     pose::{MorphWeights, Skin},
     projection::{Axonometry, Projection},
+    ray::Ray,
     scene_graph::{Name, SceneError, SceneGraph},
-    shader::{CustomShader, Shader, ShaderData, ShaderError, Uniform},
+    shader::{Shader, ShaderData, ShaderError},
     shared::Shared,
     texture::{Encoding, Filter, Map, Sampler, Texture, Wrap},
     transform::{Transform, WorldTransform},
-    viewpoint::{Ray, Viewpoint},
+    viewpoint::Viewpoint,
     warning::Warning,
 };
 

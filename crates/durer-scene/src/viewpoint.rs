@@ -1,38 +1,7 @@
 use glam::{Affine3A, Mat2, Mat3, Mat4, UVec2, Vec2, Vec3, Vec4, Vec4Swizzles};
 use hecs::{Entity, World};
 
-use crate::{Camera, Projection, SceneError, SceneGraph, StereoLayout};
-
-/// A half-line, or a piece of one, in world space.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Ray {
-    /// Where it starts.
-    pub origin: Vec3,
-    /// Of unit length, or zero for a ray that meets nothing.
-    pub direction: Vec3,
-    /// In metres. It may be infinite.
-    pub length: f32,
-}
-
-impl Ray {
-    /// An endless ray. `direction` may have any length.
-    pub fn new(origin: Vec3, direction: Vec3) -> Self {
-        Self { origin, direction: direction.normalize_or_zero(), length: f32::INFINITY }
-    }
-
-    /// This ray, ending after `length` metres.
-    #[must_use]
-    pub fn with_length(self, length: f32) -> Self {
-        Self { length, ..self }
-    }
-
-    /// The point `distance` metres along.
-    #[inline]
-    pub fn at(&self, distance: f32) -> Vec3 {
-        self.origin + self.direction * distance
-    }
-}
+use crate::{Camera, Projection, Ray, SceneError, SceneGraph, StereoLayout};
 
 /// A [`Camera`] in its place, for a picture of a known size. It leads from pixels to the world and back.
 ///

@@ -26,6 +26,7 @@ mod light;
 mod paint;
 mod picture;
 mod ray_caster;
+mod recorder;
 mod sample;
 mod sampling;
 mod settings;

@@ -107,7 +107,8 @@ fn check_size([width, height]: [u32; 2]) -> Result<(), TraceError> {
     })
 }
 
-pub fn check_lens(camera: &Camera) -> Result<(), TraceError> {
+/// Its lens, its shutter and the size of its target.
+pub fn check_camera(camera: &Camera) -> Result<(), TraceError> {
     let Camera { aperture, focus_distance, shutter, .. } = *camera;
     let fault = if !(0.0..f32::INFINITY).contains(&aperture) {
         format!("aperture is {aperture}, but must be finite and at least 0")

@@ -13,7 +13,7 @@ use crate::{
     TraceError, TraceSettings,
     job::Job,
     picture::Print,
-    snapshot::{MOTION_STEPS, Recorder},
+    recorder::{MOTION_STEPS, Recorder},
 };
 
 /// A picture of a world that threads of its own are tracing. It can be read at any time, and gets

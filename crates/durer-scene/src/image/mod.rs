@@ -1,4 +1,5 @@
 mod ahead;
+mod error;
 #[cfg(feature = "basisu")]
 mod ktx2;
 mod layout;
@@ -6,25 +7,17 @@ mod mipmaps;
 mod over;
 mod picture;
 
-use std::{
-    borrow::Cow,
-    fmt,
-    io::Cursor,
-    path::{Path, PathBuf},
-    sync::Arc,
-};
+use std::{borrow::Cow, fmt, io::Cursor, path::Path, sync::Arc};
 
 use image::{ImageFormat, ImageReader};
 
 pub use self::{
+    error::ImageError,
     layout::{PixelFormat, PixelLayout},
     mipmaps::{MipChain, MipRequest, TexelFormat},
     picture::Picture,
 };
-use crate::{
-    Shared,
-    file::{printable, read_regular_file},
-};
+use crate::{Shared, file::read_regular_file};
 
 /// A shared, editable [`ImageData`], for textures and panoramas.
 ///
@@ -71,51 +64,6 @@ impl Default for ImageLimits {
         Self { file_bytes: 1 << 30, pixels: 1 << 28 }
     }
 }
-
-/// Why a picture could not be read, made or written.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ImageError {
-    path: Option<PathBuf>,
-    cause: String,
-}
-
-impl ImageError {
-    fn new(cause: impl fmt::Display) -> Self {
-        Self { path: None, cause: printable(cause.to_string().trim_end()) }
-    }
-
-    fn in_file(self, path: &Path) -> Self {
-        Self { path: Some(path.to_owned()), ..self }
-    }
-
-    fn decoding(error: image::ImageError) -> Self {
-        match error {
-            image::ImageError::IoError(_) => Self::new("the file is cut short or damaged"),
-            other => Self::new(other),
-        }
-    }
-
-    /// The file, where there is one.
-    pub fn path(&self) -> Option<&Path> {
-        self.path.as_deref()
-    }
-
-    /// What went wrong.
-    pub fn cause(&self) -> &str {
-        &self.cause
-    }
-}
-
-impl fmt::Display for ImageError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.path {
-            Some(path) => write!(f, "{}: {}", printable(path.display()), self.cause),
-            None => f.write_str(&self.cause),
-        }
-    }
-}
-
-impl std::error::Error for ImageError {}
 
 impl Image {
     /// Reads a PNG, JPEG, WebP, KTX2, Radiance or OpenEXR file. The content decides the type.
@@ -165,7 +113,7 @@ impl ImageData {
             #[cfg(feature = "basisu")]
             [0xab, b'K', b'T', b'X', ..] => (ktx2::size(&bytes)?, Source::Ktx2(bytes)),
             #[cfg(not(feature = "basisu"))]
-            [0xab, b'K', b'T', b'X', ..] => return Err(needs_feature("basisu")),
+            [0xab, b'K', b'T', b'X', ..] => return Err(ImageError::needs_feature("basisu")),
             _ => {
                 let format = recognise(&bytes)?;
                 let size = reader(&bytes, format, [0, 0]).into_dimensions().map_err(ImageError::decoding)?;
@@ -230,15 +178,11 @@ impl ImageData {
     }
 }
 
-fn needs_feature(feature: &str) -> ImageError {
-    ImageError::new(format!("this kind of image needs the cargo feature `{feature}`, which is off"))
-}
-
 fn recognise(bytes: &[u8]) -> Result<ImageFormat, ImageError> {
     let radiance = bytes.starts_with(b"#?RGBE").then_some(ImageFormat::Hdr);
     match radiance.or(image::guess_format(bytes).ok()) {
-        Some(ImageFormat::WebP) if !cfg!(feature = "webp") => Err(needs_feature("webp")),
-        Some(ImageFormat::OpenExr) if !cfg!(feature = "exr") => Err(needs_feature("exr")),
+        Some(ImageFormat::WebP) if !cfg!(feature = "webp") => Err(ImageError::needs_feature("webp")),
+        Some(ImageFormat::OpenExr) if !cfg!(feature = "exr") => Err(ImageError::needs_feature("exr")),
         Some(format) if format.reading_enabled() => Ok(format),
         _ if bytes.starts_with(b"version https://git-lfs") => {
             Err(ImageError::new("it is a Git LFS pointer, not the image: run `git lfs pull`"))

@@ -3,7 +3,7 @@ use std::{fmt, io::Cursor, path::Path};
 use glam::{Vec2, Vec4};
 use image::{DynamicImage, ExtendedColorType, ImageFormat};
 
-use super::{ImageData, ImageError, ImageLimits, needs_feature};
+use super::{ImageData, ImageError, ImageLimits};
 use crate::{Color, color::Srgb, file::write_whole_file};
 
 /// Pixels in memory, row by row from the top left, with straight alpha. There is at least one.
@@ -186,7 +186,9 @@ impl Picture {
                 (ImageFormat::Png, ExtendedColorType::Rgba16, bytemuck::cast_slice(words).to_vec())
             }
             Some(ImageFormat::Png) => (ImageFormat::Png, ExtendedColorType::Rgba8, self.to_rgba()),
-            Some(ImageFormat::OpenExr) if !cfg!(feature = "exr") => return Err(needs_feature("exr")),
+            Some(ImageFormat::OpenExr) if !cfg!(feature = "exr") => {
+                return Err(ImageError::needs_feature("exr"));
+            }
             Some(ImageFormat::OpenExr) => {
                 let bytes = light().flat_map(bytemuck::cast::<_, [u8; 16]>).collect();
                 (ImageFormat::OpenExr, ExtendedColorType::Rgba32F, bytes)

@@ -1,3 +1,4 @@
+mod adjacency;
 mod geometry;
 mod height_field;
 mod normals;

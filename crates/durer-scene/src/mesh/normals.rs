@@ -1,14 +1,12 @@
 //! Normals from the triangles' own directions.
 
-use std::hash::Hash;
-
 use foldhash::HashMap;
 use glam::Vec3;
 
 use super::{
     GeometryError, MeshData,
+    adjacency::{Fans, exact, firsts, next_corner},
     geometry::{check_size, morphed},
-    tangents::Fans,
 };
 
 /// In radians. Lets a crease angle of 0 join the triangles of a flat face, despite rounding.
@@ -61,8 +59,8 @@ impl MeshData {
         let places = firsts(self.positions.iter().copied().map(exact));
         let faces: Vec<_> =
             self.triangles().iter().map(|&triangle| face(&self.positions, triangle).0).collect();
-        let next = |corner: usize| corner - corner % 3 + (corner + 1) % 3;
-        let ends = |corner: usize| [corner, next(corner)].map(|corner| places[self.indices[corner] as usize]);
+        let ends =
+            |corner: usize| [corner, next_corner(corner)].map(|corner| places[self.indices[corner] as usize]);
         let has_area = |corner: &usize| faces[corner / 3] != Vec3::ZERO;
 
         let corners = 0..faces.len() * 3;
@@ -70,13 +68,13 @@ impl MeshData {
         let mut edges: Vec<_> =
             corners.clone().filter(has_area).map(|at| (key(ends(at)), at as u32)).collect();
         edges.sort_unstable();
-        let mut fans = Fans((0..corners.end as u32).collect());
+        let mut fans = Fans::new(corners.len());
         for (index, &(edge, a)) in edges.iter().enumerate() {
             for &(_, b) in edges[index + 1..].iter().take(NEIGHBOURS).take_while(|other| other.0 == edge) {
                 let (a, b) = (a as usize, b as usize);
                 if ends(a) != ends(b) && angle(faces[a / 3], faces[b / 3]) <= crease_angle + SLACK {
-                    fans.join(a, next(b));
-                    fans.join(next(a), b);
+                    fans.join(a, next_corner(b));
+                    fans.join(next_corner(a), b);
                 }
             }
         }
@@ -157,15 +155,4 @@ fn face(positions: &[Vec3], triangle: [u32; 3]) -> (Vec3, [f32; 3]) {
 /// Unlike an arc cosine, this is exact for small angles.
 fn angle(a: Vec3, b: Vec3) -> f32 {
     a.cross(b).length().atan2(a.dot(b))
-}
-
-/// A key that equal vectors share. Adding 0 turns −0 into 0.
-pub(super) fn exact(vector: Vec3) -> [u32; 3] {
-    (vector + 0.0).to_array().map(f32::to_bits)
-}
-
-/// For each key, the index of the first that equals it.
-pub(super) fn firsts<K: Hash + Eq>(keys: impl Iterator<Item = K>) -> Vec<u32> {
-    let mut firsts = HashMap::default();
-    keys.zip(0..).map(|(key, index)| *firsts.entry(key).or_insert(index)).collect()
 }

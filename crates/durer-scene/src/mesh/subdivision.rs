@@ -7,8 +7,9 @@ use glam::{Vec2, Vec3, Vec4};
 
 use super::{
     GeometryError, Influence, MeshData,
+    adjacency::{exact, firsts},
     geometry::{check_size, morphed},
-    normals::{exact, firsts, mean_directions},
+    normals::mean_directions,
 };
 
 impl MeshData {

@@ -4,7 +4,10 @@
 use foldhash::{HashMap, HashMapExt};
 use glam::{Vec3A, Vec4};
 
-use super::MeshData;
+use super::{
+    MeshData,
+    adjacency::{Fans, next_corner},
+};
 
 impl MeshData {
     /// Replaces the tangents with MikkTSpace's, which is what tools bake normal maps against.
@@ -38,18 +41,17 @@ impl MeshData {
 fn corner_tangents(mesh: &MeshData, uv_set: usize) -> Vec<Vec4> {
     let (welded, triangles) = (weld(mesh, uv_set), mesh.triangles());
     let vertex = |corner: usize| welded[mesh.indices[corner] as usize];
-    let next = |corner: usize| corner - corner % 3 + (corner + 1) % 3;
     let mut sums: Vec<_> =
         triangles.iter().flat_map(|&triangle| weighted_tangents(mesh, uv_set, triangle)).collect();
 
-    let mut fans = Fans((0..sums.len() as u32).collect());
+    let mut fans = Fans::new(sums.len());
     let mut open_edges = HashMap::new();
     for corner in (0..sums.len()).filter(|&corner| sums[corner].w != 0.0) {
-        let (from, to, is_mirrored) = (vertex(corner), vertex(next(corner)), sums[corner].w < 0.0);
+        let (from, to, is_mirrored) = (vertex(corner), vertex(next_corner(corner)), sums[corner].w < 0.0);
         match open_edges.remove(&(to, from, is_mirrored)) {
             Some(across) => {
-                fans.join(corner, next(across));
-                fans.join(next(corner), across);
+                fans.join(corner, next_corner(across));
+                fans.join(next_corner(corner), across);
             }
             None => _ = open_edges.insert((from, to, is_mirrored), corner),
         }
@@ -102,22 +104,4 @@ fn weighted_tangents(mesh: &MeshData, uv_set: usize, triangle: [u32; 3]) -> [Vec
         let tangent = (flattened(along_u) * left.dot(right).clamp(-1.0, 1.0).acos()).extend(-area.signum());
         if has_area && tangent.is_finite() { tangent } else { Vec4::ZERO }
     })
-}
-
-/// Disjoint sets of corners, each known by its lowest member.
-pub(super) struct Fans(pub Vec<u32>);
-
-impl Fans {
-    pub fn first(&mut self, mut corner: usize) -> usize {
-        while self.0[corner] as usize != corner {
-            self.0[corner] = self.0[self.0[corner] as usize];
-            corner = self.0[corner] as usize;
-        }
-        corner
-    }
-
-    pub fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.first(a), self.first(b));
-        self.0[a.max(b)] = a.min(b) as u32;
-    }
 }

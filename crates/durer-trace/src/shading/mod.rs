@@ -1,5 +1,6 @@
 //! How surfaces answer light. Lamps get the rasteriser's own formulas, and paths get [`Lobes`] of the same shape.
 
+mod beam;
 mod brdf;
 mod classic;
 mod lobe;
@@ -11,11 +12,12 @@ use durer_scene::Shading;
 use glam::Vec3;
 
 pub use self::{
+    beam::Beam,
     brdf::smoothstep,
     classic::Classic,
     lobe::{Lobe, Lobes},
     physical::Physical,
-    surface::{Beam, Surface},
+    surface::Surface,
 };
 
 /// The light from around a direction, blurred by a roughness.
