@@ -25,8 +25,9 @@ enum Component {
 
 impl Component {
     fn from_code(code: usize) -> Result<Self> {
+        const GL_BYTE: usize = 5120;
         let all = [Self::I8, Self::U8, Self::I16, Self::U16, Self::I32, Self::U32, Self::F32];
-        let known = all.get(code.wrapping_sub(5120)).copied();
+        let known = all.get(code.wrapping_sub(GL_BYTE)).copied();
         known.ok_or_else(|| GltfError::invalid(format_args!("{code} is not a component type")))
     }
 

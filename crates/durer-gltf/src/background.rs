@@ -141,7 +141,9 @@ fn decode_images(asset: &Asset, progress: &Progress) -> Result<()> {
     let mut room = progress.memory.left();
     let mut images = images_in_use(asset);
     images.retain(|(image, _)| {
-        room.checked_sub(image.get().most_decoded_bytes()).inspect(|&left| room = left).is_some()
+        let Some(left) = room.checked_sub(image.get().most_decoded_bytes()) else { return false };
+        room = left;
+        true
     });
     // The renderer warns of an image that does not decode, as it does after any other load.
     let decode = |_, (image, encoding): &(Image, Encoding)| Ok(image.get().decode_ahead(*encoding).is_ok());

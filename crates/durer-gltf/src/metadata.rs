@@ -82,7 +82,9 @@ impl Metadata {
             }
         };
         add(GltfItem::Root, &root.extras, None);
-        root.asset.iter().for_each(|asset| add(GltfItem::Asset, &asset.extras, chosen(&asset.extensions)));
+        if let Some(asset) = &root.asset {
+            add(GltfItem::Asset, &asset.extras, chosen(&asset.extensions));
+        }
         for (index, scene) in root.scenes.iter().enumerate() {
             add(GltfItem::Scene(index), &scene.extras, chosen(&scene.extensions));
         }
@@ -110,12 +112,15 @@ impl Metadata {
         for (index, animation) in root.animations.iter().enumerate() {
             add(GltfItem::Animation(index), &animation.extras, chosen(&animation.extensions));
         }
-        root.cameras
-            .iter()
-            .enumerate()
-            .for_each(|(i, camera)| add(GltfItem::Camera(i), &camera.extras, None));
-        root.lights().iter().enumerate().for_each(|(i, light)| add(GltfItem::Light(i), &light.extras, None));
-        root.skins.iter().enumerate().for_each(|(i, skin)| add(GltfItem::Skin(i), &skin.extras, None));
+        for (index, camera) in root.cameras.iter().enumerate() {
+            add(GltfItem::Camera(index), &camera.extras, None);
+        }
+        for (index, light) in root.lights().iter().enumerate() {
+            add(GltfItem::Light(index), &light.extras, None);
+        }
+        for (index, skin) in root.skins.iter().enumerate() {
+            add(GltfItem::Skin(index), &skin.extras, None);
+        }
         metadata
     }
 

@@ -32,10 +32,9 @@ pub fn spawn(asset: &Arc<Asset>, scene: usize, world: &mut World) -> Entity {
     };
     let root = world.reserve_entity();
     let mut in_scene = vec![false; asset.nodes.len()];
-    asset.scenes[scene]
-        .iter()
-        .flat_map(|&top| asset.tree.subtree(top))
-        .for_each(|node| in_scene[node] = true);
+    for node in asset.scenes[scene].iter().flat_map(|&top| asset.tree.subtree(top)) {
+        in_scene[node] = true;
+    }
     let skins = vec![None; asset.skeletons.len()];
     let mut spawner = Spawner { asset, world, instance, in_scene, skins, builder: EntityBuilder::new() };
     for &top in &asset.scenes[scene] {
@@ -79,6 +78,7 @@ impl Spawner<'_> {
         let primitives = mesh.map_or(&[][..], |mesh| &asset.meshes[mesh].primitives);
         let instances = details.and_then(|details| details.instances.as_deref());
         let skin = details.and_then(|details| details.skin).map(|skin| self.skin(skin));
+        // A lone primitive goes on the node itself. Otherwise each is a child, once for each instance.
         let own = primitives.first().filter(|_| primitives.len() == 1 && instances.is_none());
 
         let (model, name) = (own.map(|own| self.model(own)), name.as_deref().map(|name| Name(name.into())));
@@ -96,7 +96,9 @@ impl Spawner<'_> {
                 add_some(&mut self.builder, name);
                 add_some(&mut self.builder, model);
                 add_some(&mut self.builder, own.and(skin.clone()));
-                details.inspect(|details| self.add_details(details));
+                if let Some(details) = details {
+                    self.add_details(details);
+                }
                 place(self.world, reserved, self.builder.build())
             }
         };

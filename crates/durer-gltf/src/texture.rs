@@ -97,7 +97,10 @@ impl<'a> Textures<'a> {
             (None, None) => return Err(GltfError::invalid("it has neither a uri nor a bufferView")),
         };
         let file = uri.filter(|uri| !is_data(uri));
-        let failed = |error| file.into_iter().fold(GltfError::invalid(error), GltfError::at);
+        let failed = |error| match file {
+            Some(file) => GltfError::invalid(error).at(file),
+            None => GltfError::invalid(error),
+        };
         let mut image = ImageData::from_bytes_with(bytes, loader.options.limits.image).map_err(failed)?;
         let [width, height] = image.size();
         self.pixels.spend(width as usize, height as usize)?;
@@ -109,23 +112,31 @@ impl<'a> Textures<'a> {
     }
 }
 
-/// The numbers are OpenGL's. Unknown ones take the default.
+/// The codes are OpenGL's. Unknown ones take the default.
 fn sampler(json: &json::Sampler) -> Sampler {
+    const CLAMP_TO_EDGE: usize = 33071;
+    const MIRRORED_REPEAT: usize = 33648;
+    const NEAREST: usize = 9728;
+    const LINEAR: usize = 9729;
+    const NEAREST_MIPMAP_NEAREST: usize = 9984;
+    const LINEAR_MIPMAP_NEAREST: usize = 9985;
+    const NEAREST_MIPMAP_LINEAR: usize = 9986;
+
     let mut sampler = Sampler::default();
     sampler.wrap = [json.wrap_s, json.wrap_t].map(|code| match or_zero(code) {
-        33071 => Wrap::Clamp,
-        33648 => Wrap::Mirror,
+        CLAMP_TO_EDGE => Wrap::Clamp,
+        MIRRORED_REPEAT => Wrap::Mirror,
         _ => Wrap::Repeat,
     });
-    if or_zero(json.mag_filter) == 9728 {
+    if or_zero(json.mag_filter) == NEAREST {
         sampler.magnify = Filter::Nearest;
     }
     (sampler.minify, sampler.mipmap) = match or_zero(json.min_filter) {
-        9728 => (Filter::Nearest, None),
-        9729 => (Filter::Linear, None),
-        9984 => (Filter::Nearest, Some(Filter::Nearest)),
-        9985 => (Filter::Linear, Some(Filter::Nearest)),
-        9986 => (Filter::Nearest, Some(Filter::Linear)),
+        NEAREST => (Filter::Nearest, None),
+        LINEAR => (Filter::Linear, None),
+        NEAREST_MIPMAP_NEAREST => (Filter::Nearest, Some(Filter::Nearest)),
+        LINEAR_MIPMAP_NEAREST => (Filter::Linear, Some(Filter::Nearest)),
+        NEAREST_MIPMAP_LINEAR => (Filter::Nearest, Some(Filter::Linear)),
         _ => (Filter::Linear, Some(Filter::Linear)),
     };
     sampler

@@ -49,7 +49,7 @@ impl Viewpoint {
         Self::of_region(placement, camera, corner, end - corner)
     }
 
-    /// One viewpoint, or the left and right eyes'. None where the viewport holds no pixel.
+    /// One viewpoint, or the left and right eyes'. An eye whose viewport holds no pixel is left out.
     #[doc(hidden)]
     pub fn eyes(
         placement: &Affine3A,

@@ -62,13 +62,15 @@ impl Difference {
         }
         let [width, height] = a.size();
         let (mut score, mut place) = (0.0, [0, 0]);
-        let mut band = (0..0, Vec::new());
+        // The scores of the band that holds the present row, from the row `top` down.
+        let (mut top, mut band) = (0, Vec::new());
         let map = Picture::from_fn(a.size(), |x, y| {
             if x == 0 && y % BAND == 0 {
                 let rows = y.saturating_sub(REACH)..y.saturating_add(BAND + REACH).min(height);
-                band = (rows.clone(), scores(&seen(a, rows.clone()), &seen(b, rows)).values);
+                top = rows.start;
+                band = scores(&seen(a, rows.clone()), &seen(b, rows)).values;
             }
-            let here = band.1[(y - band.0.start) as usize * width as usize + x as usize];
+            let here = band[(y - top) as usize * width as usize + x as usize];
             if here > score {
                 (score, place) = (here, [x, y]);
             }
@@ -119,7 +121,7 @@ fn seen(picture: &Picture, rows: Range<u32>) -> Plane<Vec4> {
 fn lab_and_opacity(color: Color) -> Vec4 {
     /// Far from every real colour, so that even one such pixel fails a test.
     const NOT_FINITE: Vec4 = Vec4::new(0.0, 0.0, 0.0, -1e4);
-    let Lab { l, a, b, .. } = Xyz::from(color * color.a).into();
+    let Lab { l, a, b } = Xyz::from(color * color.a).into();
     let value = Vec4::new(l, a, b, 100.0 * color.a);
     if value.length_squared().is_finite() { value } else { NOT_FINITE }
 }

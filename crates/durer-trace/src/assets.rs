@@ -85,7 +85,9 @@ fn sweep<T, V>(
 ) {
     cache.retain(|&id, (watch, value)| {
         let is_stale = watch.is_dropped() || watch.changed().is_some() || uses_stale(value, stale);
-        stale.extend(is_stale.then_some(id));
+        if is_stale {
+            stale.insert(id);
+        }
         !is_stale
     });
 }

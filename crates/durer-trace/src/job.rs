@@ -1,6 +1,7 @@
 //! The work of tracing a snapshot, and its sharing among threads.
 
 use std::{
+    cmp::Reverse,
     num::NonZero,
     sync::{
         Arc, OnceLock,
@@ -69,7 +70,7 @@ impl Job {
         let mut shapes: Vec<_> =
             scenes.iter().flat_map(|scene| &scene.instances).map(|instance| &instance.shape).collect();
         // The largest first, so that no thread is left with one at the end.
-        shapes.sort_unstable_by_key(|shape| (usize::MAX - shape.mesh.indices.len(), Arc::as_ptr(shape)));
+        shapes.sort_unstable_by_key(|shape| (Reverse(shape.mesh.indices.len()), Arc::as_ptr(shape)));
         shapes.dedup_by_key(|shape| Arc::as_ptr(shape));
         self.share_out(scenes.len() + shapes.len(), |task| match task.checked_sub(scenes.len()) {
             Some(shape) => shapes[shape].prepare(),
@@ -86,7 +87,7 @@ impl Job {
             let ((view, strip), mut rays) = (strips[task % strips.len()], 0);
             let added = view.film.expose(strip, self.settings.samples, |pixel, samples| {
                 (!self.is_cancelled.load(Relaxed))
-                    .then(|| Sample::sum((view, &self.settings, placer), pixel, samples, &mut rays))
+                    .then(|| Sample::sum(view, &self.settings, placer, pixel, samples, &mut rays))
             });
             self.samples.fetch_add(added.unwrap_or(0) as u64, Relaxed);
             self.rays.fetch_add(rays, Relaxed);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use durer_scene::{Encoding, Image, Map, MaterialData, Sampler, Shading};
+use durer_scene::{AlphaMode, Encoding, Image, Map, MaterialData, Sampler, Shading};
 use glam::{Affine2, Vec2, Vec4};
 
 use crate::texture::{Patch, Texels};
@@ -48,6 +48,12 @@ impl Paint {
             image_from_uv: texture.image_from_uv(),
         });
         Self { maps: maps.collect(), material }
+    }
+
+    /// Whether it mixes with what lies behind it.
+    #[inline]
+    pub fn blends(&self) -> bool {
+        !matches!(self.material.alpha_mode, AlphaMode::Opaque | AlphaMode::Mask)
     }
 
     /// Whether it is glass, which casts no shadow.

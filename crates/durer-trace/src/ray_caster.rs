@@ -17,7 +17,7 @@ const FAINTEST: f32 = 0.5 / 255.0;
 ///
 /// It hits what a camera would draw: the triangles of visible models in their present pose, on the
 /// sides that their materials do not cull, where their alpha leaves something. Keep it from frame to
-/// frame, as each call sorts again only what has changed in the world.
+/// frame, as each call redoes only what has changed in the world.
 ///
 /// ```
 /// # use durer_scene::{glam::{Vec3, vec2}, hecs::World, *};

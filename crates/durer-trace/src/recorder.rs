@@ -68,7 +68,7 @@ impl Recorder {
             eyes.push(Viewpoint::eyes(&placement, &placed.camera, *size)?);
             self.follower.update(world, eyes[moment].first());
             let geometry = &self.follower.geometry;
-            histories.resize(histories.len().max(geometry.slots()), Vec::new());
+            histories.resize(histories.len().max(geometry.slot_count()), Vec::new());
             for (slot, history) in histories.iter_mut().enumerate() {
                 let now = geometry.get(slot).filter(|now| now.layers.intersects(placed.camera.layers));
                 let is_same = match (history.last().and_then(|(_, last)| last.as_ref()), now) {

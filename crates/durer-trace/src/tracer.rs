@@ -42,8 +42,12 @@ pub struct Tracer {
     warnings: Vec<Warning>,
 }
 
-/// Once the threads have stopped: how long they took, or their panic.
-type End = (Mutex<Option<thread::Result<Duration>>>, Condvar);
+#[derive(Default)]
+struct End {
+    /// Once the threads have stopped: how long they took, or their panic.
+    outcome: Mutex<Option<thread::Result<Duration>>>,
+    reached: Condvar,
+}
 
 /// What tracing a picture took.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -81,7 +85,8 @@ impl Tracer {
         settings.check(size)?;
         let mut recorder = Recorder::new(world, size)?;
         let shutter = recorder.longest_shutter();
-        for _ in (0..MOTION_STEPS).filter(|_| shutter > 0.0) {
+        let steps = if shutter > 0.0 { MOTION_STEPS } else { 0 };
+        for _ in 0..steps {
             advance(world, shutter / MOTION_STEPS as f32);
             recorder.record(world)?;
         }
@@ -90,14 +95,14 @@ impl Tracer {
 
     fn launch(recorder: Recorder, world: &World, settings: &TraceSettings) -> Result<Self, TraceError> {
         let warnings = recorder.warnings(world);
-        let (job, end) =
-            (Arc::new(Job::new(recorder.finish(world)?, settings.clone())), Arc::<End>::default());
+        let job = Arc::new(Job::new(recorder.finish(world)?, settings.clone()));
+        let end = Arc::<End>::default();
         let (running, ending) = (job.clone(), end.clone());
         let run = move || {
             let start = Instant::now();
             let outcome = catch_unwind(AssertUnwindSafe(|| running.run())).map(|()| start.elapsed());
-            *ending.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(outcome);
-            ending.1.notify_all();
+            *ending.outcome.lock().unwrap_or_else(PoisonError::into_inner) = Some(outcome);
+            ending.reached.notify_all();
         };
         let spawned = thread::Builder::new().name("durer trace".into()).spawn(run);
         spawned.map_err(|error| TraceError::Thread { cause: error.to_string() })?;
@@ -112,8 +117,8 @@ impl Tracer {
 
     /// Like [`wait`](Self::wait), for at most `time`. Returns [`is_finished`](Self::is_finished).
     pub fn wait_for(&self, time: Duration) -> bool {
-        let end = self.end.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let waited = self.end.1.wait_timeout_while(end, time, |end| end.is_none());
+        let end = self.end.outcome.lock().unwrap_or_else(PoisonError::into_inner);
+        let waited = self.end.reached.wait_timeout_while(end, time, |end| end.is_none());
         let (mut end, _) = waited.unwrap_or_else(PoisonError::into_inner);
         if let Some(Err(panic)) = end.take_if(|outcome| outcome.is_err()) {
             *end = Some(Ok(Duration::ZERO));
@@ -155,7 +160,7 @@ impl Tracer {
     /// The work so far.
     pub fn stats(&self) -> TraceStats {
         let preparing = self.job.preparation.get().copied().unwrap_or_default();
-        let end = self.end.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let end = self.end.outcome.lock().unwrap_or_else(PoisonError::into_inner);
         let whole = end.as_ref().and_then(|outcome| outcome.as_ref().ok().copied()).unwrap_or_default();
         TraceStats { rays: self.job.rays.load(Relaxed), preparing, tracing: whole.saturating_sub(preparing) }
     }

@@ -6,51 +6,56 @@ use durer_scene::{
 };
 use hecs::{Entity, World};
 
-type Fault = (fn(&Model) -> Option<String>, &'static str);
+/// Gives the name of a model's mesh or material, if that has a certain fault.
+type Fault = fn(&Model) -> Option<String>;
+
+const FAULTS: [(Fault, &str); 3] = [
+    (lines_or_points, "lines and points are not traced"),
+    (custom_shader, "custom shaders are not traced, so their materials show without them"),
+    (unusual_depth, "rays always find the nearest surface, whatever a material's depth test and depth write"),
+];
 
 /// One line for each kind of thing, however many models it concerns.
 pub fn untraceable(world: &World, hierarchy: &Hierarchy) -> Vec<Warning> {
-    let faults: [Fault; 3] = [
-        (
-            |model| {
-                Some(model.mesh.get())
-                    .filter(|mesh| mesh.topology != Topology::Triangles && !mesh.indices.is_empty())
-                    .map(|mesh| mesh.name.clone())
-            },
-            "lines and points are not traced",
-        ),
-        (
-            |model| {
-                Some(model.material.get())
-                    .filter(|material| material.custom.is_some())
-                    .map(|material| material.name.clone())
-            },
-            "custom shaders are not traced, so their materials show without them",
-        ),
-        (
-            |model| {
-                let material = model.material.get();
-                let hides = material.depth_write != Some(false) || material.alpha_mode != AlphaMode::Opaque;
-                (material.depth_test != DepthTest::Nearer || !hides).then(|| material.name.clone())
-            },
-            "rays always find the nearest surface, whatever a material's depth test and depth write",
-        ),
-    ];
     let mut query = world.query::<(Entity, &Model)>();
     let models: Vec<_> =
         query.iter().filter(|(entity, _)| hierarchy.is_visible(*entity)).map(|(_, model)| model).collect();
-    let describe = |(name_if_so, what): Fault| {
-        let names: Vec<_> = models.iter().filter_map(|model| name_if_so(model)).collect();
-        let example = names
-            .iter()
-            .find(|name| !name.is_empty())
-            .map(|name| format!(", such as \"{}\"", printable(name)));
-        let plural = if names.len() == 1 { "" } else { "s" };
-        (!names.is_empty())
-            .then(|| format!("{what} ({} model{plural}{})", names.len(), example.unwrap_or_default()))
-    };
-    let passes = has_custom_pass(world, hierarchy).then(|| "custom passes are not traced".to_owned());
-    faults.into_iter().filter_map(describe).chain(passes).map(Warning::new).collect()
+    let mut warnings = Vec::new();
+    for (fault, what) in FAULTS {
+        let names: Vec<_> = models.iter().copied().filter_map(fault).collect();
+        if !names.is_empty() {
+            warnings.push(Warning::new(format!("{what} ({})", tally(&names))));
+        }
+    }
+    if has_custom_pass(world, hierarchy) {
+        warnings.push(Warning::new("custom passes are not traced".into()));
+    }
+    warnings
+}
+
+/// How many models there are, and the first name that is not empty.
+fn tally(names: &[String]) -> String {
+    let count = format!("{} model{}", names.len(), if names.len() == 1 { "" } else { "s" });
+    match names.iter().find(|name| !name.is_empty()) {
+        Some(name) => format!("{count}, such as \"{}\"", printable(name)),
+        None => count,
+    }
+}
+
+fn lines_or_points(model: &Model) -> Option<String> {
+    let mesh = model.mesh.get();
+    (mesh.topology != Topology::Triangles && !mesh.indices.is_empty()).then(|| mesh.name.clone())
+}
+
+fn custom_shader(model: &Model) -> Option<String> {
+    let material = model.material.get();
+    material.custom.is_some().then(|| material.name.clone())
+}
+
+fn unusual_depth(model: &Model) -> Option<String> {
+    let material = model.material.get();
+    let hides_nothing = material.alpha_mode == AlphaMode::Opaque && material.depth_write == Some(false);
+    (material.depth_test != DepthTest::Nearer || hides_nothing).then(|| material.name.clone())
 }
 
 fn has_custom_pass(world: &World, hierarchy: &Hierarchy) -> bool {

@@ -154,10 +154,9 @@ fn users(nodes: &[Node]) -> HashMap<Owner, Vec<Subject>> {
         let whole = |index: usize| Whole::from(index as u32);
         let camera = details.camera.map(whole).map(Owner::Camera);
         let owners = [node.mesh.map(Owner::Mesh), camera, details.light.map(whole).map(Owner::Light)];
-        owners
-            .into_iter()
-            .flatten()
-            .for_each(|owner| users.entry(owner).or_default().push(Subject::Node(index)));
+        for owner in owners.into_iter().flatten() {
+            users.entry(owner).or_default().push(Subject::Node(index));
+        }
     }
     users
 }

@@ -54,6 +54,7 @@ pub fn of_node(path: &str) -> Option<Aim> {
 }
 
 fn of_camera(path: &str) -> Option<Aim> {
+    /// The extent, the near plane or the far one, for a `part` of 0, 1 or 2.
     fn lens(camera: &mut Camera, part: usize) -> &mut [f32] {
         match &mut camera.projection {
             Projection::Perspective { fov_y: extent, near, far }

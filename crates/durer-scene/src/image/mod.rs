@@ -84,12 +84,15 @@ impl Image {
     /// A black image that holds no pixels, for a [camera's target](crate::Camera::target). Each side is
     /// brought into the range from 1 to 16,384.
     pub fn blank(size: [u32; 2]) -> Self {
-        let size = size.map(|side| side.clamp(1, 1 << 14));
-        Self::new(ImageData { size, source: Source::Blank, ..Picture::from_fn([1, 1], |_, _| [0; 4]).into() })
+        Self::new(ImageData::unnamed(size.map(|side| side.clamp(1, 1 << 14)), Source::Blank))
     }
 }
 
 impl ImageData {
+    fn unnamed(size: [u32; 2], source: Source) -> Self {
+        Self { name: String::new(), size, source, ahead: Default::default() }
+    }
+
     /// [`Image::open`] with other limits.
     pub fn open_with(path: impl AsRef<Path>, limits: ImageLimits) -> Result<Self, ImageError> {
         let path = path.as_ref();
@@ -120,7 +123,7 @@ impl ImageData {
                 (size.into(), Source::File(bytes, format))
             }
         };
-        let image = Self { name: String::new(), size, source, ahead: Default::default() };
+        let image = Self::unnamed(size, source);
         let [width, height] = size.map(u64::from);
         let limit = if image.is_float() { limits.pixels / 2 } else { limits.pixels };
         match width * height {
@@ -206,12 +209,7 @@ fn reader(bytes: &[u8], format: ImageFormat, size: [u32; 2]) -> ImageReader<Curs
 
 impl From<Picture> for ImageData {
     fn from(picture: Picture) -> Self {
-        Self {
-            name: String::new(),
-            size: picture.size(),
-            source: Source::Pixels(picture),
-            ahead: Default::default(),
-        }
+        Self::unnamed(picture.size(), Source::Pixels(picture))
     }
 }
 

@@ -1,6 +1,6 @@
 //! One picture in front of another.
 
-use super::picture::{Picture, Pixels, color_words};
+use super::picture::{Picture, Pixels, color_words, places};
 
 impl Picture {
     /// This picture in front of `under`, with its top left pixel at `corner`: [`Color::over`](crate::Color::over)
@@ -16,7 +16,7 @@ impl Picture {
             Some(self.color(inside(x, 0)?, inside(y, 1)?))
         };
         let mixed = |(x, y)| front(x, y).map(|front| front.over(under.color(x, y)));
-        let places = (0..under.size[1]).flat_map(|y| (0..under.size[0]).map(move |x| (x, y)));
+        let places = places(under.size);
         let color = |(x, y)| mixed((x, y)).unwrap_or_else(|| under.color(x, y));
         let pixels = match (&self.pixels, &under.pixels) {
             (Pixels::Floats(_), _) | (_, Pixels::Floats(_)) => Pixels::Floats(places.map(color).collect()),

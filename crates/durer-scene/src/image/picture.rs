@@ -46,6 +46,11 @@ pub(super) fn color_words(color: Color) -> [u16; 4] {
     words(Vec4::new(r, g, b, color.a))
 }
 
+/// The x and y of each pixel, row by row.
+pub(super) fn places([width, height]: [u32; 2]) -> impl Iterator<Item = (u32, u32)> {
+    (0..height).flat_map(move |y| (0..width).map(move |x| (x, y)))
+}
+
 impl Picture {
     /// A picture from four bytes for each pixel: red, green, blue and alpha.
     ///
@@ -68,8 +73,7 @@ impl Picture {
     /// A picture of bytes from a function of x and y. A side of 0 becomes 1.
     pub fn from_fn(size: [u32; 2], mut rgba: impl FnMut(u32, u32) -> [u8; 4]) -> Self {
         let size = size.map(|side| side.max(1));
-        let places = (0..size[1]).flat_map(|y| (0..size[0]).map(move |x| (x, y)));
-        Self { size, pixels: Pixels::Bytes(places.flat_map(|(x, y)| rgba(x, y)).collect()) }
+        Self { size, pixels: Pixels::Bytes(places(size).flat_map(|(x, y)| rgba(x, y)).collect()) }
     }
 
     /// Reads and decodes a file of any type that [`Image::open`](crate::Image::open) takes.
@@ -155,7 +159,7 @@ impl Picture {
 
     /// Every pixel's [`color`](Self::color).
     pub fn colors(&self) -> impl Iterator<Item = Color> {
-        (0..self.size[1]).flat_map(move |y| (0..self.size[0]).map(move |x| self.color(x, y)))
+        places(self.size).map(move |(x, y)| self.color(x, y))
     }
 
     /// Every pixel's [`rgba`](Self::rgba).

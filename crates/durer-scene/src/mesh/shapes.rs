@@ -124,8 +124,13 @@ fn lathe(profiles: impl IntoIterator<Item = Profile>) -> Mesh {
             }
             for low in (first..first + SEGMENTS).filter(|_| row > 0) {
                 let high = low - SEGMENTS - 1;
-                mesh.indices.extend((point.x != 0.0).then_some([high, low, low + 1]).iter().flatten());
-                mesh.indices.extend((above.x != 0.0).then_some([high, low + 1, high + 1]).iter().flatten());
+                // On the axis a row has no width, and its triangle would have no area.
+                if point.x != 0.0 {
+                    mesh.indices.extend([high, low, low + 1]);
+                }
+                if above.x != 0.0 {
+                    mesh.indices.extend([high, low + 1, high + 1]);
+                }
             }
         }
     }

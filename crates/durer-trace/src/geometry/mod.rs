@@ -18,8 +18,8 @@ pub use self::{
     shape::{Bend, Shape, turn_normal, turn_tangent, unit},
 };
 
-/// Newcomers wait in a small tree of their own, until they are this share of all.
-const MOST_NEWCOMERS: usize = 8;
+/// Newcomers wait in a small tree of their own, until there is more than one for this many slots.
+const SLOTS_PER_NEWCOMER: usize = 8;
 
 /// A refitted tree is built anew when it has grown this many times slower.
 const MOST_SLOWDOWN: f32 = 2.0;
@@ -31,7 +31,7 @@ pub struct Geometry {
     tree: Bvh,
     cost_when_built: f32,
     /// Whether each slot is in either tree.
-    is_sorted: Vec<bool>,
+    is_in_tree: Vec<bool>,
     newcomers: Vec<usize>,
     newcomers_tree: Bvh,
     has_changed: bool,
@@ -50,7 +50,7 @@ impl Geometry {
         self.slots.iter().flatten()
     }
 
-    pub fn slots(&self) -> usize {
+    pub fn slot_count(&self) -> usize {
         self.slots.len()
     }
 
@@ -61,9 +61,9 @@ impl Geometry {
     pub fn set(&mut self, slot: usize, instance: Option<Instance>) {
         if slot >= self.slots.len() {
             self.slots.resize(slot + 1, None);
-            self.is_sorted.resize(slot + 1, false);
+            self.is_in_tree.resize(slot + 1, false);
         }
-        if instance.is_some() && !std::mem::replace(&mut self.is_sorted[slot], true) {
+        if instance.is_some() && !std::mem::replace(&mut self.is_in_tree[slot], true) {
             self.newcomers.push(slot);
         }
         let before = self.bounds_of(slot);
@@ -78,7 +78,7 @@ impl Geometry {
         }
         let mut tree = std::mem::take(&mut self.tree);
         tree.refit(|slot| self.bounds_of(slot));
-        if self.newcomers.len() > self.slots.len() / MOST_NEWCOMERS
+        if self.newcomers.len() > self.slots.len() / SLOTS_PER_NEWCOMER
             || tree.cost() > self.cost_when_built * MOST_SLOWDOWN
         {
             return self.rebuild();
@@ -90,7 +90,7 @@ impl Geometry {
     fn rebuild(&mut self) {
         self.tree = Bvh::new((0..self.slots.len()).map(|slot| self.bounds_of(slot)));
         self.cost_when_built = self.tree.cost();
-        self.is_sorted = self.slots.iter().map(Option::is_some).collect();
+        self.is_in_tree = self.slots.iter().map(Option::is_some).collect();
         (self.newcomers, self.newcomers_tree) = Default::default();
     }
 

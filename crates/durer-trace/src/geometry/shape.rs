@@ -13,7 +13,7 @@ use super::{
     triangle::{Crossing, ShearedRay},
 };
 
-/// Nothing is posed or sorted until a ray comes near.
+/// Its vertices are posed, and its tree is built, only when a ray first comes near.
 pub struct Shape {
     /// It is valid.
     pub mesh: Arc<MeshData>,

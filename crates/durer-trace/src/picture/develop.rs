@@ -82,15 +82,14 @@ impl Sheet {
     }
 
     fn develop(&self, light: Vec3, covered: f32, camera: &Camera, pixel: Vec2) -> Vec4 {
-        let dithers = match self.print {
-            Print::Display { dither } if shows_light(camera) => Some(dither),
-            _ => None,
-        };
-        let alpha = match dithers {
-            _ if !is_transparent(camera) => 1.0,
-            None => covered,
+        let is_for_display = matches!(self.print, Print::Display { .. }) && shows_light(camera);
+        let alpha = if !is_transparent(camera) {
+            1.0
+        } else if is_for_display {
             // Light that covers nothing, such as a glow, needs some alpha to show in a straight-alpha picture.
-            Some(_) => covered.max(light.max_element().min(1.0)),
+            covered.max(light.max_element().min(1.0))
+        } else {
+            covered
         };
         let light = light / alpha.max(1e-6);
         let light = match camera.view {
@@ -103,12 +102,12 @@ impl Sheet {
             _ => light,
         };
         let light = light.max(Vec3::ZERO).min(Vec3::splat(MAX_RADIANCE));
-        let encoded = dithers.map_or(light, |dithers| {
-            // Interleaved gradient noise (Jimenez 2014), just under one step wide, so that exact levels stay.
-            let noise = 0.98
-                * ((52.982_918 * pixel.dot(Vec2::new(0.067_110_56, 0.005_837_15)).fract()).fract() - 0.5);
-            tone_curve(camera.tonemap, light).map(encode_srgb) + if dithers { noise / 255.0 } else { 0.0 }
-        });
+        let encoded = if is_for_display {
+            let noise = if self.print == (Print::Display { dither: true }) { dither(pixel) } else { 0.0 };
+            tone_curve(camera.tonemap, light).map(encode_srgb) + noise
+        } else {
+            light
+        };
         (encoded * alpha).extend(alpha)
     }
 
@@ -125,6 +124,12 @@ impl Sheet {
         };
         picture.expect("there is a cell for each pixel, and the size was checked")
     }
+}
+
+/// Interleaved gradient noise (Jimenez 2014), just under one step wide, so that exact levels stay.
+fn dither(pixel: Vec2) -> f32 {
+    let noise = (52.982_918 * pixel.dot(Vec2::new(0.067_110_56, 0.005_837_15)).fract()).fract();
+    0.98 * (noise - 0.5) / 255.0
 }
 
 fn exposure(scene: &Grid, camera: &Camera) -> f32 {

@@ -30,14 +30,12 @@ impl<'a> Sample<'a> {
     pub(super) fn layers(&mut self, pixel: Vec2, beam: &Beam, wanted: impl Fn(&Instance) -> bool) -> Vec4 {
         let (sight, mut veils, mut solid) = (self.sight(&beam.ray), Vec::new(), None);
         _ = self.traverse(&beam.ray, wanted, |contact, reach| {
-            let is_solid =
-                matches!(contact.instance.paint.material.alpha_mode, AlphaMode::Opaque | AlphaMode::Mask);
-            match sight.sees(&contact) {
-                true if !is_solid => veils.push(contact),
-                true if contact.presence(|contact| beam.spot(contact)) > 0.0 => {
-                    (*reach, solid) = (contact.distance, Some(contact))
+            if sight.sees(&contact) {
+                if contact.instance.paint.blends() {
+                    veils.push(contact);
+                } else if contact.presence(|contact| beam.spot(contact)) > 0.0 {
+                    (*reach, solid) = (contact.distance, Some(contact));
                 }
-                _ => {}
             }
             ControlFlow::Continue(())
         });
@@ -92,21 +90,15 @@ impl<'a> Sample<'a> {
                     self.path(surface, beam)
                 };
                 let distance = self.depth_of(position) / self.forward().dot(beam.ray.direction);
-                return self.fogged(
-                    lit,
-                    &Ray::new(position - beam.ray.direction * distance, beam.ray.direction)
-                        .with_length(distance),
-                    haze,
-                ) * share;
+                let from_eye = Ray::new(position - beam.ray.direction * distance, beam.ray.direction);
+                return self.fogged(lit, &from_eye.with_length(distance), haze) * share;
             }
             ViewMode::Normals => surface.normal * 0.5 + 0.5,
             ViewMode::Uv => contact.uv(0).fract_gl().extend(0.0),
             ViewMode::Depth => {
                 let [near, far] = self.view.depth_range();
-                Vec3::splat(
-                    1.0 - ((self.depth_of(surface.position) - near) / (far - near).max(1e-20))
-                        .clamp(0.0, 1.0),
-                )
+                let depth = (self.depth_of(surface.position) - near) / (far - near).max(1e-20);
+                Vec3::splat(1.0 - depth.clamp(0.0, 1.0))
             }
             ViewMode::Shadows => {
                 Vec3::splat(self.lamplight(&surface, &Response::of(&surface, 0.0), true).unshadowed_share())

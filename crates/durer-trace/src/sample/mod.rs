@@ -37,7 +37,9 @@ pub struct Sample<'a> {
 impl<'a> Sample<'a> {
     /// The sum of some samples of a pixel of the viewport. Adds the rays that they took to `rays`.
     pub fn sum(
-        (view, settings, placer): (&'a View, &'a TraceSettings, &Placer),
+        view: &'a View,
+        settings: &'a TraceSettings,
+        placer: &Placer,
         pixel: [u32; 2],
         samples: Range<u32>,
         rays: &mut u64,

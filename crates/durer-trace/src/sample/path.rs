@@ -37,6 +37,7 @@ struct Path {
 }
 
 impl Path {
+    /// Whether rays aim at lights for this lobe, as well as following it.
     fn aims(&self, lobe: &Lobe) -> bool {
         lobe.width() > SHARP && !(self.is_direct && lobe.is_clear() && lobe.crosses())
     }
@@ -50,14 +51,13 @@ impl Path {
 impl<'a> Sample<'a> {
     /// Alpha is the share of the background that the surface hides.
     pub(super) fn path(&mut self, mut surface: Surface<'a>, beam: &Beam) -> Vec4 {
-        let (carried, absorption) = (Vec3::ONE, Vec3::ZERO);
         let mut path = Path {
-            carried,
+            carried: Vec3::ONE,
             bounces: 0,
             crossings: 0,
             is_direct: true,
             least_roughness: 0.0,
-            absorption,
+            absorption: Vec3::ZERO,
             channel: None,
             density: None,
         };
@@ -67,10 +67,8 @@ impl<'a> Sample<'a> {
             let (contact, is_first) = (surface.contact, path.bounces + path.crossings == 0);
             let emitted = if contact.is_culled() { Vec3::ZERO } else { response.emitted(&surface) };
             if emitted != Vec3::ZERO {
-                sum += (path.carried
-                    * emitted
-                    * path.share(|| self.scene.emitters().density(&contact, -surface.view)))
-                .extend(0.0);
+                let share = path.share(|| self.scene.emitters().density(&contact, -surface.view));
+                sum += (path.carried * emitted * share).extend(0.0);
             }
             if matches!(response, Response::Unlit(_)) && surface.material.alpha_mode != AlphaMode::Additive
                 || path.bounces > self.settings.bounces
@@ -86,8 +84,8 @@ impl<'a> Sample<'a> {
             } else {
                 self.lamplight(&surface, &response, is_first).radiance
             };
-            let aimed =
-                self.aim_at_sky(&path, &surface, &lobes) + self.aim_at_emitter(&path, &surface, &lobes);
+            let aimed = self.aim_at_sky(&path, &surface, &lobes)
+                + self.aim_at_emitter(&path, &surface, &lobes).unwrap_or_default();
             sum += (path.carried * (lamps + aimed)).extend(0.0);
 
             if surface.material.alpha_mode == AlphaMode::Additive && !is_first {
@@ -167,11 +165,14 @@ impl<'a> Sample<'a> {
             let behind = self.background(direction, beam.spread());
             return (path.carried * behind.truncate()).extend(luminance(path.carried) * (behind.w - 1.0));
         }
-        let sky =
-            self.scene.sky().map_or(Vec3::ZERO, |sky| match path.density.map(|_| sky.mapped(direction)) {
-                Some(cell) => cell.radiance * path.share(|| cell.density),
-                None => sky.radiance(direction, beam.spread()),
-            });
+        let sky = match self.scene.sky() {
+            Some(sky) if path.density.is_some() => {
+                let cell = sky.mapped(direction);
+                cell.radiance * path.share(|| cell.density)
+            }
+            Some(sky) => sky.radiance(direction, beam.spread()),
+            None => Vec3::ZERO,
+        };
         (path.carried * (self.lights().ambient + sky)).extend(0.0)
     }
 
@@ -187,21 +188,25 @@ impl<'a> Sample<'a> {
         }
     }
 
-    fn aim_at_emitter(&mut self, path: &Path, surface: &Surface, lobes: &Lobes) -> Vec3 {
+    /// `None` where nothing glows, or the ray does not reach the point that it aims at.
+    fn aim_at_emitter(&mut self, path: &Path, surface: &Surface, lobes: &Lobes) -> Option<Vec3> {
         let emitters = self.scene.emitters();
-        let found = (!emitters.is_empty()).then(|| {
-            let (point, entity, triangle) = emitters.sample(self.sequence.number(), self.sequence.pair())?;
-            let light = (point - surface.position).try_normalize()?;
-            let ray = (aimed_weight(path, surface, lobes, light, 1.0) != Vec3::ZERO)
-                .then(|| surface.leave(light))?;
-            let contact = self
-                .blocker(&ray)
-                .filter(|at| (at.instance.entity, at.triangle) == (entity, triangle) && !at.is_culled())?;
-            let glowing = Surface::new(contact, &Beam::cone(ray, 0.0, 0.0), self.view.camera.shading);
-            let emitted = Response::of(&glowing, path.least_roughness).emitted(&glowing);
-            Some(emitted * aimed_weight(path, surface, lobes, light, emitters.density(&contact, light)))
-        });
-        found.flatten().unwrap_or_default()
+        if emitters.is_empty() {
+            return None;
+        }
+        let (point, entity, triangle) = emitters.sample(self.sequence.number(), self.sequence.pair())?;
+        let light = (point - surface.position).try_normalize()?;
+        if aimed_weight(path, surface, lobes, light, 1.0) == Vec3::ZERO {
+            return None;
+        }
+        let ray = surface.leave(light);
+        let contact = self.blocker(&ray)?;
+        if (contact.instance.entity, contact.triangle) != (entity, triangle) || contact.is_culled() {
+            return None;
+        }
+        let glowing = Surface::new(contact, &Beam::cone(ray, 0.0, 0.0), self.view.camera.shading);
+        let emitted = Response::of(&glowing, path.least_roughness).emitted(&glowing);
+        Some(emitted * aimed_weight(path, surface, lobes, light, emitters.density(&contact, light)))
     }
 }
 

@@ -1,6 +1,5 @@
 //! No bounces: the rasteriser's light model, with exact shadows.
 
-use durer_scene::AlphaMode;
 use glam::{Vec2, Vec3, Vec4};
 
 use super::Sample;
@@ -44,10 +43,7 @@ impl Sample<'_> {
                 + beam.ray.direction.refract(surface.normal, ior.recip()) * physical.thickness;
             let shift = self.eye().to_screen(exit).zip(self.eye().to_screen(surface.position));
             let pixel = pixel + shift.map_or(Vec2::ZERO, |(exit, entry)| exit - entry) + blur;
-            let is_backdrop = |instance: &Instance| {
-                matches!(instance.paint.material.alpha_mode, AlphaMode::Opaque | AlphaMode::Mask)
-                    && !instance.paint.transmits()
-            };
+            let is_backdrop = |instance: &Instance| !instance.paint.blends() && !instance.paint.transmits();
             // It starts at the glass, so that what stands in front does not show in it.
             let mut ray = self.pinhole_ray(pixel);
             let skipped = 0.999 * (surface.position - ray.origin).dot(self.forward())

@@ -59,7 +59,8 @@ pub fn round_ggx(alpha: f32, n_dot_h: f32, n_dot_v: f32, n_dot_l: f32) -> f32 {
 }
 
 /// The share of light from all directions that GGX reflects: in all, and weighted by (1 − v·h)⁵.
-pub fn ggx_albedo(a: f32, m: f32) -> Vec2 {
+pub fn ggx_albedo(alpha: f32, n_dot_v: f32) -> Vec2 {
+    let (a, m) = (alpha, n_dot_v);
     let (t, f) = (a / (a + m), 1.0 - m);
     let (s, g) = (1.0 - t, f.powi(4));
     let narrow = t * t * (1.9792 + t * (3.2927 * m - 4.6820 + 2.8417 * t) + 2.3153 * m * m) - 0.2840 * t * m;
@@ -88,8 +89,8 @@ pub fn sheen_lobe(alpha: f32, n_dot_h: f32, n_dot_v: f32, n_dot_l: f32) -> f32 {
     fibres / ((1.0 + lambda(n_dot_v) + lambda(n_dot_l)) * 4.0 * n_dot_v * n_dot_l)
 }
 
-pub fn sheen_albedo(r: f32, n_dot_v: f32) -> f32 {
-    let f = 1.0 - n_dot_v;
+pub fn sheen_albedo(roughness: f32, n_dot_v: f32) -> f32 {
+    let (r, f) = (roughness, 1.0 - n_dot_v);
     let rim = f.powi(8) * (1.4729 * f - 2.5739 * f * f * r + 1.3449 * r * r);
     saturate(rim + f * r * (0.7311 - 0.3762 * r.powi(3)) + 0.2003 * r * r - 0.0322)
 }
