@@ -104,6 +104,27 @@ fn a_material_shows_what_another_camera_draws_in_the_same_frame() {
     assert_eq!(stage.renderer.take_warnings(), []);
 }
 
+#[test]
+fn shadows_and_sky_light_follow_an_image_that_a_camera_draws() {
+    let (screen, mut stage) = (Image::blank([8, 8]), Stage::with_wall(matte(1.0)));
+    let leaf = matte(1.0).with_map(Map::Color, screen.clone()).with(|leaf| leaf.alpha_mode = AlphaMode::Mask);
+    stage.card(vec3(0.0, 6.0, 6.0), 1.0, leaf);
+    let sun = stage.light(vec3(0.0, 1.0, 1.0), Light::sun(3.0));
+    let painter = stage.add_camera(50.0, |camera| camera.target = Some(screen.clone()));
+    let wall_with = |stage: &mut Stage, color| {
+        stage.edit(painter, |camera: &mut Camera| camera.background = Some(color));
+        at(&stage.radiance(), 0.0, 0.0)
+    };
+    let is_lit = [0.0, 1.0, 0.0].map(|alpha| wall_with(&mut stage, Color::RED.with_alpha(alpha)).x > 0.0);
+    assert_eq!(is_lit, [true, false, true]);
+
+    stage.world.despawn(sun).unwrap();
+    stage.world.spawn((Environment::panorama(screen.clone()),));
+    for color in [Color::RED, Color::BLUE] {
+        assert_near(wall_with(&mut stage, color), color.rgb(), 0.02);
+    }
+}
+
 fn lenses() -> [Projection; 6] {
     let converging = Mat4::from_cols(
         glam::Vec4::X * 4.0,

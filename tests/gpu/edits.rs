@@ -84,6 +84,18 @@ fn a_material_that_turns_opaque_fills_the_holes_in_its_kept_shadow() {
 }
 
 #[test]
+fn a_caster_that_turns_to_glass_leaves_its_kept_shadow() {
+    let (mut stage, pane) = (Stage::with_wall(matte(1.0)), physical(Color::WHITE, 0.0, 0.0));
+    stage.card(vec3(0.0, 6.0, 6.0), 1.0, pane.clone());
+    stage.light(vec3(0.0, 1.0, 1.0), Light::sun(3.0));
+    let is_lit = [0.0, 1.0, 0.0].map(|transmission| {
+        pane.edit(|pane| pane.transmission = transmission);
+        at(&stage.radiance(), 0.0, 0.0).x > 0.0
+    });
+    assert_eq!(is_lit, [false, true, false]);
+}
+
+#[test]
 fn bad_meshes_images_and_transforms_are_left_out_and_the_rest_is_drawn() {
     let mut png =
         b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01\0\0\0\x01\x08\x06\0\0\0\x1f\x15\xc4\x89\0\0\0\x20IDAT"

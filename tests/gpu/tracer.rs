@@ -114,13 +114,15 @@ impl Dice {
 
     fn camera(&mut self) -> Camera {
         let slanted = Projection::cabinet(6.0, 8.0);
+        let converging =
+            [[2.7, 0.3, 0.0, 0.0], [0.0, 2.7, 0.0, 0.0], [0.0, 0.0, -1.02, -1.0], [0.0, 0.0, -1.02, 0.0]];
         let lenses = [
             Projection::perspective(0.7),
             Projection::perspective(0.6),
             Projection::orthographic(5.5),
             slanted,
             Projection::OffAxis { min: vec2(-0.3, -0.4), max: vec2(0.4, 0.3), near: 1.0, far: 50.0 },
-            Projection::Matrix(Projection::perspective(0.7).clip_from_view(1.0)),
+            Projection::Matrix(glam::Mat4::from_cols_array_2d(&converging)),
         ];
         let mut camera = Camera::new(self.one_of(lenses));
         camera.tonemap =

@@ -80,10 +80,11 @@ impl Renderer {
 
     /// Moves to another device, as after [`RenderError::DeviceLost`]. The next frame rebuilds all from the world.
     ///
-    /// The settings stay, and so does the last good version of each custom shader.
+    /// The settings stay, and so do the warnings and the last good version of each custom shader.
     pub fn set_gpu(&mut self, gpu: Gpu) {
         let mut fresh = Self { settings: self.settings.clone(), ..Self::new(gpu) };
         std::mem::swap(&mut fresh.scene.customs, &mut self.scene.customs);
+        std::mem::swap(&mut fresh.scene.warnings, &mut self.scene.warnings);
         *self = fresh;
     }
 

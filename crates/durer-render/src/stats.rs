@@ -34,7 +34,7 @@ pub struct RenderStats {
     /// The device's time for each pass of the latest frame that it has finished. Empty unless
     /// [`RenderSettings::time_passes`](crate::RenderSettings::time_passes) is on and the device has timestamp queries.
     pub pass_times: Vec<(String, Duration)>,
-    /// The CPU's time for `propagation`, `upload`, `culling` and `recording`.
+    /// The CPU's time for each stage, such as `culling`. The names may change in any version.
     pub stage_times: Vec<(String, Duration)>,
 }
 

@@ -9,8 +9,8 @@ use winit::{event_loop::ActiveEventLoop, window::Window};
 
 use crate::WindowError;
 
-/// A surface fails now and then while its window changes, but not this many times in a row.
-const MOST_FAILURES: u32 = 50;
+/// A surface fails now and then while its window changes or its driver resets, but not this many times in a row.
+const MOST_FAILURES: u32 = 250;
 /// The action that a surface's errors name.
 const DRAW: &str = "draw to the window";
 
@@ -174,7 +174,7 @@ impl Screen {
     /// The texture for the next frame, if the surface has one now. Draw to it and [`present`](Self::present) it.
     ///
     /// # Errors
-    /// The last of 50 failures in a row: [`WindowError::Refused`] from the surface, or
+    /// The last of 250 failures in a row: [`WindowError::Refused`] from the surface, or
     /// [`WindowError::Render`] if no device opens in place of a lost one.
     pub fn next_texture(&mut self) -> Result<Option<wgpu::SurfaceTexture>, WindowError> {
         if self.size.contains(&0) {

@@ -11,7 +11,7 @@ const MODELS: usize = 60;
 
 pub fn run(targets: &mut Targets) -> Result {
     let (mut world, mut renderer, mut random) = (World::new(), Renderer::headless()?, Rng::with_seed(8));
-    renderer.settings.shadows.resolution = 256;
+    renderer.settings.shadows.resolution = 512;
     world.spawn((Transform::from_xyz(0.0, 3.0, 9.0).looking_at(Vec3::ZERO), Camera::default()));
     for (x, light) in [(-4.0, Light::sun(2.0)), (4.0, Light::spot(90.0, 0.4, 0.8))] {
         world.spawn((Transform::from_xyz(x, 6.0, 3.0).looking_at(Vec3::ZERO), light));

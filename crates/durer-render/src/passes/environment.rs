@@ -74,7 +74,9 @@ impl FilteredEnvironment {
             }
             _ => Some(Source::Studio),
         });
-        self.is_stale = source != self.source;
+        // What a camera draws changes with no edit.
+        let is_drawn = scene.lights.panorama().is_some_and(|image| scene.images.target(image).is_some());
+        self.is_stale = source != self.source || is_drawn;
         let desc = TextureDesc::new([SIDE; 2], HDR_FORMAT).with_layers(6).with_mips(SAMPLES.len() as u32 + 1);
         let create = || {
             desc.create(

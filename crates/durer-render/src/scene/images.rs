@@ -68,8 +68,12 @@ impl Images {
         self.targets.get(&image.id()).map(|(_, texture)| texture)
     }
 
+    pub fn has_targets(&self) -> bool {
+        !self.targets.is_empty()
+    }
+
     /// Whether a camera draws the image in this slot.
-    fn is_target(&self, slot: u32) -> bool {
+    pub fn is_target(&self, slot: u32) -> bool {
         self.store.id(slot).is_some_and(|id| self.targets.contains_key(&id))
     }
 

@@ -138,6 +138,14 @@ impl Materials {
             }
             self.store.replace(slot, Some(material));
         }
+        if images.has_targets() {
+            // What a camera draws changes with no edit.
+            let is_drawn =
+                |old: &GpuMaterial| old.plan.images.iter().any(|(slot, _)| images.is_target(*slot));
+            let cut = self.store.twins().filter(|(_, old)| old.changes_outline && is_drawn(old));
+            reshaped.extend(cut.map(|(slot, _)| slot));
+            reshaped.sort_unstable();
+        }
         reshaped
     }
 

@@ -73,7 +73,7 @@ pub struct MeshData {
     pub indices: Vec<u32>,
     /// In metres.
     pub positions: Vec<Vec3>,
-    /// Without them triangles are shaded flat, and lines and points are unlit.
+    /// Without them triangles are shaded flat, and lines and points show their colour plus their emission.
     pub normals: Vec<Vec3>,
     /// For normal maps, with the bitangent's sign in w. Without them the renderer derives a frame
     /// for each triangle. See [`generate_tangents`](Self::generate_tangents).
