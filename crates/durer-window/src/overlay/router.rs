@@ -71,7 +71,10 @@ impl Router {
                 self.held.insert(button);
                 true
             }
-            Event::Release(Button::Mouse(button)) => self.held.remove(&button),
+            // The cursor is the program's again at once, as its next drag may begin within this frame.
+            Event::Release(Button::Mouse(button)) if self.held.remove(&button) => {
+                return self.route(Event::Cursor(self.cursor), input);
+            }
             Event::Press(Button::Key(_)) => self.takes_keys(),
             Event::Wheel(_) | Event::Motion(_) => self.takes_mouse(input),
             Event::Touch(_, TouchPhase::Started, position) => self.covers(position),

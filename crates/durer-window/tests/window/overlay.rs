@@ -144,3 +144,15 @@ fn after_a_lost_device_the_same_picture_comes_with_its_text() {
     tool.frame();
     assert!(before != first && tool.window.capture(&mut world).unwrap() == before);
 }
+
+#[test]
+fn a_drag_counts_whole_that_begins_where_one_from_a_panel_has_just_ended() {
+    let mut tool = Tool::new();
+    tool.window.move_cursor(vec2(10.0, 90.0));
+    for to in [vec2(150.0, 90.0), vec2(150.0, 80.0)] {
+        tool.window.press(MouseButton::Right);
+        tool.window.move_cursor(to);
+        tool.window.release(MouseButton::Right);
+    }
+    assert_eq!(tool.frame().drag(MouseButton::Right), vec2(0.0, -10.0));
+}
