@@ -44,7 +44,8 @@ pub fn picture(size: [u32; 2]) -> Result<Picture> {
     Ok(renderer.read(&frame)?)
 }
 
-fn scene() -> World {
+/// What the monitor shows.
+pub fn scene() -> World {
     let mut world = World::new();
     world.spawn((Transform::from_xyz(0.8, 1.5, 3.6).looking_at(Vec3::Y * 0.5), Camera::default()));
     world.spawn((Transform::from_xyz(-2.0, 2.5, 1.5).looking_at(Vec3::ZERO), Light::sun(3.0)));

@@ -24,4 +24,5 @@ mod sprites;
 mod stage;
 mod surfaces;
 mod tracer;
+mod translate;
 mod visibility;

@@ -1,51 +1,10 @@
-//! Every shader variant that any test uses goes through naga's validator and all four back ends.
+//! A `Stage` translates each shader that it has used, so this frame leaves no pass untranslated.
 
-use std::{
-    collections::BTreeSet,
-    sync::{Mutex, PoisonError},
-};
+use std::collections::BTreeSet;
 
-use durer_render::{CustomPass, Place, Renderer};
-use naga::back::{glsl, hlsl, msl, spv};
+use durer_render::{CustomPass, Place};
 
 use crate::stage::*;
-
-pub fn translate_all(renderer: &Renderer) {
-    static DONE: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    for (name, wgsl) in renderer.shader_sources() {
-        if DONE.lock().unwrap_or_else(PoisonError::into_inner).insert(wgsl.clone()) {
-            translate(&wgsl).unwrap_or_else(|error| panic!("{name}: {error}"));
-        }
-    }
-}
-
-fn translate(wgsl: &str) -> Result<(), Box<dyn std::error::Error>> {
-    let module = naga::front::wgsl::parse_str(wgsl)?;
-    let info = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default())
-        .validate(&module)?;
-    spv::write_vec(&module, &info, &Default::default(), None)?;
-    let options = msl::Options { lang_version: (2, 1), ..Default::default() };
-    for entry in msl::write_string(&module, &info, &options, &Default::default())?.1.entry_point_names {
-        entry?;
-    }
-    let mut text = String::new();
-    for entry in hlsl::Writer::new(&mut text, &Default::default(), &Default::default())
-        .write(&module, &info, None)?
-        .entry_point_names
-    {
-        entry?;
-    }
-    for entry in &module.entry_points {
-        let options = glsl::Options { version: glsl::Version::new_gles(320), ..Default::default() };
-        let stage = glsl::PipelineOptions {
-            shader_stage: entry.stage,
-            entry_point: entry.name.clone(),
-            multiview: None,
-        };
-        glsl::Writer::new(&mut text, &module, &info, &options, &stage, Default::default())?.write()?;
-    }
-    Ok(())
-}
 
 #[test]
 fn a_frame_with_everything_on_uses_every_pass() {

@@ -116,7 +116,7 @@ impl Stage {
 impl Drop for Stage {
     fn drop(&mut self) {
         if !std::thread::panicking() {
-            crate::shaders::translate_all(&self.renderer);
+            crate::translate::translate_all(self.renderer.shader_sources());
         }
     }
 }

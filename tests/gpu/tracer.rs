@@ -286,6 +286,7 @@ fn both_renderers_draw_random_scenes_alike() {
             ));
         }
     }
+    crate::translate::translate_all(renderer.shader_sources());
     assert!(faults.is_empty(), "{faults:#?}");
 }
 

@@ -5,8 +5,10 @@ mod guard;
 mod guide;
 mod loading;
 mod play;
+#[path = "../../../tests/gpu/translate.rs"]
+mod translate;
 
-use durer::{Result, prelude::*, testing::assert_picture};
+use durer::{HeadlessWindow, Result, prelude::*, testing::assert_picture};
 use durer_demos::*;
 
 const SIZE: [u32; 2] = [320, 180];
@@ -29,7 +31,7 @@ picture_tests! {
     game => play::game(),
     materials => draw(materials::scene()),
     our_loop => play::our_loop(),
-    own_device => own_device::picture(SIZE),
+    own_device => draw(own_device::scene()).and(own_device::picture(SIZE)),
     own_loop => draw(gimbals_after(1.0)),
     robot_arm => draw(robot_arm::scene()?),
     chromaticity => stepped(chromaticity::scene()?, chromaticity::update),
@@ -79,7 +81,9 @@ fn draw(world: World) -> Result<Picture> {
 fn draw_with(mut world: World, settings: RenderSettings) -> Result<Picture> {
     let mut renderer = Renderer::headless()?;
     renderer.settings = steady(settings);
-    Ok(renderer.capture(&mut world, SIZE)?)
+    let picture = renderer.capture(&mut world, SIZE)?;
+    translate::translate_all(renderer.shader_sources());
+    Ok(picture)
 }
 
 /// The second frame of a demo's loop.
@@ -87,7 +91,13 @@ fn stepped(mut world: World, update: fn(&mut World, &mut Frame) -> Result) -> Re
     let mut window =
         Window::new("").with_size([480, 270]).with_settings(steady(RenderSettings::default())).headless()?;
     (0..2).try_for_each(|_| window.step(&mut world, 0.1, update))?;
-    window.capture(&mut world)
+    capture(&mut window, &mut world)
+}
+
+fn capture(window: &mut HeadlessWindow, world: &mut World) -> Result<Picture> {
+    let picture = window.capture(world)?;
+    translate::translate_all(window.renderer().shader_sources());
+    Ok(picture)
 }
 
 /// The same filtering on every adapter, and no noise, which PNG cannot compress.

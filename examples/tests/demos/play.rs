@@ -8,7 +8,7 @@ use durer_demos::{
     our_loop::{self, Demo},
 };
 
-use crate::{check, steady};
+use crate::{capture, check, steady};
 
 /// A window of 960 × 540 logical pixels, drawn at half that size.
 fn open(window: Window) -> Result<HeadlessWindow> {
@@ -27,7 +27,7 @@ pub fn our_loop() -> Result<Picture> {
     window.run_for(&mut world, 0.5, |world, frame| demo.update(world, frame))?;
     window.tap(KeyCode::Space);
     window.run_for(&mut world, 0.2, |world, frame| demo.update(world, frame))?;
-    window.capture(&mut world)
+    capture(&mut window, &mut world)
 }
 
 /// The hero on its way to the second gem.
@@ -37,7 +37,7 @@ pub fn game() -> Result<Picture> {
         round.play_well()?;
     }
     (0..20).try_for_each(|_| round.play_well())?;
-    round.window.capture(&mut round.world)
+    capture(&mut round.window, &mut round.world)
 }
 
 struct Round {
@@ -132,7 +132,7 @@ fn a_player_who_stands_still_loses_the_game_and_can_start_again() -> Result {
     round.window.tap(KeyCode::Space);
     round.wait(15.0)?;
     assert_eq!((round.game.is_over(), round.game.lives, round.game.score), (true, 0, 0));
-    check("game-over", &round.window.capture(&mut round.world)?);
+    check("game-over", &capture(&mut round.window, &mut round.world)?);
 
     round.window.tap(KeyCode::Enter);
     round.wait(0.0)?;
