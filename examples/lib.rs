@@ -1,6 +1,7 @@
 //! The demos as modules, so that the tests, the gallery and the assets use the very same scenes.
 //!
-//! Each file is also a whole program: `cargo run --example robot_arm`.
+//! Each file is also a whole program: `cargo run --example cube`. The robot arm is not here, since its
+//! scene lies in the viewer's package and a library must build from its own.
 
 pub mod chromaticity;
 pub mod cube;
@@ -18,7 +19,6 @@ pub mod particles;
 pub mod picking;
 pub mod portal;
 pub mod projections;
-pub mod robot_arm;
 pub mod sampling_patterns;
 pub mod shading_models;
 pub mod split_screen;

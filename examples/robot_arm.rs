@@ -6,9 +6,7 @@ mod arm;
 
 use durer::{Result, prelude::*};
 
-pub use self::arm::scene;
-
 /// Shows the arm at work.
 pub fn main() -> Result {
-    Window::new("robot arm").run(scene()?, |_, _| Ok(()))
+    Window::new("robot arm").run(arm::scene()?, |_, _| Ok(()))
 }

@@ -58,14 +58,14 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: &[OsString]) -> Result<ExitStatus> {
-    let durer = build("durer")?;
+    let durer = build_durer()?;
     // `--help` and `info FILE` need no adapter, and the program itself says when it does.
     let driver = mesa::driver_variables(&durer).inspect_err(|error| eprintln!("warning: {error}"));
     status(Command::new(&durer).args(arguments).envs(driver.unwrap_or_default()))
 }
 
 fn test(arguments: &[OsString]) -> Result<ExitStatus> {
-    let driver = mesa::driver_variables(&build("durer")?)?;
+    let driver = mesa::driver_variables(&build_durer()?)?;
     status(cargo("test")?.arg("--no-fail-fast").arg("--").args(arguments).envs(driver))
 }
 
@@ -73,7 +73,7 @@ fn test_window() -> Result<ExitStatus> {
     if !cfg!(target_os = "linux") {
         return Err("test-window needs Linux, with Xvfb and xdotool".into());
     }
-    let driver = mesa::driver_variables(&build("durer")?)?;
+    let driver = mesa::driver_variables(&build_durer()?)?;
     status(cargo("test")?.args(["--test", "program", "--", "--ignored", "real_window"]).envs(driver))
 }
 
@@ -85,16 +85,18 @@ fn bench(names: &[OsString]) -> Result<ExitStatus> {
 }
 
 fn export(what: &str) -> Result<ExitStatus> {
-    let driver = if what == "gallery" { mesa::driver_variables(&build("durer")?)? } else { Vec::new() };
-    status(Command::new(build("durer-export")?).arg(what).current_dir(checkout()).envs(driver))
+    let driver = if what == "gallery" { mesa::driver_variables(&build_durer()?)? } else { Vec::new() };
+    succeed(cargo("build")?.args(["--example", "export"]))?;
+    let program = program_in(&profile_folder()?.join("examples"), "export");
+    status(Command::new(program).arg(what).current_dir(checkout()).envs(driver))
 }
 
-/// Builds one of the workspace's programs, and returns its path.
-fn build(program: &str) -> Result<PathBuf> {
+/// Builds the `durer` program, and returns its path.
+fn build_durer() -> Result<PathBuf> {
     // Naming an example makes Cargo pick the features that it picks for tests. Otherwise `run` and
     // `test` would each compile their own wgpu.
-    succeed(cargo("build")?.args(["--bin", program, "--example", "robot_arm"]))?;
-    Ok(program_in(&profile_folder()?, program))
+    succeed(cargo("build")?.args(["--bin", "durer", "--example", "robot_arm"]))?;
+    Ok(program_in(&profile_folder()?, "durer"))
 }
 
 fn program_in(folder: &Path, name: &str) -> PathBuf {

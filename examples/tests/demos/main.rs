@@ -5,6 +5,8 @@ mod guard;
 mod guide;
 mod loading;
 mod play;
+#[path = "../../viewer/src/robot_arm.rs"]
+mod robot_arm;
 #[path = "../../../tests/gpu/translate.rs"]
 mod translate;
 

@@ -1,6 +1,6 @@
 //! A jointed arm that carries a block to and fro: a hierarchy, a clip, Blinn-Phong and shadows.
 //!
-//! The `robot_arm` demo includes this file too, so it uses nothing else of the program.
+//! The `robot_arm` demo, its test and the export of assets include this file too, so it uses nothing else of the program.
 
 use std::f32::consts::{FRAC_PI_2, PI, TAU};
 

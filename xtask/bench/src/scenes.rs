@@ -9,7 +9,7 @@ type Build = fn(u32) -> Result<World>;
 pub const SCENES: [(&str, Build); 4] =
     [("forest", forest), ("clockwork", clockwork), ("lanterns", lanterns), ("runners", runners)];
 
-const RUNNER: &[u8] = include_bytes!("../../../assets/runner.gltf");
+const RUNNER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../assets/runner.gltf");
 
 /// 20,000 still trees, most of them out of view.
 fn forest(scale: u32) -> Result<World> {
@@ -54,8 +54,7 @@ fn lanterns(scale: u32) -> Result<World> {
 
 /// 200 skinned characters, each at its own moment of a clip.
 fn runners(scale: u32) -> Result<World> {
-    let (mut world, mut random, runner) =
-        (field(true)?, fastrand::Rng::with_seed(3), Gltf::from_bytes(RUNNER)?);
+    let (mut world, mut random, runner) = (field(true)?, fastrand::Rng::with_seed(3), Gltf::open(RUNNER)?);
     for place in grid(200 * scale, 2.5) {
         let root = runner.spawn(&mut world);
         world.insert_one(root, place)?;

@@ -1,7 +1,7 @@
 //! The README's pictures.
 
 use durer::{Result, prelude::*};
-use durer_demos::{effects, materials, robot_arm};
+use durer_demos::{effects, materials};
 use image::{
     ExtendedColorType, ImageEncoder,
     codecs::png::{CompressionType, FilterType, PngEncoder},
@@ -15,7 +15,7 @@ pub fn draw(keep: impl Fn(&str, &[u8]) -> Result) -> Result {
     renderer.settings.anisotropy = Some(8);
     renderer.settings.dither = false;
     let demos = [
-        ("robot-arm", robot_arm::scene()?, [1024, 576]),
+        ("robot-arm", crate::robot_arm::scene()?, [1024, 576]),
         ("materials", materials::scene(), [768, 432]),
         ("effects", effects::scene(), [768, 432]),
     ];

@@ -2,6 +2,8 @@
 
 mod gallery;
 mod gltf;
+#[path = "../../../examples/viewer/src/robot_arm.rs"]
+mod robot_arm;
 mod runner;
 
 use std::{fs, path::Path};
@@ -11,7 +13,7 @@ use durer::{Error, Result, hecs::World};
 type Scene = fn() -> Result<World>;
 
 const ASSETS: [(&str, Scene); 2] =
-    [("assets/robot-arm.gltf", durer_demos::robot_arm::scene), ("assets/runner.gltf", runner::scene)];
+    [("assets/robot-arm.gltf", robot_arm::scene), ("assets/runner.gltf", runner::scene)];
 
 fn main() -> Result {
     match std::env::args().nth(1).as_deref() {
