@@ -107,3 +107,14 @@ fn the_lack_of_an_adapter_says_what_to_install() {
     let message = Gpu::headless(&options).unwrap_err().to_string();
     assert!(message.contains(if cfg!(target_vendor = "apple") { "Metal" } else { "install" }), "{message}");
 }
+
+#[test]
+fn the_loss_of_a_program_s_own_device_is_noticed_with_a_frame_under_way() {
+    let mut stage = Stage::with_wall(matte(1.0));
+    stage.renderer.set_gpu(device_with(wgpu::Limits::default()));
+    let texture = stage.renderer.create_output([512, 512]).unwrap();
+    stage.renderer.render(&mut stage.world, Output::new(&texture)).unwrap();
+    stage.renderer.gpu().device().destroy();
+    let drawn = stage.renderer.render(&mut stage.world, Output::new(&texture));
+    assert!(matches!(drawn, Err(RenderError::DeviceLost { .. })), "{drawn:?}");
+}

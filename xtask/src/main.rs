@@ -74,6 +74,7 @@ fn test_window() -> Result<ExitStatus> {
         return Err("test-window needs Linux, with Xvfb and xdotool".into());
     }
     let driver = mesa::driver_variables(&build_durer()?)?;
+    succeed(cargo("build")?.args(["--example", "own_loop", "--example", "lose_device"]))?;
     status(cargo("test")?.args(["--test", "program", "--", "--ignored", "real_window"]).envs(driver))
 }
 

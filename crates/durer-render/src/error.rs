@@ -66,8 +66,7 @@ pub enum RenderError {
         /// What wgpu reported.
         cause: String,
     },
-    /// The device is gone for good, as after a driver's reset. Only one from [`Gpu::request`](crate::Gpu::request)
-    /// reports this, since a program's own device may have a callback of its own.
+    /// The device is gone for good, as after a driver's reset.
     /// [`Renderer::set_gpu`](crate::Renderer::set_gpu) carries on with another.
     #[error("the graphics device was lost: {cause}")]
     #[non_exhaustive]

@@ -1,4 +1,7 @@
-use std::sync::{Arc, OnceLock};
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
+    sync::{Arc, OnceLock},
+};
 
 use wgpu::{Backends, DeviceType, Features};
 
@@ -111,12 +114,9 @@ impl Gpu {
         &self.queue
     }
 
-    /// Whether the device is gone for good, as after a driver's reset. It is never so for one given to
-    /// [`new`](Self::new), whose owner hears of that from wgpu.
+    /// Whether the device is gone for good, as after a driver's reset.
     pub fn is_lost(&self) -> bool {
-        // wgpu tells of some losses only when it is polled.
-        self.device.poll(wgpu::PollType::Poll).ok();
-        self.loss.get().is_some()
+        self.check_not_lost().is_err()
     }
 
     /// Another device, if this is a headless one that is lost.
@@ -184,14 +184,30 @@ impl Gpu {
 
     /// wgpu reports a loss to no error scope, so work on a lost device can seem to succeed.
     pub(crate) fn check_not_lost(&self) -> Result<(), RenderError> {
+        if self.loss.get().is_none() && self.refuses_buffers() {
+            self.loss.get_or_init(|| "it no longer answers".into());
+        }
         self.loss.get().map_or(Ok(()), |cause| Err(RenderError::DeviceLost { cause: cause.clone() }))
+    }
+
+    /// The sign of a loss that needs no callback. That can come late, and a program's own device has its own.
+    fn refuses_buffers(&self) -> bool {
+        let scope = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
+        let probe = self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("probe"),
+            size: wgpu::COPY_BUFFER_ALIGNMENT,
+            usage: wgpu::BufferUsages::MAP_WRITE,
+            mapped_at_creation: true,
+        });
+        pollster::block_on(scope.pop()).is_none() && probe.get_mapped_range(..).is_err()
     }
 
     pub(crate) fn wait(&self) -> Result<(), RenderError> {
         self.check_not_lost()?;
-        let polled = self.device.poll(wgpu::PollType::wait_indefinitely());
+        // wgpu panics if the device is lost during the wait.
+        let polled = catch_unwind(AssertUnwindSafe(|| self.device.poll(wgpu::PollType::wait_indefinitely())));
         self.check_not_lost()?;
-        polled.map(drop).map_err(RenderError::device)
+        polled.unwrap_or_else(|panic| resume_unwind(panic)).map(drop).map_err(RenderError::device)
     }
 
     /// Runs `work`, and returns as an error what wgpu would otherwise panic with.

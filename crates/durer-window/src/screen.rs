@@ -12,6 +12,12 @@ use crate::WindowError;
 /// A surface fails now and then while its window changes or its driver resets, but not this many times in a row.
 const MOST_FAILURES: u32 = 250;
 /// The action that a surface's errors name.
+impl Drop for Screen {
+    fn drop(&mut self) {
+        self.let_go_of_texture();
+    }
+}
+
 const DRAW: &str = "draw to the window";
 
 /// The surface of a winit window, for a program that runs its own event loop.
@@ -40,6 +46,7 @@ const DRAW: &str = "draw to the window";
 /// ```
 #[derive(Debug)]
 pub struct Screen {
+    last_texture: Option<wgpu::Texture>,
     /// `None` once it is lost. A window can have only one, so the old one goes first.
     surface: Option<wgpu::Surface<'static>>,
     gpu: Gpu,
@@ -69,6 +76,7 @@ impl Screen {
         let instance = wgpu::Instance::new(options.instance_descriptor().with_display_handle(display));
         let (gpu, surface) = connect(&instance, &window, options)?;
         Ok(Self {
+            last_texture: None,
             surface: Some(surface),
             gpu,
             instance,
@@ -198,6 +206,7 @@ impl Screen {
     }
 
     fn acquire(&mut self) -> Result<Option<wgpu::SurfaceTexture>, WindowError> {
+        self.let_go_of_texture();
         if self.gpu.is_lost() {
             (self.surface, self.configured) = (None, false);
             let (gpu, surface) = connect(&self.instance, &self.window, &self.options)?;
@@ -226,8 +235,15 @@ impl Screen {
                 Some(texture)
             }
         };
-        self.surface = Some(surface);
+        (self.surface, self.last_texture) = (Some(surface), texture.as_ref().map(|new| new.texture.clone()));
         Ok(texture)
+    }
+
+    /// On a lost device wgpu neither shows nor discards a texture, and then panics when its surface is dropped.
+    fn let_go_of_texture(&mut self) {
+        if let Some(texture) = self.last_texture.take().filter(|_| self.gpu.is_lost()) {
+            texture.destroy();
+        }
     }
 
     fn configure(&mut self, surface: &wgpu::Surface) -> Result<(), WindowError> {

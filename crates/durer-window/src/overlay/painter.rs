@@ -50,7 +50,8 @@ impl Painter {
     }
 
     pub fn paint(&mut self, target: &wgpu::Texture, color_space: ColorSpace) {
-        if self.primitives.is_empty() {
+        // egui panics on a lost device.
+        if self.primitives.is_empty() || self.gpu.is_lost() {
             return;
         }
         let (device, queue) = (self.gpu.device(), self.gpu.queue());

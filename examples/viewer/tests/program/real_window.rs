@@ -1,5 +1,7 @@
 //! The viewer in a real window, with real events. `cargo xtask test-window` runs these.
 
+use std::{path::Path, process::Command};
+
 use durer::Picture;
 
 use crate::{desk::Desk, xvfb::Desktop};
@@ -92,4 +94,33 @@ fn a_dense_screen_gets_more_pixels_and_a_hidden_or_tiny_window_comes_back() {
         assert!(desktop.xdotool(&format!("{WINDOW} {back}")));
         desktop.wait_for("the card again", shows_card);
     }
+}
+
+/// One of the workspace's examples, which `cargo xtask test-window` builds first.
+fn example(name: &str) -> Desktop {
+    let program = Path::new(env!("CARGO_BIN_EXE_durer")).with_file_name("examples").join(name);
+    Desktop::run(Command::new(program), 1)
+}
+
+#[test]
+#[ignore = "needs Xvfb: cargo xtask test-window"]
+fn a_window_and_its_overlay_carry_on_after_the_device_is_lost() {
+    let mut desktop = example("lose_device");
+    let text = |screen: &Picture| crate::desk::extent_where(screen, |pixel| pixel[1] > 100);
+    let before = text(&desktop.wait_for("red", |screen| screen.rgba(190, 90) == [255, 0, 0, 255]));
+    assert!(before[0] < before[2]);
+    assert!(desktop.xdotool("search --name lose windowfocus --sync key --window 0 l"));
+    desktop.wait_for("blue", |screen| screen.rgba(190, 90) == [0, 0, 255, 255] && text(screen) == before);
+    assert!(desktop.xdotool("key q") && desktop.wait_for_exit().success());
+}
+
+#[test]
+#[ignore = "needs Xvfb: cargo xtask test-window"]
+fn a_program_s_own_loop_draws_follows_a_resize_and_ends_when_its_surface_is_lost() {
+    let mut desktop = example("own_loop");
+    let drawn = |screen: &Picture| crate::desk::extent_where(screen, |pixel| pixel != [0, 0, 0, 255]);
+    desktop.wait_for("the rings", |screen| drawn(screen) == [0, 0, 800, 600]);
+    assert!(desktop.xdotool("search --name own.loop windowsize 900 300"));
+    desktop.wait_for("wider rings", |screen| drawn(screen) == [0, 0, 900, 300]);
+    assert!(desktop.xdotool("search --name own.loop windowclose") && desktop.wait_for_exit().success());
 }
