@@ -97,8 +97,9 @@ fn house(world: &mut World) {
     let (plaster, tiles, wood) =
         (Color::srgb(230, 220, 195), Color::srgb(190, 85, 60), Color::srgb(60, 95, 130));
     block(Transform::from_xyz(0.0, -1.15, 0.0), vec3(3.0, 0.1, 2.6), Color::srgb(120, 155, 95));
-    block(Transform::from_xyz(0.0, -0.35, 0.0), vec3(2.0, 1.5, 1.8), plaster);
-    block(Transform::from_xyz(-0.4, -0.6, 0.9), vec3(0.5, 1.0, 0.04), wood);
+    // Both reach into the lawn, so that no two faces share a plane where the clip plane opens the house.
+    block(Transform::from_xyz(0.0, -0.38, 0.0), vec3(2.0, 1.56, 1.8), plaster);
+    block(Transform::from_xyz(-0.4, -0.61, 0.9), vec3(0.5, 1.02, 0.04), wood);
     block(Transform::from_xyz(0.45, -0.3, 0.9), vec3(0.5, 0.5, 0.04), wood);
     block(Transform::from_xyz(1.0, -0.3, 0.0), vec3(0.04, 0.5, 0.9), wood);
     // Two sheared slabs make a roof whose ends stay upright.

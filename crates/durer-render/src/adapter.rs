@@ -21,6 +21,8 @@ impl GpuOptions {
         let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
         // There are no indirect draws, and checking them would compile shaders at every start.
         descriptor.flags -= wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL;
+        // Older validation layers refuse the source that this puts in each shader. `WGPU_DEBUG=1` brings it back.
+        descriptor.flags -= wgpu::InstanceFlags::DEBUG;
         let descriptor = descriptor.with_env();
         wgpu::InstanceDescriptor { backends: self.backends.unwrap_or(descriptor.backends), ..descriptor }
     }

@@ -142,6 +142,11 @@ impl Gpu {
         !self.is_gl()
     }
 
+    /// Whether filtering reaches across the edges of a cube map's faces. wgpu leaves that off on desktop GL.
+    pub(crate) fn filters_across_faces(&self) -> bool {
+        !self.is_gl()
+    }
+
     /// GL has one context, and wgpu panics when a thread has waited a few seconds for it.
     pub(crate) fn compiles_in_parallel(&self) -> bool {
         !self.is_gl()
@@ -196,7 +201,7 @@ impl Gpu {
         let probe = self.device.create_buffer(&wgpu::BufferDescriptor {
             label: Some("probe"),
             size: wgpu::COPY_BUFFER_ALIGNMENT,
-            usage: wgpu::BufferUsages::MAP_WRITE,
+            usage: wgpu::BufferUsages::MAP_WRITE | wgpu::BufferUsages::COPY_SRC,
             mapped_at_creation: true,
         });
         pollster::block_on(scope.pop()).is_none() && probe.get_mapped_range(..).is_err()

@@ -29,7 +29,7 @@ macro_rules! picture_tests {
 
 picture_tests! {
     cube => draw(cube::scene().0),
-    effects => draw_with(effects::scene(), effects::settings()),
+    effects => draw_with(effects::scene(), with_one_sample(effects::settings())),
     game => play::game(),
     materials => draw(materials::scene()),
     our_loop => play::our_loop(),
@@ -106,5 +106,11 @@ fn capture(window: &mut HeadlessWindow, world: &mut World) -> Result<Picture> {
 fn steady(mut settings: RenderSettings) -> RenderSettings {
     settings.anisotropy.get_or_insert(1);
     settings.dither = false;
+    settings
+}
+
+/// For a scene with very bright edges, whose samples GL averages in another way.
+fn with_one_sample(mut settings: RenderSettings) -> RenderSettings {
+    settings.msaa = 1;
     settings
 }

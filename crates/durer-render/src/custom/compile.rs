@@ -105,8 +105,17 @@ impl Declarations {
         let (mut wgsl, group) = (String::new(), u32::from(role == Role::Material));
         if !custom.uniforms.is_empty() {
             wgsl += "struct durer_uniforms {\n";
-            for (name, value) in &custom.uniforms {
-                _ = writeln!(wgsl, "@align(16) {name}: {},", value.layout().0);
+            for (index, (name, value)) in custom.uniforms.iter().enumerate() {
+                let wgsl_type = value.layout().0;
+                _ = writeln!(wgsl, "{name}: {wgsl_type},");
+                // Each fills whole rows. `@align` would say so, but is lost on the way to GLSL.
+                let spare = match wgsl_type {
+                    "f32" | "u32" | "i32" => 3,
+                    "vec2f" => 2,
+                    "vec3f" => 1,
+                    _ => 0,
+                };
+                (0..spare).for_each(|word| _ = writeln!(wgsl, "durer_spare_{index}_{word}: u32,"));
             }
             _ = writeln!(
                 wgsl,

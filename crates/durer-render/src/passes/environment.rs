@@ -148,7 +148,9 @@ pub fn environment(graph: &mut Graph, frame: &Frame) -> Option<TextureHandle> {
     for (samples, level) in SAMPLES.into_iter().zip(1..) {
         // The inverse of level = 5 · roughness · (2 − roughness), by which shaders look it up.
         let roughness = 1.0 - (1.0 - level as f32 / SAMPLES.len() as f32).sqrt();
-        filter(sharp, filtered.mip(level), samples, roughness * roughness);
+        // More samples read finer levels, in which less lies at an edge.
+        let more = if roughness > 0.5 && !frame.gpu().filters_across_faces() { 4 } else { 1 };
+        filter(sharp, filtered.mip(level), more * samples, roughness * roughness);
     }
     Some(filtered.cube())
 }
