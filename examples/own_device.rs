@@ -30,7 +30,9 @@ pub fn main() -> Result {
 /// One frame of the whole program.
 pub fn picture(size: [u32; 2]) -> Result<Picture> {
     // What the program had before it met durer.
-    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle().with_env());
+    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
+    descriptor.flags = wgpu::InstanceFlags::empty();
+    let instance = wgpu::Instance::new(descriptor.with_env());
     let adapter = pollster::block_on(instance.request_adapter(&Default::default()))?;
     let (device, queue) = pollster::block_on(adapter.request_device(&Default::default()))?;
     let feed = texture(&device, size, wgpu::TextureUsages::TEXTURE_BINDING);

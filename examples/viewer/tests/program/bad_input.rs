@@ -139,3 +139,19 @@ fn a_closed_pipe_is_no_error() {
         assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
     }
 }
+
+/// A limit on the size of files stands in for a full disk: both fail a write that has begun.
+#[test]
+#[cfg(unix)]
+fn a_write_that_runs_out_of_room_leaves_the_old_picture_and_nothing_else() {
+    let desk = Desk::new();
+    desk.write("out.hdr", "old");
+    let script = "trap '' XFSZ; ulimit -f 1; exec \"$0\" trace card.gltf --size 64x64 --samples 1 -o out.hdr";
+    let mut shell = std::process::Command::new("sh");
+    let output =
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_durer")]).current_dir(desk.path("")).output().unwrap();
+    let said = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.code() == Some(1) && said.contains("out.hdr"), "{said}");
+    assert_eq!(std::fs::read(desk.path("out.hdr")).unwrap(), b"old");
+    assert_eq!(std::fs::read_dir(desk.path("")).unwrap().count(), 3);
+}

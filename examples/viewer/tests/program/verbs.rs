@@ -101,3 +101,17 @@ fn with_no_display_the_viewer_writes_a_picture_and_says_so() {
     assert!(stderr.contains("wrote durer.png") && stderr.contains("no display"), "{stderr}");
     assert_eq!(desk.open("durer.png"), desk.render("--size 96x54 --animation 0"));
 }
+
+#[test]
+fn the_same_call_gives_the_same_bytes_twice() {
+    let desk = Desk::new();
+    for (call, file) in
+        [("render --ssao --bloom --oit", "a.png"), ("render", "a.exr"), ("trace --samples 2", "a.hdr")]
+    {
+        let [first, second] = [(); 2].map(|()| {
+            desk.run(&format!("{call} --size 64x48 --exposure auto -o {file}"), 0);
+            std::fs::read(desk.path(file)).unwrap()
+        });
+        assert!(first == second, "{call}");
+    }
+}
