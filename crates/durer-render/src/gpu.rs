@@ -38,7 +38,11 @@ impl Gpu {
     /// # }
     /// ```
     pub fn new(adapter: wgpu::Adapter, device: wgpu::Device, queue: wgpu::Queue) -> Self {
-        Self { adapter, device, queue, loss: Arc::default(), origin: None }
+        let gpu = Self { adapter, device, queue, loss: Arc::default(), origin: None };
+        if cfg!(all(target_os = "linux", target_env = "gnu")) && gpu.is_software() {
+            keep_freed_memory();
+        }
+        gpu
     }
 
     /// Opens the best adapter that fits the options, and that can show `surface` if there is one.
@@ -226,4 +230,11 @@ impl Gpu {
         self.check_not_lost()?;
         errors.first().map_or(result, |error| Err(RenderError::from_wgpu(error)))
     }
+}
+
+/// Mesa's software driver frees its lists of triangles after each pass, and glibc hands that memory back to
+/// the system. Faulting it in again takes a quarter of the time for a million triangles. Once glibc has seen
+/// a large block freed, it keeps up to twice as much (`M_TRIM_THRESHOLD` in mallopt(3)). This one is never touched.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(31 << 20)));
 }
