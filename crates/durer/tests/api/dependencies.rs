@@ -4,7 +4,7 @@ use std::process::Command;
 
 /// The names of all that a package needs on this system, with all its features.
 fn needs(package: &str) -> Vec<String> {
-    let flags = "tree --offline --all-features --edges normal,build --prefix none --package";
+    let flags = "tree --locked --all-features --edges normal,build --prefix none --package";
     let output = Command::new(env!("CARGO")).args(flags.split(' ')).arg(package).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let tree = String::from_utf8(output.stdout).unwrap();
