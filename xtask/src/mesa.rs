@@ -25,8 +25,18 @@ Debug::NoLocking "true";
 
 type Variables = Vec<(&'static str, OsString)>;
 
-/// The environment variables with which `durer` finds an adapter. None, if it finds one as it is.
+/// The environment variables for a program that draws.
 pub fn driver_variables(durer: &Path) -> Result<Variables> {
+    let mut variables = adapter_variables(durer)?;
+    // Without this, Mesa's search for Wayland prints a harmless "error" for each device that is opened.
+    if cfg!(target_os = "linux") && env::var_os("XDG_RUNTIME_DIR").is_none() {
+        variables.push(("XDG_RUNTIME_DIR", profile_folder()?.into()));
+    }
+    Ok(variables)
+}
+
+/// The variables with which `durer` finds an adapter. None, if it finds one as it is.
+fn adapter_variables(durer: &Path) -> Result<Variables> {
     let present = adapters(durer, &Variables::new());
     // Software OpenGL comes with many desktops, but lacks the precision that some tests check.
     let suffices = |list: &str| list.lines().any(|adapter| !adapter.starts_with("gl, software"));
