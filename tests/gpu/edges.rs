@@ -42,18 +42,43 @@ fn fxaa_brings_an_edge_nearer_its_coverage() {
     assert!(error < 0.12, "{error}");
 }
 
-#[test]
-fn a_masks_edge_is_multisampled_too() {
-    let mut stage = Stage::new();
-    stage.renderer.settings.msaa = 4;
+/// A masked card whose alpha crosses the cutoff along the same edge as that of `slanted`.
+fn add_fading(stage: &mut Stage, color: Color, turn: f32) {
     let fading = card(10.0).with(|mesh| {
-        mesh.colors =
-            mesh.positions.iter().map(|at| Color::WHITE.with_alpha(0.5 - (at.x - 5.0) / 40.0)).collect()
+        mesh.colors = mesh.positions.iter().map(|at| color.with_alpha(0.5 - (at.x - 5.0) / 40.0)).collect()
     });
     let masked = Material::unlit(Color::WHITE).with(|m| m.alpha_mode = AlphaMode::Mask);
-    stage.add(Transform::from_xyz(-5.0, 0.0, 0.0).with_rotation(Quat::from_rotation_z(0.1)), fading, masked);
-    let error = edge_error(&stage.radiance(), |color| color.r);
-    assert!(error < if is_gl() { 0.3 } else { 0.1 }, "{error}");
+    let turn = Quat::from_rotation_z(turn);
+    stage.add(
+        Transform::from_translation(turn * Vec3::X * -5.0).with_rotation(turn * Quat::from_rotation_z(0.1)),
+        fading,
+        masked,
+    );
+}
+
+#[test]
+fn a_masks_edge_is_multisampled_too_in_colour_and_in_alpha() {
+    for prepass in [true, false] {
+        let mut stage = Stage::new();
+        (stage.renderer.settings.msaa, stage.renderer.settings.prepass) = (4, prepass);
+        add_fading(&mut stage, Color::WHITE, 0.0);
+        let in_colour = edge_error(&stage.radiance(), |color| color.r);
+        stage.set_camera(|camera| camera.background = Some(Color::TRANSPARENT));
+        let in_alpha = edge_error(&stage.picture(), |color| color.a);
+        assert!(in_colour < 0.1 && in_alpha < 0.1, "{in_colour} and {in_alpha}, with prepass {prepass}");
+        assert_eq!(stage.ran("alpha to coverage"), prepass);
+    }
+}
+
+#[test]
+fn multisampled_masks_in_one_plane_show_through_each_others_holes() {
+    let mut stage = Stage::new();
+    stage.renderer.settings.msaa = 4;
+    add_fading(&mut stage, Color::RED, 0.0);
+    add_fading(&mut stage, Color::BLUE, std::f32::consts::PI);
+    let picture = stage.radiance();
+    assert_near(color_at(&picture, -1.0, 0.0).rgb(), Vec3::X, 0.01);
+    assert_near(color_at(&picture, 1.0, 0.0).rgb(), Vec3::Z, 0.01);
 }
 
 #[test]

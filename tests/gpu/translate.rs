@@ -20,6 +20,9 @@ fn translate(wgsl: &str) -> Result<(), Box<dyn std::error::Error>> {
     let module = naga::front::wgsl::parse_str(wgsl)?;
     let info = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default())
         .validate(&module)?;
+    if wgsl.contains("@builtin(sample_mask)") {
+        return Err("naga declares a sample mask as a number, where Vulkan needs an array".into());
+    }
     spv::write_vec(&module, &info, &Default::default(), None)?;
     let options = msl::Options { lang_version: (2, 1), ..Default::default() };
     for entry in msl::write_string(&module, &info, &options, &Default::default())?.1.entry_point_names {

@@ -23,11 +23,12 @@ pub fn declare<'a>(
 ) -> Result<(), RenderError> {
     let shadows = passes::shadows(graph, frame);
     let environment = passes::environment(graph, frame);
-    let depth = passes::prepass(graph, frame);
+    let color = passes::scene_color(graph, frame);
+    let depth = passes::prepass(graph, frame, color);
     let occlusion = passes::ssao(graph, frame, depth);
     let lighting = passes::Lighting::new(graph, frame, shadows, environment, occlusion);
 
-    let scene = passes::opaque(graph, frame, &lighting, depth);
+    let scene = passes::opaque(graph, frame, &lighting, color, depth);
     passes::open_masks(graph, frame, scene);
     passes::sky(graph, frame, scene, environment);
     passes::inside_masks(graph, frame, &lighting, scene);

@@ -136,9 +136,14 @@ impl Gpu {
         self.adapter.get_info().backend == wgpu::Backend::Gl
     }
 
-    /// Whether shaders can read and mask single samples. wgpu's GL back end can do neither.
-    pub(crate) fn addresses_samples(&self) -> bool {
+    /// Whether shaders can read single samples, which they cannot in wgpu's GL back end.
+    pub(crate) fn reads_samples(&self) -> bool {
         !self.is_gl()
+    }
+
+    /// Whether a shader can run once for each sample.
+    pub(crate) fn shades_samples(&self) -> bool {
+        self.adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::MULTISAMPLED_SHADING)
     }
 
     /// Whether depth is precise however near the near plane is. GL adds 1 to it on the way, and loses that.

@@ -66,15 +66,14 @@ fn base_color(in: Fragment) -> vec4f {
     return color;
 }
 
-// The samples of the pixel that a masked surface covers, as bits. 0 where it is cut away.
-fn coverage(alpha: f32) -> u32 {
-#if ALPHA_TO_COVERAGE
+// The share of the pixel that a masked surface covers, in whole samples. 0 where it is cut away.
+fn coverage(alpha: f32) -> f32 {
+#if SMOOTH_MASK
     // The edge is spread over one pixel, however soft the texture is.
     let slope = fwidth(alpha);
     let share = saturate((alpha - material.alpha_cutoff) / max(slope, 1e-6) + 0.5);
-    let samples = u32(round(4.0 * share));
-    return select((1u << samples) - 1u, 15u, slope < 1e-6 && alpha >= material.alpha_cutoff);
+    return select(round(4.0 * share) / 4.0, 1.0, slope < 1e-6 && alpha >= material.alpha_cutoff);
 #else
-    return select(0u, 15u, alpha >= material.alpha_cutoff);
+    return step(material.alpha_cutoff, alpha);
 #endif
 }

@@ -24,9 +24,6 @@ struct Shaded {
     // −ln(1 − alpha), which adds up where alphas multiply.
     @location(1) density: vec4f,
 #endif
-#if ALPHA_TO_COVERAGE
-    @builtin(sample_mask) samples: u32,
-#endif
 }
 
 // Alpha is the share of what lies behind that the surface hides where it is solid.
@@ -90,7 +87,12 @@ fn shown(in: Fragment, is_front: bool, surface: Surface) -> vec4f {
 }
 
 @fragment
+#if EACH_SAMPLE
+fn shade(in: Fragment, @builtin(front_facing) is_front: bool, @builtin(sample_index) sample: u32) -> Shaded {
+#else
 fn shade(in: Fragment, @builtin(front_facing) is_front: bool) -> Shaded {
+    let sample = 0u;
+#endif
     let surface = surface_at(in, is_front);
     let radiance = shown(in, is_front, surface);
     let alpha = saturate(surface.color.a);
@@ -110,11 +112,8 @@ fn shade(in: Fragment, @builtin(front_facing) is_front: bool) -> Shaded {
     out.density = vec4f(-log(max(1.0 - out.color.a, 1e-4)));
     out.color *= exp2(-1.0 - 6.0 * depth_share(surface));
 #endif
-#if ALPHA_TO_COVERAGE
-    out.samples = coverage(surface.color.a);
-#endif
-#if MASKED && !ALPHA_TO_COVERAGE
-    if coverage(surface.color.a) == 0u {
+#if MASKED
+    if 4.0 * coverage(surface.color.a) <= f32(sample) {
         discard;
     }
 #endif

@@ -9,8 +9,8 @@
 #endif
 
 @fragment
-#if ALPHA_TO_COVERAGE
-fn cut(in: Fragment, @builtin(front_facing) is_front: bool) -> @builtin(sample_mask) u32 {
+#if SMOOTH_MASK
+fn cut(in: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
 #else
 fn cut(in: Fragment, @builtin(front_facing) is_front: bool) {
 #endif
@@ -19,20 +19,20 @@ fn cut(in: Fragment, @builtin(front_facing) is_front: bool) {
 #else
     let alpha = base_color(in).a;
 #endif
-    var samples = 15u;
+    var share = 1.0;
 #if MASKED
-    samples = coverage(alpha);
+    share = coverage(alpha);
 #endif
 #if BLENDED
-    samples = select(0u, 15u, alpha > 0.5);
+    share = select(0.0, 1.0, alpha > 0.5);
 #endif
 #if CLIPPED
-    samples = select(samples, 0u, is_clipped(in.world));
+    share = select(share, 0.0, is_clipped(in.world));
 #endif
-#if ALPHA_TO_COVERAGE
-    return samples;
+#if SMOOTH_MASK
+    return vec4f(share);
 #else
-    if samples == 0u {
+    if share == 0.0 {
         discard;
     }
 #endif

@@ -1,26 +1,30 @@
 //! What tells mesh pipelines apart.
 
-use durer_scene::{Cull, Shading, Topology, ViewMode};
+use durer_scene::{AlphaMode, Cull, Shading, Topology, ViewMode};
 
 use super::list::{DrawState, Traits};
-use crate::scene::{GpuScene, Shape, VertexLayout};
+use crate::scene::{GpuScene, Program, Shape, VertexLayout};
 
 /// What a pass asks of every pipeline in it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct PassStyle {
     pub job: Job,
-    pub alpha_to_coverage: bool,
+    /// Whether the alpha of a masked surface sets the share of the samples that it covers.
+    pub smooth_masks: bool,
     /// Whether the lens swaps front and back.
     pub mirrored: bool,
     pub clipped: bool,
 }
 
 impl PassStyle {
-    pub const SHADOW: Self =
-        Self { job: Job::Shadow, alpha_to_coverage: false, mirrored: false, clipped: false };
+    pub const SHADOW: Self = Self { job: Job::Shadow, smooth_masks: false, mirrored: false, clipped: false };
 
     pub fn blend(&self) -> Option<Blend> {
         if let Job::Shade { blend, .. } = self.job { Some(blend) } else { None }
+    }
+
+    pub fn smooths(&self, program: &Program) -> bool {
+        self.smooth_masks && program.alpha_mode == AlphaMode::Mask
     }
 }
 
@@ -28,6 +32,8 @@ impl PassStyle {
 pub enum Job {
     Shadow,
     Prepass,
+    /// The part of the prepass that draws smooth masks.
+    Coverage,
     /// Writes depth and the stencil where a mask is seen.
     MarkMasks,
     /// Replaces depth where the stencil is the mask's.
@@ -44,6 +50,8 @@ pub enum Job {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Blend {
     Replace,
+    /// Replaces the samples that the prepass gave to the surface.
+    AfterPrepass,
     /// In order, with each material's own depth and stencil tests.
     Over,
     Add,
@@ -64,7 +72,13 @@ impl DrawKey {
     /// One key for each time that the draw is made.
     pub fn all(scene: &GpuScene, style: &PassStyle, state: &DrawState) -> impl Iterator<Item = Self> + use<> {
         let material = state.material.map(|slot| scene.materials.get(slot));
-        let key = scene.meshes.get(state.mesh).map(|mesh| {
+        let is_smoothed = material.is_some_and(|material| style.smooths(&material.plan.program));
+        let belongs = match style.job {
+            Job::Prepass => !is_smoothed,
+            Job::Coverage => is_smoothed,
+            _ => true,
+        };
+        let key = scene.meshes.get(state.mesh).filter(|_| belongs).map(|mesh| {
             let is_shaded = style.blend().is_some();
             let needed = material.filter(|material| is_shaded || style.clipped || material.changes_outline);
             let shape = match style.job {

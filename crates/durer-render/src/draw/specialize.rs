@@ -36,9 +36,9 @@ pub fn build(
             wgpu::VertexBufferLayout { array_stride: (*stride).into(), step_mode: *step_mode, attributes };
         (!attributes.is_empty()).then_some(layout)
     });
-    let target = |&format| {
-        Some(wgpu::ColorTargetState { format, blend: blend_state(style), write_mask: Default::default() })
-    };
+    let is_coverage = style.job == Job::Coverage;
+    let write_mask = if is_coverage { wgpu::ColorWrites::empty() } else { wgpu::ColorWrites::ALL };
+    let target = |&format| Some(wgpu::ColorTargetState { format, blend: blend_state(style), write_mask });
     let targets: Vec<_> = pass.colors.iter().map(target).collect();
     let compilation_options = wgpu::PipelineCompilationOptions::default;
     device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
@@ -54,7 +54,11 @@ pub fn build(
         },
         primitive: primitive(key),
         depth_stencil: pass.depth_state().map(|usual| depth_stencil(usual, style, program)),
-        multisample: wgpu::MultisampleState { count: pass.samples, ..Default::default() },
+        multisample: wgpu::MultisampleState {
+            count: pass.samples,
+            mask: !0,
+            alpha_to_coverage_enabled: is_coverage,
+        },
         fragment: has_fragment_stage.then(|| wgpu::FragmentState {
             module,
             entry_point: None,
@@ -102,6 +106,9 @@ fn depth_stencil(
         (Job::FillMasks, _) => {
             (state.depth_compare, stencil.compare) = (Some(CompareFunction::Always), CompareFunction::Equal)
         }
+        (Job::Shade { blend: Blend::AfterPrepass, .. }, Some(program)) if style.smooths(program) => {
+            state.depth_compare = Some(CompareFunction::Equal)
+        }
         (Job::Shade { blend: Blend::Over, .. }, Some(program)) => {
             state.depth_write_enabled = Some(program.writes_depth);
             state.depth_compare = Some(match program.depth_test {
@@ -131,7 +138,7 @@ fn blend_state(style: &PassStyle) -> Option<BlendState> {
         operation: BlendOperation::Add,
     };
     match style.blend()? {
-        Blend::Replace => None,
+        Blend::Replace | Blend::AfterPrepass => None,
         Blend::Over => Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
         Blend::Add | Blend::OrderIndependent => Some(BlendState { color: sum, alpha: sum }),
     }

@@ -40,8 +40,7 @@ fn with_material(style: &PassStyle, key: &DrawKey, program: &Program) -> (Varian
     let alpha: &[_] = match program.alpha_mode {
         _ if matches!(view, ViewMode::Wireframe | ViewMode::Overdraw) => &[],
         AlphaMode::Opaque => &[],
-        AlphaMode::Mask if style.alpha_to_coverage => &["MASKED", "ALPHA_TO_COVERAGE"],
-        AlphaMode::Mask => &["MASKED"],
+        AlphaMode::Mask => mask_flags(style),
         AlphaMode::Premultiplied if view == ViewMode::Lit => &["BLENDED", "PREMULTIPLIED"],
         AlphaMode::Additive => &["BLENDED", "ADDITIVE"],
         _ => &["BLENDED"],
@@ -79,6 +78,16 @@ fn with_material(style: &PassStyle, key: &DrawKey, program: &Program) -> (Varian
         variant.flags.remove("CHANGES_SURFACE");
     }
     (variant, reads)
+}
+
+/// A `sample_mask` output would serve every pass, but naga turns it into invalid SPIR-V (wgpu issue 7311).
+fn mask_flags(style: &PassStyle) -> &'static [&'static str] {
+    match style.job {
+        _ if !style.smooth_masks => &["MASKED"],
+        Job::Coverage | Job::Shade { blend: Blend::AfterPrepass, .. } => &["MASKED", "SMOOTH_MASK"],
+        Job::Shade { .. } => &["MASKED", "SMOOTH_MASK", "EACH_SAMPLE"],
+        _ => &["MASKED"],
+    }
 }
 
 fn shaded(

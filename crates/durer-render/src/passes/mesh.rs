@@ -121,21 +121,27 @@ impl Lighting {
     }
 }
 
+pub fn scene_color(graph: &mut Graph, frame: &Frame) -> TextureHandle {
+    let desc = TextureDesc::new(frame.view.size(), HDR_FORMAT).with_samples(frame.settings.msaa);
+    graph.create_texture("scene", desc)
+}
+
 pub fn opaque<'a>(
     graph: &mut Graph<'a>,
     frame: &Frame<'a>,
     lighting: &Lighting,
+    color: TextureHandle,
     prepass: Option<TextureHandle>,
 ) -> Targets {
-    let color = graph.create_texture(
-        "scene",
-        TextureDesc::new(frame.view.size(), HDR_FORMAT).with_samples(frame.settings.msaa),
-    );
     let depth =
         prepass.unwrap_or_else(|| graph.create_texture("depth", frame.depth_desc(frame.settings.msaa)));
     let [r, g, b, a] = clear_color(frame).to_array().map(f64::from);
     let counts_layers = frame.view.camera.view == ViewMode::Overdraw;
-    let blend = if counts_layers { Blend::Add } else { Blend::Replace };
+    let blend = match prepass {
+        _ if counts_layers => Blend::Add,
+        Some(_) => Blend::AfterPrepass,
+        None => Blend::Replace,
+    };
     lighting.shade(graph, frame, ("opaque", &frame.state.lists.opaque, blend), |pass| {
         let pass = pass.color_cleared(color, wgpu::Color { r, g, b, a });
         match prepass {

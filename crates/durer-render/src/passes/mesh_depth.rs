@@ -33,9 +33,19 @@ pub fn shadows<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>) -> Option<TextureHa
 }
 
 /// The depth of the opaque surfaces, so that shading skips what is hidden.
-pub fn prepass<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>) -> Option<TextureHandle> {
-    (frame.settings.prepass && frame.view.hides_surfaces())
-        .then(|| opaque_depth(graph, frame, frame.settings.msaa))
+pub fn prepass<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>, color: TextureHandle) -> Option<TextureHandle> {
+    if !(frame.settings.prepass && frame.view.hides_surfaces()) {
+        return None;
+    }
+    let depth = opaque_depth(graph, frame, frame.settings.msaa);
+    let (context, list) = (frame.context, &frame.state.lists.opaque);
+    let style = frame.style(Job::Coverage, frame.settings.msaa);
+    if style.smooth_masks && list.programs(frame.scene()).any(|program| style.smooths(program)) {
+        // Alpha to coverage needs a colour target, though nothing is written to it.
+        let pass = frame.mesh_pass(graph, "alpha to coverage", frame.view.lens()).color(color).depth(depth);
+        pass.draw(move |pass, layout| context.record(pass, layout, style, list));
+    }
+    Some(depth)
 }
 
 pub(super) fn opaque_depth<'a>(graph: &mut Graph<'a>, frame: &Frame<'a>, samples: u32) -> TextureHandle {

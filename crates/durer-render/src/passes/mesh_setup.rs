@@ -40,7 +40,7 @@ impl<'a> Frame<'a> {
     pub(super) fn style(&self, job: Job, samples: u32) -> PassStyle {
         PassStyle {
             job,
-            alpha_to_coverage: samples > 1 && self.gpu().addresses_samples(),
+            smooth_masks: samples > 1 && self.gpu().shades_samples(),
             mirrored: self.view.is_mirrored(),
             clipped: !self.view.camera.clip_planes.is_empty(),
         }

@@ -23,7 +23,7 @@ pub use self::{
     custom::Custom,
     environment::{FilteredEnvironment, environment},
     exposure::Metering,
-    mesh::{Lighting, opaque, see_through},
+    mesh::{Lighting, opaque, scene_color, see_through},
     mesh_depth::{prepass, shadows},
     pose::pose,
     resolve::{averaged, resolve},

@@ -25,7 +25,7 @@ impl Resolved {
 pub fn resolve(graph: &mut Graph, frame: &Frame, scene: TextureHandle, output: Output) -> Resolved {
     let clips = matches!(output.color_space, Some(ColorSpace::Srgb | ColorSpace::DisplayP3))
         && frame.view.shows_light();
-    let by_display = clips && frame.settings.msaa > 1 && frame.gpu().addresses_samples();
+    let by_display = clips && frame.settings.msaa > 1 && frame.gpu().reads_samples();
     let linear =
         (!by_display || bloom::is_on(frame) || exposure::is_automatic(frame)).then(|| averaged(graph, scene));
     let metered = exposure::meter(graph, frame, linear, output.delta_seconds);
