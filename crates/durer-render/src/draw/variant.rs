@@ -80,12 +80,13 @@ fn with_material(style: &PassStyle, key: &DrawKey, program: &Program) -> (Varian
     (variant, reads)
 }
 
-/// A `sample_mask` output would serve every pass, but naga turns it into invalid SPIR-V (wgpu issue 7311).
+/// A `sample_mask` output would serve every pass, but naga turns it into invalid SPIR-V.
 fn mask_flags(style: &PassStyle) -> &'static [&'static str] {
     match style.job {
-        _ if !style.smooth_masks => &["MASKED"],
-        Job::Coverage | Job::Shade { blend: Blend::AfterPrepass, .. } => &["MASKED", "SMOOTH_MASK"],
-        Job::Shade { .. } => &["MASKED", "SMOOTH_MASK", "EACH_SAMPLE"],
+        Job::Coverage | Job::Shade { blend: Blend::AfterPrepass, .. } if style.smooth_masks => {
+            &["MASKED", "SMOOTH_MASK"]
+        }
+        Job::Shade { .. } if style.smooth_masks => &["MASKED", "SMOOTH_MASK", "EACH_SAMPLE"],
         _ => &["MASKED"],
     }
 }

@@ -136,18 +136,17 @@ pub fn opaque<'a>(
     let depth =
         prepass.unwrap_or_else(|| graph.create_texture("depth", frame.depth_desc(frame.settings.msaa)));
     let [r, g, b, a] = clear_color(frame).to_array().map(f64::from);
-    let counts_layers = frame.view.camera.view == ViewMode::Overdraw;
     let blend = match prepass {
-        _ if counts_layers => Blend::Add,
+        _ if frame.view.camera.view == ViewMode::Overdraw => Blend::Add,
         Some(_) => Blend::AfterPrepass,
         None => Blend::Replace,
     };
     lighting.shade(graph, frame, ("opaque", &frame.state.lists.opaque, blend), |pass| {
         let pass = pass.color_cleared(color, wgpu::Color { r, g, b, a });
-        match prepass {
-            _ if counts_layers => pass,
-            Some(_) => pass.depth_tested(depth),
-            None => pass.depth(depth),
+        match blend {
+            Blend::Add => pass,
+            Blend::AfterPrepass => pass.depth_tested(depth),
+            _ => pass.depth(depth),
         }
     });
     Targets { color, depth }
