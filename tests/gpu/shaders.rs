@@ -36,3 +36,15 @@ fn a_frame_with_everything_on_uses_every_pass() {
     let passes = durer_shaders::passes().filter(|&name| name != "resolve" || !is_gl());
     assert_eq!(used, passes.collect());
 }
+
+#[test]
+#[ignore = "cargo xtask test runs it after the others"]
+fn every_recorded_variant_translates() {
+    let folder = std::env::var_os("DURER_SHADER_FOLDER").expect("the xtask names the folder");
+    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path().display().to_string());
+    let paths = Vec::from_iter(paths.filter(|path| path.ends_with(".wgsl")));
+    assert!(!paths.is_empty(), "no variant was recorded");
+    crate::translate::translate_all(
+        paths.iter().map(|path| (&**path, std::fs::read_to_string(path).unwrap())).collect(),
+    );
+}

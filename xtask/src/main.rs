@@ -9,6 +9,7 @@ mod mesa;
 use std::{
     env,
     ffi::{OsStr, OsString},
+    fs,
     path::{Path, PathBuf},
     process::{Command, ExitCode, ExitStatus},
 };
@@ -20,7 +21,7 @@ Usage: cargo xtask COMMAND
 
   run [ARGS]      Builds and runs the durer program: with no arguments, the viewer
   test [FILTER]   Runs the unit, doc and headless GPU tests whose names contain FILTER
-  test-window     Drives the viewer in a real window, on Linux with Xvfb and xdotool
+  test-window     Drives the viewer in a real window, on Linux with Xvfb, xdotool and Openbox
   bench [NAMES]   Runs the benchmarks in a release build: growth, still, churn, tracer and soak
   soak            Only the last of those: 10,000 frames of random edits, in which memory stays flat
   features        Checks durer with no cargo feature, and with each alone
@@ -66,16 +67,43 @@ fn run(arguments: &[OsString]) -> Result<ExitStatus> {
 
 fn test(arguments: &[OsString]) -> Result<ExitStatus> {
     let driver = mesa::driver_variables(&build_durer()?)?;
-    status(cargo("test")?.arg("--no-fail-fast").arg("--").args(arguments).envs(driver))
+    let mut tests = cargo("test")?;
+    tests.arg("--no-fail-fast").arg("--").args(arguments).envs(driver);
+    // A filter may leave no test that draws.
+    if arguments.is_empty() { run_and_translate(&mut tests) } else { status(&mut tests) }
+}
+
+/// Runs tests, and then puts each shader variant that they used through all of naga's back ends.
+fn run_and_translate(tests: &mut Command) -> Result<ExitStatus> {
+    let folder = profile_folder()?.join("shader-variants");
+    if folder.exists() {
+        fs::remove_dir_all(&folder)?;
+    }
+    fs::create_dir(&folder)?;
+    let recorded = [("DURER_SHADER_FOLDER", &folder)];
+    let tested = status(tests.envs(recorded))?;
+    if !tested.success() {
+        return Ok(tested);
+    }
+    status(cargo("test")?.args(["--test", "gpu", "--", "--ignored", "every_recorded_variant"]).envs(recorded))
 }
 
 fn test_window() -> Result<ExitStatus> {
     if !cfg!(target_os = "linux") {
-        return Err("test-window needs Linux, with Xvfb and xdotool".into());
+        return Err("test-window needs Linux, with Xvfb, xdotool and Openbox".into());
     }
     let driver = mesa::driver_variables(&build_durer()?)?;
-    succeed(cargo("build")?.args(["--example", "own_loop", "--example", "lose_device"]))?;
-    status(cargo("test")?.args(["--test", "program", "--", "--ignored", "real_window"]).envs(driver))
+    succeed(cargo("build")?.args([
+        "--example",
+        "own_loop",
+        "--example",
+        "lose_device",
+        "--example",
+        "switches",
+    ]))?;
+    run_and_translate(
+        cargo("test")?.args(["--test", "program", "--", "--ignored", "real_window"]).envs(driver),
+    )
 }
 
 fn bench(names: &[OsString]) -> Result<ExitStatus> {

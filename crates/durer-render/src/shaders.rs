@@ -1,5 +1,11 @@
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::{
+    env,
+    hash::{DefaultHasher, Hash, Hasher},
+    path::Path,
+    sync::{Mutex, MutexGuard, PoisonError},
+};
 
+use durer_scene::internal::write_whole_file;
 use durer_shaders::Variant;
 use foldhash::HashMap;
 
@@ -19,7 +25,9 @@ impl Shaders {
             return module.clone();
         }
         // With the lock released, so that threads compile side by side.
-        let source = wgpu::ShaderSource::Wgsl(source(&variant).into());
+        let wgsl = source(&variant);
+        record(variant.name, &wgsl);
+        let source = wgpu::ShaderSource::Wgsl(wgsl.into());
         let module = self
             .device
             .create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(variant.name), source });
@@ -32,6 +40,17 @@ impl Shaders {
 
     fn modules(&self) -> MutexGuard<'_, HashMap<Variant, wgpu::ShaderModule>> {
         self.modules.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Lets `cargo xtask test` collect the variants that all its processes use.
+fn record(name: &str, wgsl: &str) {
+    let Some(folder) = env::var_os("DURER_SHADER_FOLDER") else { return };
+    let mut hasher = DefaultHasher::new();
+    wgsl.hash(&mut hasher);
+    let path = Path::new(&folder).join(format!("{name}-{:016x}.wgsl", hasher.finish()));
+    if let Err(error) = write_whole_file(&path, wgsl.as_bytes()) {
+        log::warn!("cannot record {}: {error}", path.display());
     }
 }
 

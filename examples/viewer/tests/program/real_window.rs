@@ -97,15 +97,14 @@ fn a_dense_screen_gets_more_pixels_and_a_hidden_or_tiny_window_comes_back() {
 }
 
 /// One of the workspace's examples, which `cargo xtask test-window` builds first.
-fn example(name: &str) -> Desktop {
-    let program = Path::new(env!("CARGO_BIN_EXE_durer")).with_file_name("examples").join(name);
-    Desktop::run(Command::new(program), 1)
+fn example(name: &str) -> Command {
+    Command::new(Path::new(env!("CARGO_BIN_EXE_durer")).with_file_name("examples").join(name))
 }
 
 #[test]
 #[ignore = "needs Xvfb: cargo xtask test-window"]
 fn a_window_and_its_overlay_carry_on_after_the_device_is_lost() {
-    let mut desktop = example("lose_device");
+    let mut desktop = Desktop::run(example("lose_device"), 1);
     let text = |screen: &Picture| crate::desk::extent_where(screen, |pixel| pixel[1] > 100);
     let before = text(&desktop.wait_for("red", |screen| screen.rgba(190, 90) == [255, 0, 0, 255]));
     assert!(before[0] < before[2]);
@@ -117,10 +116,35 @@ fn a_window_and_its_overlay_carry_on_after_the_device_is_lost() {
 #[test]
 #[ignore = "needs Xvfb: cargo xtask test-window"]
 fn a_program_s_own_loop_draws_follows_a_resize_and_ends_when_its_surface_is_lost() {
-    let mut desktop = example("own_loop");
+    let mut desktop = Desktop::run(example("own_loop"), 1);
     let drawn = |screen: &Picture| crate::desk::extent_where(screen, |pixel| pixel != [0, 0, 0, 255]);
     desktop.wait_for("the rings", |screen| drawn(screen) == [0, 0, 800, 600]);
     assert!(desktop.xdotool("search --name own.loop windowsize 900 300"));
     desktop.wait_for("wider rings", |screen| drawn(screen) == [0, 0, 900, 300]);
     assert!(desktop.xdotool("search --name own.loop windowclose") && desktop.wait_for_exit().success());
+}
+
+#[test]
+#[ignore = "needs Xvfb: cargo xtask test-window"]
+fn the_cursor_grab_vsync_and_full_screen_reach_the_window_system() {
+    let (red, blue) = (CARD, BACKGROUND);
+    let mut desktop = Desktop::managed(example("switches"));
+    let is_window = |screen: &Picture, color| {
+        let [left, top, right, bottom] = extent(screen, color);
+        [right, bottom] == [left + 200, top + 100]
+    };
+    desktop.wait_for("vsync", |screen| is_window(screen, red));
+    assert!(desktop.xdotool("search --name switches windowactivate --sync"));
+    for is_held in [true, false] {
+        assert!(desktop.xdotool("key g"));
+        desktop.wait_for_pointer(is_held);
+    }
+
+    assert!(desktop.xdotool("key v"));
+    desktop.wait_for("no vsync", |screen| is_window(screen, blue));
+
+    assert!(desktop.xdotool("key f"));
+    desktop.wait_for("full screen", |screen| extent(screen, blue) == [0, 0, 1024, 600]);
+    assert!(desktop.xdotool("key f"));
+    desktop.wait_for("the window again", |screen| is_window(screen, blue));
 }

@@ -3,7 +3,8 @@
 use std::{
     fs,
     io::{BufRead, BufReader},
-    process::{Child, Command, ExitStatus, Stdio},
+    path::Path,
+    process::{Child, Command, ExitStatus, Output, Stdio},
     thread,
     time::{Duration, Instant},
 };
@@ -11,12 +12,13 @@ use std::{
 use durer::Picture;
 use tempfile::TempDir;
 
-const INSTALL: &str = "this test needs Xvfb and xdotool (apt-get install xvfb xdotool)";
+const INSTALL: &str = "this test needs Xvfb, xdotool and Openbox (apt-get install xvfb xdotool openbox)";
 /// Only a failure waits this long.
 const PATIENCE: Duration = Duration::from_secs(90);
 
 pub struct Desktop {
     program: Process,
+    _manager: Option<Process>,
     _server: Process,
     display: String,
     folder: TempDir,
@@ -33,7 +35,16 @@ impl Drop for Process {
 
 impl Desktop {
     /// Runs `program` on a black screen of 1024 × 600, where windows open at the top left.
-    pub fn run(mut program: Command, scale_factor: u32) -> Self {
+    pub fn run(program: Command, scale_factor: u32) -> Self {
+        Self::start(program, scale_factor, false)
+    }
+
+    /// The same under a window manager, which frames and places the window.
+    pub fn managed(program: Command) -> Self {
+        Self::start(program, 1, true)
+    }
+
+    fn start(mut program: Command, scale_factor: u32, is_managed: bool) -> Self {
         let folder = TempDir::new().unwrap();
         let mut server = Command::new("Xvfb");
         // It chooses a free display, and prints its number once it is ready.
@@ -41,19 +52,28 @@ impl Desktop {
         let mut server = Process(server.arg(folder.path()).stdout(Stdio::piped()).spawn().expect(INSTALL));
         let number = BufReader::new(server.0.stdout.as_mut().unwrap()).lines().next();
         let display = format!(":{}", number.expect("Xvfb did not start").unwrap());
+        let manager = is_managed.then(|| window_manager(&display, folder.path()));
         let program = program
             .env("DISPLAY", &display)
             .env("WINIT_X11_SCALE_FACTOR", scale_factor.to_string())
             .spawn()
             .unwrap();
-        Self { program: Process(program), _server: server, display, folder }
+        Self { program: Process(program), _manager: manager, _server: server, display, folder }
+    }
+
+    /// Sends the pointer to the screen's far corner until it is, or is not, held back.
+    #[track_caller]
+    pub fn wait_for_pointer(&mut self, is_held: bool) {
+        let display = self.display.clone();
+        self.wait_for("the pointer held or free", |_| {
+            let place = xdotool(&display, "mousemove 1000 590 getmouselocation");
+            place.status.success() && place.stdout.starts_with(b"x:1000 y:590") != is_held
+        });
     }
 
     /// Runs xdotool with arguments that are split at spaces, and returns whether it succeeded.
     pub fn xdotool(&self, arguments: &str) -> bool {
-        let output =
-            Command::new("xdotool").args(arguments.split(' ')).env("DISPLAY", &self.display).output();
-        output.expect(INSTALL).status.success()
+        xdotool(&self.display, arguments).status.success()
     }
 
     /// Waits until the screen passes a check, and returns it.
@@ -96,4 +116,18 @@ impl Desktop {
             [bytes[at + 2], bytes[at + 1], bytes[at], 255]
         })
     }
+}
+
+fn xdotool(display: &str, arguments: &str) -> Output {
+    Command::new("xdotool").args(arguments.split(' ')).env("DISPLAY", display).output().expect(INSTALL)
+}
+
+/// Returns once it has taken charge of the display.
+fn window_manager(display: &str, home: &Path) -> Process {
+    let mut openbox = Command::new("openbox");
+    openbox.args(["--startup", "echo ready"]).env("DISPLAY", display).env("HOME", home);
+    let mut openbox = Process(openbox.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect(INSTALL));
+    let mut lines = BufReader::new(openbox.0.stdout.as_mut().unwrap()).lines();
+    assert!(lines.any(|line| line.unwrap() == "ready"), "Openbox did not start");
+    openbox
 }
