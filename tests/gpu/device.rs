@@ -109,6 +109,13 @@ fn the_lack_of_an_adapter_says_what_to_install() {
 }
 
 #[test]
+fn validation_layers_load_only_when_they_are_asked_for() {
+    let is_asked_for = std::env::var("WGPU_VALIDATION").is_ok_and(|value| value != "0");
+    let flags = GpuOptions::default().instance_descriptor().flags;
+    assert_eq!(flags.contains(wgpu::InstanceFlags::VALIDATION), is_asked_for);
+}
+
+#[test]
 fn the_loss_of_a_program_s_own_device_is_noticed_with_a_frame_under_way() {
     let mut stage = Stage::with_wall(matte(1.0));
     stage.renderer.set_gpu(device_with(wgpu::Limits::default()));

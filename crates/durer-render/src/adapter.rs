@@ -17,12 +17,17 @@ pub struct GpuOptions {
 
 impl GpuOptions {
     /// What to make a [`wgpu::Instance`] from, for [`Gpu::request`].
+    ///
+    /// The graphics API's validation layers are off, in debug builds too, unless `WGPU_VALIDATION=1` is set.
+    /// Their messages then go to the `log` crate. wgpu's own checks always run.
     pub fn instance_descriptor(&self) -> wgpu::InstanceDescriptor {
         let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
         // There are no indirect draws, and checking them would compile shaders at every start.
         descriptor.flags -= wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL;
         // Older validation layers refuse the source that this puts in each shader. `WGPU_DEBUG=1` brings it back.
         descriptor.flags -= wgpu::InstanceFlags::DEBUG;
+        // Vulkan's layer (1.3.239) can crash a thread that draws while another opens a device, as tests do.
+        descriptor.flags -= wgpu::InstanceFlags::VALIDATION;
         let descriptor = descriptor.with_env();
         wgpu::InstanceDescriptor { backends: self.backends.unwrap_or(descriptor.backends), ..descriptor }
     }

@@ -1,6 +1,6 @@
 use std::{
     panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
-    sync::{Arc, OnceLock},
+    sync::{Arc, Mutex, OnceLock, PoisonError},
 };
 
 use wgpu::{Backends, DeviceType, Features};
@@ -82,7 +82,7 @@ impl Gpu {
     pub fn headless(options: &GpuOptions) -> Result<Self, RenderError> {
         let request = |backends| {
             let instance =
-                wgpu::Instance::new(wgpu::InstanceDescriptor { backends, ..options.instance_descriptor() });
+                new_instance(wgpu::InstanceDescriptor { backends, ..options.instance_descriptor() });
             pollster::block_on(Self::request(&instance, options, None))
         };
         // Starting GL loads a second driver, so it waits until the others have failed.
@@ -96,7 +96,7 @@ impl Gpu {
 
     /// Describes each adapter of the allowed back ends.
     pub fn adapters(options: &GpuOptions) -> Vec<wgpu::AdapterInfo> {
-        let instance = wgpu::Instance::new(options.instance_descriptor());
+        let instance = new_instance(options.instance_descriptor());
         pollster::block_on(instance.enumerate_adapters(Backends::all()))
             .iter()
             .map(wgpu::Adapter::get_info)
@@ -235,6 +235,14 @@ impl Gpu {
         self.check_not_lost()?;
         errors.first().map_or(result, |error| Err(RenderError::from_wgpu(error)))
     }
+}
+
+/// One at a time: neither Vulkan's loader before mid-2023 nor Nvidia's driver (wgpu issue 5930) starts safely
+/// on two threads at once.
+fn new_instance(descriptor: wgpu::InstanceDescriptor) -> wgpu::Instance {
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    wgpu::Instance::new(descriptor)
 }
 
 /// Mesa's software driver frees its lists of triangles after each pass, and glibc hands that memory back to
