@@ -237,8 +237,7 @@ impl Gpu {
     }
 }
 
-/// One at a time: neither Vulkan's loader before mid-2023 nor Nvidia's driver (wgpu issue 5930) starts safely
-/// on two threads at once.
+/// One at a time: older Vulkan loaders and Nvidia's driver for Linux do not start safely on two threads at once.
 fn new_instance(descriptor: wgpu::InstanceDescriptor) -> wgpu::Instance {
     static TURN: Mutex<()> = Mutex::new(());
     let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);

@@ -49,7 +49,9 @@ fn record(name: &str, wgsl: &str) {
     let mut hasher = DefaultHasher::new();
     wgsl.hash(&mut hasher);
     let path = Path::new(&folder).join(format!("{name}-{:016x}.wgsl", hasher.finish()));
-    if let Err(error) = write_whole_file(&path, wgsl.as_bytes()) {
+    if !path.exists()
+        && let Err(error) = write_whole_file(&path, wgsl.as_bytes())
+    {
         log::warn!("cannot record {}: {error}", path.display());
     }
 }
