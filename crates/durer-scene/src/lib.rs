@@ -23,6 +23,7 @@ pub mod color;
 mod custom_shader;
 mod debug_shapes;
 mod environment;
+mod extract;
 mod file;
 mod hierarchy;
 mod image;
@@ -78,11 +79,15 @@ pub use self::{
 pub mod internal {
     pub use crate::{
         color::transfer::{decode_srgb, encode_srgb},
+        extract::{
+            Lamp, Lights, MaterialConstants, ModelRecord, Models, PlacedCamera, Sun, active_cameras,
+            drawing_cameras,
+        },
         file::{printable, read_regular_file, write_whole_file},
         hierarchy::Hierarchy,
         image::{MipChain, MipRequest, TexelFormat},
         pass_type::CUSTOM_PASS_TYPE,
-        pose::{Pose, PoseBounds},
+        pose::{Pose, PoseBounds, UsedJoints},
         shared::Watch,
         viewpoint::without_scale,
     };

@@ -93,6 +93,12 @@ impl DetailLevels {
         Self(levels)
     }
 
+    /// From the coarsest: each mesh, and the [size on screen](Viewpoint::size_on_screen) below which it is drawn.
+    #[doc(hidden)]
+    pub fn levels(&self) -> &[(f32, Mesh)] {
+        &self.0
+    }
+
     /// The mesh for a [size on screen](Viewpoint::size_on_screen). `None` stands for the model's own.
     #[doc(hidden)]
     pub fn choose(&self, size_on_screen: f32) -> Option<&Mesh> {

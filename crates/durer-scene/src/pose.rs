@@ -46,23 +46,56 @@ impl Skin {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct MorphWeights(pub Vec<f32>);
 
+/// The joints that move any of a mesh's vertices, in order. Many parts may share one large skin, and each use few.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct UsedJoints(Arc<[u16]>);
+
+impl UsedJoints {
+    /// Those of a mesh.
+    pub fn of(mesh: &MeshData) -> Self {
+        let mut is_used = Vec::new();
+        for joint in mesh.influences.iter().filter(|pull| pull.weight != 0.0).map(|pull| pull.joint as usize)
+        {
+            is_used.resize(is_used.len().max(joint + 1), false);
+            is_used[joint] = true;
+        }
+        Self((0..=u16::MAX).zip(is_used).filter_map(|(joint, is_used)| is_used.then_some(joint)).collect())
+    }
+
+    /// Where one of the skin's joints stands among these.
+    #[inline]
+    pub fn index(&self, joint: usize) -> Option<usize> {
+        match self.0.get(joint) {
+            Some(&found) if usize::from(found) == joint => Some(joint),
+            _ => self.0.binary_search(&joint.try_into().ok()?).ok(),
+        }
+    }
+}
+
 /// An entity's joint matrices and morph weights at one moment. Meshes passed to it must be valid.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Pose {
     world_from_entity: Affine3A,
+    has_skin: bool,
+    joints: UsedJoints,
+    /// For each of `joints`.
     world_from_mesh_by_joint: Vec<Affine3A>,
     weights: Vec<f32>,
 }
 
 impl Pose {
-    /// Replaces this pose with that of `entity`.
-    pub fn read(&mut self, world: &World, hierarchy: &Hierarchy, entity: Entity) {
+    /// Replaces this pose with that of `entity`, for a mesh that uses these `joints`.
+    pub fn read(&mut self, world: &World, hierarchy: &Hierarchy, entity: Entity, joints: &UsedJoints) {
         self.world_from_entity = hierarchy.world_from_entity(entity).copied().unwrap_or_default();
+        let skin = world.get::<&Skin>(entity).ok().filter(|skin| !skin.joints.is_empty());
+        (self.has_skin, self.joints) = (skin.is_some(), joints.clone());
         self.world_from_mesh_by_joint.clear();
-        if let Ok(skin) = world.get::<&Skin>(entity) {
-            self.world_from_mesh_by_joint.extend(skin.joints.iter().enumerate().map(|(index, &joint)| {
-                let bind = skin.joint_from_mesh.get(index).copied().unwrap_or_default();
-                hierarchy.world_from_entity(joint).map_or(self.world_from_entity, |joint| *joint * bind)
+        if let Some(skin) = skin {
+            self.world_from_mesh_by_joint.extend(joints.0.iter().map(|&index| {
+                let bind = skin.joint_from_mesh.get(usize::from(index)).copied().unwrap_or_default();
+                let joint = skin.joints.get(usize::from(index));
+                let joint = joint.and_then(|&joint| hierarchy.world_from_entity(joint));
+                joint.map_or(self.world_from_entity, |joint| *joint * bind)
             }));
         }
         self.weights.clear();
@@ -72,9 +105,28 @@ impl Pose {
         }
     }
 
+    /// The joints that it was read for.
+    pub fn joints(&self) -> &UsedJoints {
+        &self.joints
+    }
+
+    /// [`joint`](Self::joint) for each of the [used joints](Self::joints). Empty without a skin.
+    pub fn joint_matrices(&self) -> &[Affine3A] {
+        &self.world_from_mesh_by_joint
+    }
+
+    /// How much the pose enlarges the mesh: for a skin, the mean over its used joints.
+    pub fn scale(&self) -> f32 {
+        let scale = |matrix: &Affine3A| matrix.matrix3.determinant().abs().cbrt();
+        match self.joint_matrices() {
+            [] => scale(&self.world_from_entity),
+            joints => joints.iter().map(scale).sum::<f32>() / joints.len() as f32,
+        }
+    }
+
     /// Whether joints move `mesh`.
     pub fn skins(&self, mesh: &MeshData) -> bool {
-        !self.world_from_mesh_by_joint.is_empty() && !mesh.influences.is_empty()
+        self.has_skin && !mesh.influences.is_empty()
     }
 
     /// Whether joints or morph targets move `mesh`.
@@ -84,7 +136,8 @@ impl Pose {
 
     /// The matrix that takes a vertex at rest to the world, if it follows this joint alone.
     pub fn joint(&self, joint: usize) -> &Affine3A {
-        self.world_from_mesh_by_joint.get(joint).unwrap_or(&self.world_from_entity)
+        let matrix = self.joints.index(joint).and_then(|index| self.world_from_mesh_by_joint.get(index));
+        matrix.unwrap_or(&self.world_from_entity)
     }
 
     /// The index and weight of each morph target that shows.
@@ -127,6 +180,8 @@ impl Pose {
 #[derive(Debug, Default)]
 pub struct PoseBounds {
     rest: Bounds,
+    joints: UsedJoints,
+    /// For each of `joints`.
     by_joint: Vec<Bounds>,
     offsets_by_target: Vec<Bounds>,
 }
@@ -134,17 +189,18 @@ pub struct PoseBounds {
 impl PoseBounds {
     /// Measures what each joint and morph target of a valid mesh can move.
     pub fn new(mesh: &MeshData) -> Self {
-        let mut by_joint = Vec::new();
+        let joints = UsedJoints::of(mesh);
+        let mut by_joint = vec![Bounds::EMPTY; joints.0.len()];
         let influences = mesh.influences.chunks(mesh.influences_per_vertex().max(1));
         for (&position, influences) in mesh.positions.iter().zip(influences) {
-            for joint in influences.iter().filter(|pull| pull.weight != 0.0).map(|pull| pull.joint as usize) {
-                by_joint.resize(by_joint.len().max(joint + 1), Bounds::EMPTY);
+            let pulling = influences.iter().filter(|pull| pull.weight != 0.0);
+            for joint in pulling.filter_map(|pull| joints.index(pull.joint.into())) {
                 by_joint[joint] = by_joint[joint].including(position);
             }
         }
         let offsets = mesh.morph_targets.iter().map(|target| target.positions.iter().copied());
         let offsets_by_target = offsets.map(|offsets| Bounds::of_points(offsets).including(Vec3::ZERO));
-        Self { rest: mesh.bounds(), by_joint, offsets_by_target: offsets_by_target.collect() }
+        Self { rest: mesh.bounds(), joints, by_joint, offsets_by_target: offsets_by_target.collect() }
     }
 
     /// The mesh's own box.
@@ -152,9 +208,9 @@ impl PoseBounds {
         &self.rest
     }
 
-    /// One more than the highest joint that moves a vertex.
-    pub fn joint_count(&self) -> usize {
-        self.by_joint.len()
+    /// The joints that move a vertex.
+    pub fn joints(&self) -> &UsedJoints {
+        &self.joints
     }
 
     /// A box in world space that holds the posed mesh.
@@ -169,9 +225,7 @@ impl PoseBounds {
         if !pose.skins(mesh) {
             return morphed(&self.rest).transformed(&pose.world_from_entity);
         }
-        let moved = self.by_joint.iter().enumerate();
-        moved
-            .map(|(joint, rest)| morphed(rest).transformed(pose.joint(joint)))
-            .fold(Bounds::EMPTY, Bounds::union)
+        let moved = self.by_joint.iter().zip(pose.joint_matrices());
+        moved.map(|(rest, joint)| morphed(rest).transformed(joint)).fold(Bounds::EMPTY, Bounds::union)
     }
 }

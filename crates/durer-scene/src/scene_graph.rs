@@ -5,7 +5,9 @@ use glam::Affine3A;
 use hecs::{Entity, World};
 
 use crate::{
-    Bounds, DebugShapes, Model, Parent, Transform, WorldTransform, hierarchy::Hierarchy, pose::Pose,
+    Bounds, DebugShapes, Model, Parent, Transform, WorldTransform,
+    hierarchy::Hierarchy,
+    pose::{Pose, UsedJoints},
 };
 
 /// A label to find an entity by. It need not be unique.
@@ -237,11 +239,11 @@ fn bounds_of(world: &World, entities: impl IntoIterator<Item = Entity>) -> Bound
     let mut bounds_of_one = |entity| {
         let model = world.get::<&Model>(entity).ok().filter(|_| hierarchy.is_visible(entity))?;
         let mesh = model.mesh.get();
-        let rest = at_rest.entry(model.mesh.id()).or_insert_with(|| mesh.validate().map(|()| mesh.bounds()));
-        let rest = *rest.as_ref().ok()?;
-        pose.read(world, &hierarchy, entity);
+        let measure = || mesh.validate().map(|()| (mesh.bounds(), UsedJoints::of(&mesh)));
+        let (rest, joints) = at_rest.entry(model.mesh.id()).or_insert_with(measure).as_ref().ok()?;
+        pose.read(world, &hierarchy, entity, joints);
         let posed = || Bounds::of_points(pose.positions(&mesh));
-        Some(if pose.deforms(&mesh) { posed() } else { rest }.transformed(&pose.world_from_mesh(&mesh)))
+        Some(if pose.deforms(&mesh) { posed() } else { *rest }.transformed(&pose.world_from_mesh(&mesh)))
     };
     entities.into_iter().filter_map(&mut bounds_of_one).fold(Bounds::EMPTY, Bounds::union)
 }

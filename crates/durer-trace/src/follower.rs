@@ -72,7 +72,7 @@ impl Follower {
                 && !(has_turned && billboard.is_some())
                 && (stale.is_empty() || !source.ids.iter().any(|id| stale.contains(id)))
                 && record.pose.as_deref().is_none_or(|before| {
-                    pose.read(world, &self.hierarchy, entity);
+                    pose.read(world, &self.hierarchy, entity, before.joints());
                     *before == pose
                 });
             if !is_same {
@@ -100,7 +100,7 @@ impl Follower {
         let resting = self.assets.mesh(&model.mesh)?;
         let mesh = &resting.shape.mesh;
         if !(mesh.influences.is_empty() && mesh.morph_targets.is_empty()) {
-            pose.insert(Box::default()).read(world, &self.hierarchy, entity);
+            pose.insert(Box::default()).read(world, &self.hierarchy, entity, resting.bounds.joints());
         }
         let pose = pose.as_deref().filter(|pose| pose.deforms(mesh));
 

@@ -6,7 +6,7 @@ use std::{collections::BTreeMap, sync::Arc};
 use bytemuck::Zeroable;
 use durer_scene::{
     Influence, MeshData,
-    internal::{Hierarchy, Pose},
+    internal::{Hierarchy, Pose, UsedJoints},
 };
 use glam::UVec4;
 use hecs::World;
@@ -109,7 +109,8 @@ impl Poses {
         let mut pose = Pose::default();
         for (&slot, posed) in &mut self.posed {
             let Some(entity) = objects.get(slot).entity else { continue };
-            pose.read(world, hierarchy, entity);
+            let Some(mesh) = meshes.get(objects.get(slot).mesh) else { continue };
+            pose.read(world, hierarchy, entity, mesh.bounds.joints());
             if pose != posed.pose {
                 std::mem::swap(&mut pose, &mut posed.pose);
                 posed.is_stale = true;
@@ -148,7 +149,7 @@ impl Poses {
             let Some(mesh) = meshes.get_mut(mesh) else { continue };
             let rest = mesh.rest.take().map_or_else(|| Rest::new(gpu, uploads, &mesh.data), Ok)?;
             let Rest { buffer, job } = mesh.rest.insert(rest).clone();
-            let joints = if skinned { mesh.bounds.joint_count() } else { 0 };
+            let joints = if skinned { self.posed[&members[0].0].pose.joint_matrices().len() } else { 0 };
             for members in members.chunks(max_entities) {
                 let poses = members.iter().map(|(slot, first)| (&self.posed[slot].pose, *first));
                 let morphs =
@@ -186,7 +187,7 @@ impl Poses {
 /// One entity's part of `poses` in `pose.wgsl`.
 fn push_record(records: &mut Vec<UVec4>, pose: &Pose, mesh: &MeshData, first_vertex: u32, joints: usize) {
     records.push(UVec4::new(first_vertex, pose.morphs(mesh).count() as u32, 0, 0));
-    records.extend((0..joints).flat_map(|joint| rows(pose.joint(joint))).map(bytemuck::cast::<_, UVec4>));
+    records.extend(pose.joint_matrices().iter().take(joints).flat_map(rows).map(bytemuck::cast::<_, UVec4>));
     records
         .extend(pose.morphs(mesh).map(|(target, weight)| UVec4::new(target as u32, weight.to_bits(), 0, 0)));
 }
@@ -198,10 +199,10 @@ fn can_deform(mesh: &MeshData) -> bool {
 
 impl Rest {
     fn new(gpu: &Gpu, uploads: &Uploads, mesh: &MeshData) -> Result<Self, RenderError> {
-        let count = mesh.positions.len();
+        let (count, joints) = (mesh.positions.len(), &UsedJoints::of(mesh));
         // Files pad each vertex's influences to a multiple of four.
         let by_vertex = mesh.influences.chunks(mesh.influences_per_vertex().max(1));
-        let per_vertex = by_vertex.clone().map(|pulls| pack(pulls).count()).max().unwrap_or(0);
+        let per_vertex = by_vertex.clone().map(|pulls| pack(pulls, joints).count()).max().unwrap_or(0);
         let streams = mesh
             .morph_targets
             .iter()
@@ -219,7 +220,7 @@ impl Rest {
         write(0, bytemuck::cast_slice(&mesh.positions));
         write(normals, bytemuck::cast_slice(&mesh.normals));
         write(tangents, bytemuck::cast_slice(&mesh.tangents));
-        let padded = |pulls| pack(pulls).chain(std::iter::repeat(0)).take(per_vertex);
+        let padded = |pulls| pack(pulls, joints).chain(std::iter::repeat(0)).take(per_vertex);
         write(influences, &by_vertex.flat_map(padded).collect::<Vec<_>>());
         let offsets = mesh
             .morph_targets
@@ -245,13 +246,14 @@ impl Rest {
 }
 
 /// One vertex's influences that count, with weights that add up exactly. Far from the origin, any error in the sum would show.
-fn pack(influences: &[Influence]) -> impl Iterator<Item = u32> {
+fn pack(influences: &[Influence], joints: &UsedJoints) -> impl Iterator<Item = u32> {
     let total: f32 = influences.iter().map(|pull| pull.weight.max(0.0)).sum();
     let (mut sum, mut given) = (0.0, 0);
     influences.iter().filter_map(move |pull| {
         sum += pull.weight.max(0.0);
         let weight = (sum / total * 65535.0).round() as u32 - given;
         given += weight;
-        (weight > 0).then_some(u32::from(pull.joint) << 16 | weight)
+        let joint = joints.index(pull.joint.into()).filter(|_| weight > 0)?;
+        Some((joint as u32) << 16 | weight)
     })
 }

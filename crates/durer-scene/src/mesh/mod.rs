@@ -201,29 +201,35 @@ impl MeshData {
     #[doc(hidden)]
     #[must_use]
     pub fn unshared(&self) -> Self {
+        self.select(&self.indices, (0..self.indices.len() as u32).collect())
+    }
+
+    /// Some of this valid mesh's `vertices`, joined by `indices` that count through those.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn select(&self, vertices: &[u32], indices: Vec<u32>) -> Self {
         fn gather<T: Copy>(values: &[T], indices: &[u32], each: usize) -> Vec<T> {
             let of = |&index: &u32| values.get(index as usize * each..(index as usize + 1) * each);
             indices.iter().filter_map(of).flatten().copied().collect()
         }
-        let indices = &self.indices;
         let target = |to: &MorphTarget| MorphTarget {
             name: to.name.clone(),
-            positions: gather(&to.positions, indices, 1),
-            normals: gather(&to.normals, indices, 1),
-            tangents: gather(&to.tangents, indices, 1),
+            positions: gather(&to.positions, vertices, 1),
+            normals: gather(&to.normals, vertices, 1),
+            tangents: gather(&to.tangents, vertices, 1),
         };
         Self {
             name: self.name.clone(),
             topology: self.topology,
-            indices: (0..indices.len() as u32).collect(),
-            positions: gather(&self.positions, indices, 1),
-            normals: gather(&self.normals, indices, 1),
-            tangents: gather(&self.tangents, indices, 1),
-            uvs: self.uvs.each_ref().map(|uvs| gather(uvs, indices, 1)),
-            colors: gather(&self.colors, indices, 1),
+            indices,
+            positions: gather(&self.positions, vertices, 1),
+            normals: gather(&self.normals, vertices, 1),
+            tangents: gather(&self.tangents, vertices, 1),
+            uvs: self.uvs.each_ref().map(|uvs| gather(uvs, vertices, 1)),
+            colors: gather(&self.colors, vertices, 1),
             width: self.width,
-            sizes: gather(&self.sizes, indices, 1),
-            influences: gather(&self.influences, indices, self.influences_per_vertex()),
+            sizes: gather(&self.sizes, vertices, 1),
+            influences: gather(&self.influences, vertices, self.influences_per_vertex()),
             morph_targets: self.morph_targets.iter().map(target).collect(),
         }
     }

@@ -1,0 +1,13 @@
+//! What both renderers read from a world, so that they keep the same rules.
+
+mod cameras;
+mod lights;
+mod material;
+mod models;
+
+pub use self::{
+    cameras::{PlacedCamera, active_cameras, drawing_cameras},
+    lights::{Lamp, Lights, Sun},
+    material::MaterialConstants,
+    models::{ModelRecord, Models},
+};
