@@ -1,5 +1,5 @@
 use foldhash::HashMap;
-use hecs::World;
+use hecs::{Entity, World};
 
 use super::{
     Channel, Clip, Property, Target,
@@ -27,7 +27,8 @@ use super::{
 pub struct AnimationPlayer {
     /// Clip seconds for each real second. Below 0 plays backwards.
     pub speed: f32,
-    /// Whether a clip starts again at its end. Otherwise it holds its last pose.
+    /// Whether the present clip starts again at its end. Otherwise it holds its last pose. A clip that
+    /// is fading out keeps the value that [`animate`] last saw it with.
     pub looping: bool,
     /// Stops time, for clips and fades alike.
     pub paused: bool,
@@ -50,6 +51,7 @@ struct Layer {
     clip: usize,
     time: f32,
     weight: f32,
+    looping: bool,
 }
 
 /// Values of several lengths, end to end.
@@ -67,14 +69,22 @@ impl RestValues {
 }
 
 /// Advances every [`AnimationPlayer`] by `seconds`, and poses its targets.
+///
+/// Players write in the order of their entities' [ids](hecs::Entity::id), so where several move one
+/// property, the highest id wins. One that is paused or has finished writes nothing more.
 pub fn animate(world: &mut World, seconds: f32) {
     let (mut properties, mut floats) = (Properties::new(world), Vec::new());
-    for player in &mut world.query::<&mut AnimationPlayer>() {
+    let mut query = world.query::<(Entity, &mut AnimationPlayer)>();
+    let mut moved = Vec::new();
+    for (entity, player) in &mut query {
         player.advance(seconds);
         if std::mem::take(&mut player.stale) {
-            player.apply(&mut properties, &mut floats);
+            moved.push((entity.id(), player));
         }
     }
+    // A query's own order follows the entities' other components.
+    moved.sort_unstable_by_key(|(id, _)| *id);
+    moved.into_iter().for_each(|(_, player)| player.apply(&mut properties, &mut floats));
 }
 
 impl AnimationPlayer {
@@ -115,7 +125,8 @@ impl AnimationPlayer {
     /// Starts a clip from its beginning, at once. An index past the clips is like [`stop`](Self::stop).
     pub fn play(&mut self, clip: usize) {
         self.stop();
-        self.layers.extend((clip < self.clips.len()).then_some(Layer { clip, time: 0.0, weight: 1.0 }));
+        let layer = Layer { clip, time: 0.0, weight: 1.0, looping: self.looping };
+        self.layers.extend((clip < self.clips.len()).then_some(layer));
         self.paused = false;
     }
 
@@ -129,7 +140,8 @@ impl AnimationPlayer {
             return self.play(clip);
         }
         let fading = self.layers.iter().position(|layer| layer.clip == clip);
-        let layer = fading.map_or(Layer { clip, time: 0.0, weight: 0.0 }, |index| self.layers.remove(index));
+        let new = Layer { clip, time: 0.0, weight: 0.0, looping: self.looping };
+        let layer = fading.map_or(new, |index| self.layers.remove(index));
         if layer.weight == 1.0 {
             // It is back before any other gained weight, so no fade is left to end those.
             self.stop();
@@ -172,13 +184,16 @@ impl AnimationPlayer {
     }
 
     fn advance(&mut self, seconds: f32) {
+        if let Some(present) = self.layers.last_mut() {
+            present.looping = self.looping;
+        }
         if !self.is_playing() || seconds == 0.0 || !(seconds * self.speed).is_finite() {
             return;
         }
         self.stale = true;
         for layer in &mut self.layers {
             let (time, duration) = (layer.time + seconds * self.speed, self.clips[layer.clip].duration());
-            let wraps = self.looping && duration > 0.0;
+            let wraps = layer.looping && duration > 0.0;
             layer.time = if wraps { time.rem_euclid(duration) } else { time.clamp(0.0, duration) };
         }
         if let Some((present, fading)) = self.layers.split_last_mut().filter(|(last, _)| last.weight < 1.0) {

@@ -107,3 +107,43 @@ fn keys_that_make_no_curve_are_refused() {
             .all(|made| matches!(made, Err(CurveError::Length { .. })))
     );
 }
+
+#[test]
+fn a_clip_that_fades_out_loops_or_holds_as_it_did_before() {
+    // The old clip is at its end of 4, or has wrapped to 1. A quarter of the fade adds 1 to its time.
+    for (was_looping, old_x) in [(false, 4.0), (true, 2.0)] {
+        let mut rig = Rig::new([slide(0.0, 4.0), slide(8.0, 8.0)]);
+        rig.after(|player| player.play(0), 0.0);
+        rig.after(|player| player.looping = was_looping, 5.0);
+        let fade = |player: &mut AnimationPlayer| {
+            player.looping = !was_looping;
+            player.cross_fade(1, 4.0);
+        };
+        assert_eq!(rig.after(fade, 1.0).translation.x, 0.75 * old_x + 0.25 * 8.0);
+    }
+    let mut rig = Rig::new([slide(0.0, 4.0), slide(8.0, 8.0)]);
+    rig.after(|player| player.play(0), 3.5);
+    let into_one_shot = |player: &mut AnimationPlayer| {
+        player.cross_fade(1, 4.0);
+        player.looping = false;
+    };
+    assert_eq!(rig.after(into_one_shot, 1.0).translation.x, 0.75 * 0.5 + 0.25 * 8.0);
+}
+
+#[test]
+fn of_two_players_on_one_joint_the_higher_id_wins_whatever_else_they_hold() {
+    for named in 0..2 {
+        let mut world = World::new();
+        let joint = world.spawn((Transform::IDENTITY,));
+        let players = [1.0, 2.0].map(|x| {
+            let (property, curve) = slide(x, x);
+            let mut player =
+                AnimationPlayer::new([joint], [Clip::new("", [Channel::new(0, property, curve)])]);
+            player.play(0);
+            world.spawn((player,))
+        });
+        world.insert_one(players[named], "an unrelated component").unwrap();
+        animate(&mut world, 0.1);
+        assert_eq!(world.get::<&Transform>(joint).unwrap().translation.x, 2.0);
+    }
+}
