@@ -1,15 +1,12 @@
 //! Reads images as a GPU's sampler does, over the area that a ray stands for.
 
-use std::sync::{Arc, LazyLock, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use durer_scene::{
     Encoding, Filter, ImageData, Picture, Sampler, Wrap,
-    internal::{MipChain, MipRequest, TexelFormat, decode_srgb, printable},
+    internal::{MipChain, MipRequest, printable},
 };
-use glam::{UVec2, Vec2, Vec3, Vec4};
-
-static SRGB: LazyLock<[f32; 256]> =
-    LazyLock::new(|| std::array::from_fn(|byte| decode_srgb(byte as f32 / 255.0)));
+use glam::{UVec2, Vec2, Vec4};
 
 /// An image that is decoded when it is first read.
 pub struct Texels {
@@ -79,24 +76,14 @@ impl Texels {
     }
 
     fn decode(&self, image: &ImageData) -> Option<MipChain> {
-        let request = MipRequest { encoding: self.encoding, max_side: u32::MAX, compressed: Vec::new() };
+        let request = MipRequest::new(self.encoding);
         let warn = |error: &_| log::warn!("image \"{}\" is left out: {error}", printable(&image.name));
         image.mip_chain(&request).inspect_err(warn).ok()
     }
 
     fn filtered(&self, chain: &MipChain, wrap: [Wrap; 2], filter: Filter, level: usize, uv: Vec2) -> Vec4 {
         let [width, height] = chain.size.map(|side| (side >> level).max(1) as i32);
-        let (bytes, curve) = (&chain.levels[level], (self.encoding == Encoding::Srgb).then(|| &*SRGB));
-        let texel = |x: usize, y: usize| {
-            let index = y * width as usize + x;
-            if chain.format == TexelFormat::Rgba32Float {
-                return bytemuck::cast(bytes.as_chunks::<16>().0[index]);
-            }
-            let texel = bytes.as_chunks::<4>().0[index];
-            let plain = Vec4::from(texel.map(f32::from)) / 255.0;
-            let decoded = |curve: &[f32; 256]| [0, 1, 2].map(|channel| curve[texel[channel] as usize]);
-            curve.map_or(plain, |curve| Vec3::from(decoded(curve)).extend(plain.w))
-        };
+        let texel = |x: usize, y: usize| chain.texel(level, y * width as usize + x);
         let place = uv * Vec2::new(width as f32, height as f32);
         let (column, row) = (|x| wrapped(x, width, wrap[0]), |y| wrapped(y, height, wrap[1]));
         if filter == Filter::Nearest {

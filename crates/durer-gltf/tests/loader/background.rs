@@ -67,7 +67,7 @@ fn bytes_ahead(spawned: &Spawned) -> usize {
 }
 
 fn upload(spawned: &Spawned, max_side: u32) -> MipChain {
-    let request = MipRequest { encoding: Encoding::Srgb, max_side, compressed: Vec::new() };
+    let request = MipRequest { max_side, ..MipRequest::new(Encoding::Srgb) };
     spawned.material().maps[&Map::Color].image.get().mip_chain(&request).unwrap()
 }
 

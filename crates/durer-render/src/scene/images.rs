@@ -178,15 +178,20 @@ fn request(gpu: &Gpu, encoding: Encoding) -> MipRequest {
     ];
     let offered = formats.into_iter().filter(|(feature, _)| gpu.device().features().contains(*feature));
     let max_side = gpu.device().limits().max_texture_dimension_2d;
-    MipRequest { encoding, max_side, compressed: offered.map(|(_, format)| format).collect() }
+    MipRequest {
+        max_side,
+        compressed: offered.map(|(_, format)| format).collect(),
+        ..MipRequest::new(encoding)
+    }
 }
 
 fn upload(gpu: &Gpu, uploads: &Uploads, chain: &MipChain, encoding: Encoding) -> wgpu::TextureView {
     let filters_floats = gpu.device().features().contains(Features::FLOAT32_FILTERABLE);
     let linear = match chain.format {
         TexelFormat::Rgba8 => TextureFormat::Rgba8Unorm,
-        TexelFormat::Rgba32Float if chain.is_precise && filters_floats => TextureFormat::Rgba32Float,
-        TexelFormat::Rgba32Float => TextureFormat::Rgba16Float,
+        TexelFormat::Rgba32Float if filters_floats => TextureFormat::Rgba32Float,
+        TexelFormat::Rgba32Float | TexelFormat::Rgba16Float => TextureFormat::Rgba16Float,
+        TexelFormat::Rgb9e5 => TextureFormat::Rgb9e5Ufloat,
         TexelFormat::Bc7 => TextureFormat::Bc7RgbaUnorm,
         TexelFormat::Astc => {
             TextureFormat::Astc { block: wgpu::AstcBlock::B4x4, channel: wgpu::AstcChannel::Unorm }
@@ -199,7 +204,7 @@ fn upload(gpu: &Gpu, uploads: &Uploads, chain: &MipChain, encoding: Encoding) ->
         desc.create(gpu.device(), "image", TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST);
     for (level, mip_level) in chain.levels.iter().zip(0..) {
         let halve = |float: &[u8; 4]| f16::from_f32(f32::from_ne_bytes(*float)).to_ne_bytes();
-        let halves = (format == TextureFormat::Rgba16Float)
+        let halves = (chain.format == TexelFormat::Rgba32Float && !filters_floats)
             .then(|| level.as_chunks().0.iter().flat_map(halve).collect());
         let bytes: &Vec<u8> = halves.as_ref().unwrap_or(level);
         let size = texture.size().mip_level_size(mip_level, wgpu::TextureDimension::D2).physical_size(format);

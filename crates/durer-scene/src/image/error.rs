@@ -21,9 +21,13 @@ impl ImageError {
         Self { path: Some(path.to_owned()), ..self }
     }
 
+    pub(super) fn damaged() -> Self {
+        Self::new("the file is cut short or damaged")
+    }
+
     pub(super) fn decoding(error: image::ImageError) -> Self {
         match error {
-            image::ImageError::IoError(_) => Self::new("the file is cut short or damaged"),
+            image::ImageError::IoError(_) => Self::damaged(),
             other => Self::new(other),
         }
     }

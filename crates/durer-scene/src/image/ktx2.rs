@@ -1,5 +1,7 @@
 //! Basis Universal textures in KTX2 files.
 
+use std::{ops::Range, sync::Arc};
+
 use basisu::{DecodeFlags, TargetFormat, Transcoder};
 
 use super::{ImageError, MipChain, MipRequest, Picture, TexelFormat};
@@ -48,13 +50,13 @@ pub fn picture(bytes: &[u8]) -> Result<Picture, ImageError> {
 
 /// The file's own levels in a block format. `None` where the device has no such format, the size is
 /// not whole blocks, or the file has no mipmaps and would shimmer.
-pub fn compressed_chain(bytes: &[u8], request: &MipRequest) -> Result<Option<MipChain>, ImageError> {
+pub fn compressed_chain(bytes: &Arc<[u8]>, request: &MipRequest) -> Result<Option<MipChain>, ImageError> {
     let file = Transcoder::new(bytes).map_err(failed)?;
     let mut offered = request.compressed.iter().filter_map(|&format| match format {
         TexelFormat::Bc7 => Some((format, TargetFormat::Bc7Rgba)),
         TexelFormat::Astc => Some((format, TargetFormat::Astc4x4Rgba)),
         TexelFormat::Etc2 => Some((format, TargetFormat::Etc2Rgba)),
-        TexelFormat::Rgba8 | TexelFormat::Rgba32Float => None,
+        _ => None,
     });
     let Some((format, target)) = offered.find(|(_, target)| file.supports(*target)) else { return Ok(None) };
     let (width, height) = file.base_dimensions();
@@ -67,5 +69,14 @@ pub fn compressed_chain(bytes: &[u8], request: &MipRequest) -> Result<Option<Mip
         return Ok(None);
     }
     let levels = (first..count).map(|level| file.transcode(level, target, DecodeFlags::NONE).map_err(failed));
-    Ok(Some(MipChain { format, size, levels: levels.collect::<Result<_, _>>()?, is_precise: false }))
+    let chain = MipChain::new(format, size, levels.collect::<Result<_, _>>()?, request.encoding);
+    Ok(Some(MipChain { ktx2_with_alpha: file.has_alpha().then(|| (bytes.clone(), first)), ..chain }))
+}
+
+/// Some of the file's own levels, with four bytes for each texel.
+pub fn rgba8_levels(bytes: &[u8], levels: Range<u32>) -> Result<Vec<Vec<u8>>, ImageError> {
+    let file = Transcoder::new(bytes).map_err(failed)?;
+    levels
+        .map(|level| file.transcode(level, TargetFormat::Rgba32, DecodeFlags::NONE).map_err(failed))
+        .collect()
 }

@@ -4,111 +4,41 @@ use std::sync::LazyLock;
 
 use glam::Vec4;
 
-use super::picture::{Picture, Pixels, fractions};
+use super::{MipChain, MipRequest, TexelFormat};
 use crate::{
     Encoding,
     color::transfer::{decode_srgb, encode_srgb},
 };
 
-/// What a renderer needs from an image.
-#[derive(Clone, Debug)]
-pub struct MipRequest {
-    /// What the bytes mean.
-    pub encoding: Encoding,
-    /// Levels with a longer side are left out.
-    pub max_side: u32,
-    /// Block formats that the device samples, best first.
-    pub compressed: Vec<TexelFormat>,
+/// The chain of a picture with four bytes for each pixel.
+pub fn of_bytes(size: [u32; 2], rgba: Vec<u8>, request: &MipRequest) -> MipChain {
+    let curve = if request.encoding == Encoding::Srgb { &*SRGB } else { &*LINEAR };
+    build(TexelFormat::Rgba8, size, rgba, request, |texel| curve.decode(texel), |light| curve.encode(light))
 }
 
-/// How the texels of a [`MipChain`] are stored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TexelFormat {
-    /// Four bytes.
-    Rgba8,
-    /// Four linear floats, none of them negative or beyond a half float's range.
-    Rgba32Float,
-    /// BC7 blocks.
-    Bc7,
-    /// ASTC blocks of 4 × 4.
-    Astc,
-    /// ETC2 blocks with alpha.
-    Etc2,
-}
-
-/// An image at each size, from the largest down.
-#[derive(Debug)]
-pub struct MipChain {
-    /// The layout of each level.
-    pub format: TexelFormat,
-    /// The size of the first level. Each side then halves, rounding down, until it is 1.
-    pub size: [u32; 2],
-    /// The bytes of each level.
-    pub levels: Vec<Vec<u8>>,
-    /// Whether the texels are floats with more digits than half floats would keep.
-    pub is_precise: bool,
-}
-
-const MAX_HALF: f32 = 65504.0;
-
-/// The bits of a float's fraction that a half float lacks.
-const BEYOND_HALF: u32 = (1 << 13) - 1;
-
-impl MipChain {
-    pub(super) fn new(picture: Picture, request: &MipRequest) -> Self {
-        let size = picture.size();
-        match picture.pixels {
-            Pixels::Bytes(bytes) => {
-                let curve = if request.encoding == Encoding::Srgb { &*SRGB } else { &*LINEAR };
-                let (read, write) = (|texel: &_| curve.decode(texel), |light| curve.encode(light));
-                Self::build(TexelFormat::Rgba8, size, bytes, request.max_side, read, write)
-            }
-            Pixels::Words(words) => {
-                let decode = |values: Vec4| match request.encoding {
-                    Encoding::Srgb => values.truncate().map(decode_srgb).extend(values.w),
-                    Encoding::Linear => values,
-                };
-                Self::of_floats(size, words.into_iter().map(fractions).map(decode), request.max_side)
-            }
-            Pixels::Floats(colors) => {
-                Self::of_floats(size, colors.into_iter().map(Vec4::from), request.max_side)
-            }
+/// The chain that starts with `level`, whose texels `read` unpacks and `write` packs.
+pub fn build<const N: usize>(
+    format: TexelFormat,
+    mut size: [u32; 2],
+    mut level: Vec<u8>,
+    request: &MipRequest,
+    read: impl Fn(&[u8; N]) -> Vec4,
+    write: impl Fn(Vec4) -> [u8; N],
+) -> MipChain {
+    let mut chain = MipChain::new(format, size, Vec::new(), request.encoding);
+    while size != [1, 1] {
+        let smaller = halve(level.as_chunks().0, size, &read, &write).into_flattened();
+        let fits = size[0].max(size[1]) <= request.max_side;
+        size = size.map(|side| (side / 2).max(1));
+        if fits {
+            chain.levels.push(level);
+        } else {
+            chain.size = size;
         }
+        level = smaller;
     }
-
-    fn of_floats(size: [u32; 2], texels: impl Iterator<Item = Vec4>, max_side: u32) -> Self {
-        let tame = |value: f32| if value.is_finite() { value.clamp(0.0, MAX_HALF) } else { 0.0 };
-        let write = |light: Vec4| bytemuck::cast::<_, [u8; 16]>(light.map(tame));
-        let read = |texel: &[u8; 16]| bytemuck::cast(*texel);
-        let bytes: Vec<u8> = texels.flat_map(write).collect();
-        let is_precise =
-            bytes.as_chunks().0.iter().any(|&float| u32::from_ne_bytes(float) & BEYOND_HALF != 0);
-        Self { is_precise, ..Self::build(TexelFormat::Rgba32Float, size, bytes, max_side, read, write) }
-    }
-
-    fn build<const N: usize>(
-        format: TexelFormat,
-        mut size: [u32; 2],
-        mut level: Vec<u8>,
-        max_side: u32,
-        read: impl Fn(&[u8; N]) -> Vec4,
-        write: impl Fn(Vec4) -> [u8; N],
-    ) -> Self {
-        let mut chain = Self { format, size, levels: Vec::new(), is_precise: false };
-        while size != [1, 1] {
-            let smaller = halve(level.as_chunks().0, size, &read, &write).into_flattened();
-            let fits = size[0].max(size[1]) <= max_side;
-            size = size.map(|side| (side / 2).max(1));
-            if fits {
-                chain.levels.push(level);
-            } else {
-                chain.size = size;
-            }
-            level = smaller;
-        }
-        chain.levels.push(level);
-        chain
-    }
+    chain.levels.push(level);
+    chain
 }
 
 /// A box filter. Along an odd side each new texel covers parts of three old ones.
@@ -143,7 +73,7 @@ fn taps(index: usize, length: usize) -> impl Iterator<Item = (usize, f32)> {
 }
 
 /// An encoding as tables, which are many times faster than its formula.
-struct Curve {
+pub struct Curve {
     light: [f32; 256],
     bytes: Vec<u8>,
 }
@@ -151,7 +81,7 @@ struct Curve {
 /// Enough that the darkest sRGB bytes are two steps apart.
 const STEPS: f32 = 8191.0;
 
-static SRGB: LazyLock<Curve> = LazyLock::new(|| Curve::new(decode_srgb, encode_srgb));
+pub static SRGB: LazyLock<Curve> = LazyLock::new(|| Curve::new(decode_srgb, encode_srgb));
 static LINEAR: LazyLock<Curve> = LazyLock::new(|| Curve::new(|value| value, |value| value));
 
 impl Curve {
@@ -162,7 +92,7 @@ impl Curve {
 
     /// Alpha stays in 0..=255.
     #[inline]
-    fn decode(&self, &[r, g, b, a]: &[u8; 4]) -> Vec4 {
+    pub fn decode(&self, &[r, g, b, a]: &[u8; 4]) -> Vec4 {
         Vec4::new(self.light[r as usize], self.light[g as usize], self.light[b as usize], a.into())
     }
 
@@ -176,9 +106,10 @@ impl Curve {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Picture;
 
     fn chain(picture: Picture, encoding: Encoding, max_side: u32) -> MipChain {
-        MipChain::new(picture, &MipRequest { encoding, max_side, compressed: Vec::new() })
+        of_bytes(picture.size(), picture.into_rgba(), &MipRequest { max_side, ..MipRequest::new(encoding) })
     }
 
     #[test]

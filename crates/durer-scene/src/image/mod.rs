@@ -1,21 +1,30 @@
 mod ahead;
+mod chain;
 mod error;
+mod floats;
 #[cfg(feature = "basisu")]
 mod ktx2;
 mod layout;
 mod mipmaps;
+#[cfg(feature = "exr")]
+mod openexr;
 mod over;
+mod panorama;
 mod picture;
+mod png;
+mod radiance;
+mod source;
+mod texel;
 
-use std::{borrow::Cow, fmt, io::Cursor, path::Path, sync::Arc};
+use std::{borrow::Cow, fmt, path::Path, sync::Arc};
 
-use image::{ImageFormat, ImageReader};
-
+use self::source::Source;
 pub use self::{
+    chain::{MipChain, MipRequest},
     error::ImageError,
     layout::{PixelFormat, PixelLayout},
-    mipmaps::{MipChain, MipRequest, TexelFormat},
     picture::Picture,
+    texel::TexelFormat,
 };
 use crate::{Shared, file::read_regular_file};
 
@@ -40,15 +49,6 @@ pub struct ImageData {
     ahead: ahead::Ahead,
 }
 
-#[derive(Clone)]
-enum Source {
-    Blank,
-    Pixels(Picture),
-    File(Arc<[u8]>, ImageFormat),
-    #[cfg(feature = "basisu")]
-    Ktx2(Arc<[u8]>),
-}
-
 /// Bounds on a picture file, checked before its pixels are allocated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -66,7 +66,7 @@ impl Default for ImageLimits {
 }
 
 impl Image {
-    /// Reads a PNG, JPEG, WebP, KTX2, Radiance or OpenEXR file. The content decides the type.
+    /// Reads a PNG, JPEG, WebP, KTX2, TGA, BMP, Radiance or OpenEXR file. The content decides the type.
     ///
     /// Only the header is checked now. [`Picture::open`] decodes at once.
     ///
@@ -111,26 +111,7 @@ impl ImageData {
                 "its {length} bytes exceed the limit of {limit} on file size"
             )));
         }
-        let (size, source) = match bytes.as_ref() {
-            [] => return Err(ImageError::new("the file is empty")),
-            #[cfg(feature = "basisu")]
-            [0xab, b'K', b'T', b'X', ..] => (ktx2::size(&bytes)?, Source::Ktx2(bytes)),
-            #[cfg(not(feature = "basisu"))]
-            [0xab, b'K', b'T', b'X', ..] => return Err(ImageError::needs_feature("basisu")),
-            _ => {
-                let format = recognise(&bytes)?;
-                let size = reader(&bytes, format, [0, 0]).into_dimensions().map_err(ImageError::decoding)?;
-                (size.into(), Source::File(bytes, format))
-            }
-        };
-        let image = Self::unnamed(size, source);
-        let [width, height] = size.map(u64::from);
-        let limit = if image.is_float() { limits.pixels / 2 } else { limits.pixels };
-        match width * height {
-            0 => Err(ImageError::new("the image has no pixels")),
-            pixels if pixels <= limit => Ok(image),
-            _ => Err(ImageError::new(format!("its {width} × {height} pixels exceed the limit of {limit}"))),
-        }
+        Source::of_file(bytes, limits).map(|(size, source)| Self::unnamed(size, source))
     }
 
     /// Width and height.
@@ -143,68 +124,14 @@ impl ImageData {
     /// # Errors
     /// If the file is damaged past its header.
     pub fn picture(&self) -> Result<Cow<'_, Picture>, ImageError> {
-        match &self.source {
-            Source::Blank => Ok(Cow::Owned(Picture::from_fn(self.size, |_, _| [0, 0, 0, 255]))),
-            Source::Pixels(picture) => Ok(Cow::Borrowed(picture)),
-            Source::File(bytes, format) => {
-                let decoded = reader(bytes, *format, self.size).decode().map_err(ImageError::decoding)?;
-                Picture::from_decoded(decoded).map(Cow::Owned)
-            }
-            #[cfg(feature = "basisu")]
-            Source::Ktx2(bytes) => ktx2::picture(bytes).map(Cow::Owned),
-        }
+        self.source.picture(self.size)
     }
 
     /// The mipmaps that a renderer samples, in the best format that it asked for.
     #[doc(hidden)]
     pub fn mip_chain(&self, request: &MipRequest) -> Result<MipChain, ImageError> {
-        if let Some(chain) = self.ahead.take(request) {
-            return Ok(chain);
-        }
-        #[cfg(feature = "basisu")]
-        if let Source::Ktx2(bytes) = &self.source
-            && let Some(chain) = ktx2::compressed_chain(bytes, request)?
-        {
-            return Ok(chain);
-        }
-        Ok(match self.picture()? {
-            Cow::Borrowed(picture) => MipChain::new(picture.clone(), request),
-            // Models often carry 16-bit files that would take four times the memory, to no visible gain.
-            Cow::Owned(decoded) => {
-                MipChain { is_precise: false, ..MipChain::new(decoded.narrowed(), request) }
-            }
-        })
+        self.ahead.take(request).map_or_else(|| self.source.mip_chain(self.size, request), Ok)
     }
-
-    fn is_float(&self) -> bool {
-        matches!(self.source, Source::File(_, ImageFormat::Hdr | ImageFormat::OpenExr))
-    }
-}
-
-fn recognise(bytes: &[u8]) -> Result<ImageFormat, ImageError> {
-    let radiance = bytes.starts_with(b"#?RGBE").then_some(ImageFormat::Hdr);
-    match radiance.or(image::guess_format(bytes).ok()) {
-        Some(ImageFormat::WebP) if !cfg!(feature = "webp") => Err(ImageError::needs_feature("webp")),
-        Some(ImageFormat::OpenExr) if !cfg!(feature = "exr") => Err(ImageError::needs_feature("exr")),
-        Some(format) if format.reading_enabled() => Ok(format),
-        _ if bytes.starts_with(b"version https://git-lfs") => {
-            Err(ImageError::new("it is a Git LFS pointer, not the image: run `git lfs pull`"))
-        }
-        _ => Err(ImageError::new("it is not a PNG, JPEG, WebP, KTX2, Radiance or OpenEXR image")),
-    }
-}
-
-/// A decoder that may allocate the pixels of an image of `size`, and little more.
-fn reader(bytes: &[u8], format: ImageFormat, size: [u32; 2]) -> ImageReader<Cursor<Cow<'_, [u8]>>> {
-    // Some tools sign Radiance files in a way that the decoder does not know.
-    let renamed = bytes.strip_prefix(b"#?RGBE").map(|rest| [b"#?RADIANCE", rest].concat());
-    let mut reader = ImageReader::with_format(Cursor::new(renamed.map_or(bytes.into(), Cow::Owned)), format);
-    // A small file can hold a colour profile or a comment that inflates to gigabytes.
-    let mut limits = image::Limits::default();
-    limits.max_alloc =
-        Some((u64::from(size[0]) * u64::from(size[1])).saturating_mul(16).saturating_add(64 << 20));
-    reader.limits(limits);
-    reader
 }
 
 impl From<Picture> for ImageData {

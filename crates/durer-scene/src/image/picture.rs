@@ -1,9 +1,9 @@
 use std::{fmt, io::Cursor, path::Path};
 
 use glam::{Vec2, Vec4};
-use image::{DynamicImage, ExtendedColorType, ImageFormat};
+use image::{ExtendedColorType, ImageFormat};
 
-use super::{ImageData, ImageError, ImageLimits};
+use super::{ImageData, ImageError, ImageLimits, png};
 use crate::{Color, color::Srgb, file::write_whole_file};
 
 /// Pixels in memory, row by row from the top left, with straight alpha. There is at least one.
@@ -82,29 +82,11 @@ impl Picture {
         Ok(image.picture().map_err(|error| error.in_file(path.as_ref()))?.into_owned())
     }
 
-    pub(super) fn from_decoded(image: DynamicImage) -> Result<Self, ImageError> {
-        let size = [image.width(), image.height()];
-        if matches!(image, DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_)) {
-            let floats = bytemuck::try_cast_vec(image.into_rgba32f().into_raw());
-            Self::from_colors(
-                size,
-                floats.unwrap_or_else(|(_, floats)| bytemuck::pod_collect_to_vec(&floats)),
-            )
-        } else if image.color().bytes_per_pixel() > image.color().channel_count() {
-            let words = image.into_rgba16().into_raw();
-            check_length(size, words.len(), 4)?;
-            let words = bytemuck::try_cast_vec(words).unwrap_or_else(|(_, words)| words.as_chunks().0.into());
-            Ok(Self { size, pixels: Pixels::Words(words) })
-        } else {
-            Self::from_rgba(size, image.into_rgba8().into_raw())
-        }
-    }
-
-    /// This picture with 16-bit integers rounded to 8.
-    pub(super) fn narrowed(self) -> Self {
+    /// [`to_rgba`](Self::to_rgba), with no copy of pixels that are bytes already.
+    pub(super) fn into_rgba(self) -> Vec<u8> {
         match self.pixels {
-            Pixels::Words(_) => Self { size: self.size, pixels: Pixels::Bytes(self.to_rgba()) },
-            _ => self,
+            Pixels::Bytes(bytes) => bytes,
+            _ => self.to_rgba(),
         }
     }
 
@@ -186,15 +168,12 @@ impl Picture {
         // Both float formats hold light that has been multiplied by its alpha.
         let light = || self.colors().map(|color| color * color.a);
         let (format, layout, bytes) = match format {
-            Some(ImageFormat::Png) if let Pixels::Words(words) = &self.pixels => {
-                (ImageFormat::Png, ExtendedColorType::Rgba16, bytemuck::cast_slice(words).to_vec())
-            }
-            Some(ImageFormat::Png) => (ImageFormat::Png, ExtendedColorType::Rgba8, self.to_rgba()),
+            Some(ImageFormat::Png) => return png::encode(self),
             Some(ImageFormat::OpenExr) if !cfg!(feature = "exr") => {
                 return Err(ImageError::needs_feature("exr"));
             }
             Some(ImageFormat::OpenExr) => {
-                let bytes = light().flat_map(bytemuck::cast::<_, [u8; 16]>).collect();
+                let bytes: Vec<u8> = light().flat_map(bytemuck::cast::<_, [u8; 16]>).collect();
                 (ImageFormat::OpenExr, ExtendedColorType::Rgba32F, bytes)
             }
             Some(ImageFormat::Hdr) => {

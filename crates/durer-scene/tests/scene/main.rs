@@ -3,8 +3,10 @@
 mod animation;
 mod cameras;
 mod colors;
+mod formats;
 mod hierarchy;
 mod meshes;
+mod mip_chains;
 mod pictures;
 mod pixels;
 mod polygons;

@@ -90,3 +90,18 @@ fn the_limit_on_file_size_holds_in_memory_as_on_disk() {
     let on_disk = ImageData::open_with(&path, limits).unwrap_err();
     assert_eq!(ImageData::from_bytes_with(bytes, limits).unwrap_err().cause(), on_disk.cause());
 }
+
+#[cfg(unix)]
+#[test]
+fn a_replaced_picture_keeps_its_mode() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("private.png");
+    for mode in [0o600, 0o664] {
+        fs::write(&path, "old").unwrap();
+        fs::set_permissions(&path, fs::Permissions::from_mode(mode)).unwrap();
+        gradient().save(&path).unwrap();
+        assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, mode);
+        assert_eq!(Picture::open(&path).unwrap().size(), [32, 16]);
+    }
+}

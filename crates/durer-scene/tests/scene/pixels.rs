@@ -1,7 +1,7 @@
 use durer_scene::{
     PixelFormat::*,
     glam::{Vec2, Vec4, vec2, vec4},
-    internal::MipRequest,
+    internal::{MipRequest, TexelFormat},
     *,
 };
 
@@ -125,12 +125,13 @@ fn sixteen_bits_survive_a_png_file_and_the_mipmaps() {
     picture.save(&path).unwrap();
     assert_eq!(Picture::open(&path).as_ref(), Ok(&picture));
 
-    let request = MipRequest { encoding: Encoding::Linear, max_side: 4, compressed: Vec::new() };
+    let request = MipRequest::new(Encoding::Linear);
     let chain = ImageData::from(picture).mip_chain(&request).unwrap();
     let mean = f32::from_ne_bytes(chain.levels[2].as_chunks().0[0]) * 65535.0;
-    assert!(chain.is_precise && (mean - 40_007.5).abs() < 0.01, "{mean}");
+    assert!(chain.format == TexelFormat::Rgba32Float && (mean - 40_007.5).abs() < 0.01, "{mean}");
     assert_eq!(Image::open(&path).unwrap().get().mip_chain(&request).unwrap().levels[2].len(), 4);
-    assert!(!ImageData::from(one(GreyF32, &floats(&[2.5]))).mip_chain(&request).unwrap().is_precise);
+    let few_digits = ImageData::from(one(GreyF32, &floats(&[2.5])));
+    assert_eq!(few_digits.mip_chain(&request).unwrap().format, TexelFormat::Rgba16Float);
 }
 
 #[test]
