@@ -28,6 +28,7 @@ fn use_one_thread() {
 fn options(resource: Vec<u8>) -> GltfOptions {
     let mut options = GltfOptions::default();
     options.check_images = true;
+    options.sparse_morph_targets = true;
     options.reader = Some(Arc::new(move |_: &str| Ok(resource.clone())));
     options.limits.decoded_bytes = 8 << 20;
     options.limits.image.pixels = 1 << 18;

@@ -68,7 +68,27 @@ pub struct Accessor<'a> {
     pub width: usize,
 }
 
+/// The elements that a sparse accessor stores.
+pub struct Sparse<'a> {
+    /// The number of all elements, stored or not.
+    pub count: usize,
+    /// For each of `values`, the element that it replaces.
+    pub indices: Vec<u32>,
+    pub values: Accessor<'a>,
+}
+
 impl Loader<'_> {
+    /// What an accessor without a buffer view stores. All its other elements are 0.
+    pub fn sparse_accessor(&self, index: Whole) -> Result<Sparse<'_>> {
+        let zeros = Accessor::zeros(self, index)?;
+        match &index.pick("accessors", &self.root.accessors)?.sparse {
+            Some(sparse) => zeros.stored(sparse).at("sparse").at(zeros.place),
+            None => {
+                Ok(Sparse { count: zeros.count, indices: Vec::new(), values: Accessor { count: 0, ..zeros } })
+            }
+        }
+    }
+
     pub fn accessor(&self, index: Whole) -> Result<Accessor<'_>> {
         let json = index.pick("accessors", &self.root.accessors)?;
         let mut accessor = Accessor::zeros(self, index)?;
@@ -157,7 +177,7 @@ impl<'a> Accessor<'a> {
         Ok(())
     }
 
-    fn substitute(&mut self, sparse: &json::Sparse) -> Result<()> {
+    fn stored(&self, sparse: &json::Sparse) -> Result<Sparse<'a>> {
         let part = |part: &json::SparsePart, component, width| {
             let count = sparse.count.get();
             let mut accessor = Accessor { bytes: Cow::default(), component, width, count, ..*self };
@@ -165,7 +185,11 @@ impl<'a> Accessor<'a> {
         };
         let index_type = Component::from_code(or_zero(sparse.indices.component_type))?;
         let indices = part(&sparse.indices, index_type, 1)?.indices(self.count)?;
-        let values = part(&sparse.values, self.component, self.width)?;
+        Ok(Sparse { count: self.count, indices, values: part(&sparse.values, self.component, self.width)? })
+    }
+
+    fn substitute(&mut self, sparse: &json::Sparse) -> Result<()> {
+        let Sparse { indices, values, .. } = self.stored(sparse)?;
         let size = self.element_size();
         self.loader.memory.spend(self.count, size)?;
         let mut bytes = Vec::with_capacity(self.count * size);

@@ -22,6 +22,9 @@ pub struct GltfOptions {
     /// Decodes every image, and leaves out with a warning those that fail. Otherwise only the headers
     /// of those in use are checked.
     pub check_images: bool,
+    /// Keeps a morph target [sparse](durer_scene::MorphTarget::vertices) where the file stores it so, and it
+    /// moves at most half the vertices. Otherwise every target has an offset for every vertex.
+    pub sparse_morph_targets: bool,
     /// Bounds on what the file may cost.
     pub limits: GltfLimits,
     /// Where the files that the model refers to are. Without it they are beside an opened file, and

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{Affine3A, Vec3};
 use hecs::{Entity, World};
 
-use crate::{Bounds, MeshData, SceneGraph, hierarchy::Hierarchy};
+use crate::{Bounds, MeshData, MorphTarget, SceneGraph, hierarchy::Hierarchy};
 
 /// Bends the entity's mesh with a skeleton.
 ///
@@ -158,13 +158,25 @@ impl Pose {
         matrix.matrix3.determinant() < 0.0
     }
 
+    /// For each vertex, the weighted sum of one `list` of the morph targets. Empty if none has offsets.
+    pub fn morph_offsets(&self, mesh: &MeshData, list: fn(&MorphTarget) -> &[Vec3]) -> Vec<Vec3> {
+        let mut sums = Vec::new();
+        for (target, weight) in self.morphs(mesh) {
+            let target = &mesh.morph_targets[target];
+            if !list(target).is_empty() {
+                sums.resize(mesh.positions.len(), Vec3::ZERO);
+                target.by_vertex(list(target)).for_each(|(vertex, offset)| sums[vertex] += offset * weight);
+            }
+        }
+        sums
+    }
+
     /// The morphed and skinned vertices.
     pub fn positions(&self, mesh: &MeshData) -> impl Iterator<Item = Vec3> {
-        let (morphs, count) = (self.morphs(mesh), mesh.influences_per_vertex());
+        let offsets = self.morph_offsets(mesh, |target| &target.positions);
+        let count = mesh.influences_per_vertex();
         mesh.positions.iter().enumerate().map(move |(vertex, &rest)| {
-            let offset = |target: usize| mesh.morph_targets[target].positions.get(vertex).copied();
-            let offsets = morphs.clone().filter_map(|(target, weight)| Some(offset(target)? * weight));
-            let morphed = rest + offsets.sum::<Vec3>();
+            let morphed = rest + offsets.get(vertex).copied().unwrap_or_default();
             if !self.skins(mesh) {
                 return morphed;
             }

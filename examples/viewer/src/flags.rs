@@ -75,6 +75,7 @@ impl SourceFlags {
     pub fn load_options(&self) -> GltfOptions {
         let mut options = GltfOptions::default();
         options.confine = self.confine;
+        options.sparse_morph_targets = true;
         options
     }
 }

@@ -2,7 +2,7 @@
 
 use durer_scene::{Influence, MeshData, MorphTarget};
 
-use super::{tangents, topology, vertices::Vertices};
+use super::{morph, tangents, topology, vertices::Vertices};
 use crate::{
     error::{At, Place, Result},
     json::{self, Attributes, Whole},
@@ -92,7 +92,8 @@ impl<'a> Recipe<'a> {
         for (index, offsets) in self.targets.iter().enumerate() {
             let name = labels.targets.get(index).map_or("", String::as_str);
             loader.memory.spend(1, size_of::<MorphTarget>() + name.len())?;
-            let mut target = morph_target(&vertices, offsets, &mesh).at(Place::new("targets", index))?;
+            let mut target =
+                morph::read(loader, &vertices, offsets, &mesh).at(Place::new("targets", index))?;
             target.name = name.to_owned();
             mesh.morph_targets.push(target);
             if offsets.iter().any(|(name, _)| name.starts_with("TEXCOORD") || name.starts_with("COLOR")) {
@@ -104,15 +105,6 @@ impl<'a> Recipe<'a> {
         }
         Ok(mesh)
     }
-}
-
-fn morph_target(vertices: &Vertices, offsets: &Attributes, base: &MeshData) -> Result<MorphTarget> {
-    let read = |name, has_base: bool| vertices.read_offsets(name, offsets.get(name).filter(|_| has_base));
-    let mut target = MorphTarget::default();
-    target.positions = read("POSITION", true)?;
-    target.normals = read("NORMAL", !base.normals.is_empty())?;
-    target.tangents = read("TANGENT", !base.tangents.is_empty())?;
-    Ok(target)
 }
 
 fn influences(loader: &Loader, vertices: &Vertices) -> Result<Vec<Influence>> {

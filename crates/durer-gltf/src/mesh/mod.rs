@@ -3,6 +3,7 @@
 #[cfg(feature = "draco")]
 mod draco;
 mod geometry;
+mod morph;
 mod tangents;
 mod topology;
 mod vertices;

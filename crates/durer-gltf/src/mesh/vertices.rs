@@ -10,7 +10,7 @@ use super::draco::Draco;
 use super::geometry::Recipe;
 use crate::{
     GltfError,
-    accessor::Accessor,
+    accessor::{Accessor, Sparse},
     error::{At, Place, Result},
     json::{Attributes, Whole},
     load::Loader,
@@ -86,9 +86,20 @@ impl<'a> Vertices<'a> {
     }
 
     /// Like [`read`](Self::read), for a morph target's attribute.
-    pub fn read_offsets(&self, name: &str, accessor: Option<Whole>) -> Result<Vec<Vec3>> {
-        let read = |index| self.values(name, self.loader.accessor(index)?, 3..=4);
-        accessor.map_or(Ok(Vec::new()), read).at(name)
+    pub fn read_offsets(&self, name: &str, accessor: Whole) -> Result<Vec<Vec3>> {
+        self.values(name, self.loader.accessor(accessor)?, 3..=4)
+    }
+
+    /// Each kept vertex that an accessor without a buffer view has an offset for, with that offset.
+    pub fn read_sparse_offsets(&self, name: &str, accessor: Whole) -> Result<Vec<(u32, Vec3)>> {
+        let Sparse { count, indices, values } = self.loader.sparse_accessor(accessor)?;
+        self.check_length(name, count)?;
+        let renumbered = |vertex: u32| match &self.picks {
+            Some(picks) => picks.binary_search(&vertex).ok().map(|index| index as u32),
+            None => ((vertex as usize) < self.count).then_some(vertex),
+        };
+        let offsets = indices.into_iter().zip(values.of_width(3..=4)?.vectors(None)?);
+        Ok(offsets.filter_map(|(vertex, offset)| Some((renumbered(vertex)?, offset))).collect())
     }
 
     fn accessor(&self, name: &str) -> Result<Option<Accessor<'a>>> {
@@ -101,7 +112,14 @@ impl<'a> Vertices<'a> {
     }
 
     fn values<T: Pod>(&self, name: &str, from: Accessor, widths: RangeInclusive<usize>) -> Result<Vec<T>> {
-        let (length, count) = (from.count, self.count);
+        self.check_length(name, from.count)?;
+        let mut values = from.of_width(widths)?.vectors(self.picks.as_deref())?;
+        values.truncate(self.kept());
+        Ok(values)
+    }
+
+    fn check_length(&self, name: &str, length: usize) -> Result<()> {
+        let count = self.count;
         if length < count {
             return Err(GltfError::invalid(format_args!(
                 "its accessor has {length} values for {count} vertices"
@@ -112,9 +130,7 @@ impl<'a> Vertices<'a> {
                 .warnings
                 .add(self.place, format_args!("{name} has {length} values for {count} vertices"));
         }
-        let mut values = from.of_width(widths)?.vectors(self.picks.as_deref())?;
-        values.truncate(self.kept());
-        Ok(values)
+        Ok(())
     }
 }
 

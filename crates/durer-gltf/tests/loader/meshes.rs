@@ -1,10 +1,11 @@
 //! Accessors, attributes and primitive modes.
 
+use durer_gltf::GltfOptions;
 use durer_scene::{Color, Model, MorphWeights, Topology};
 use glam::{Vec2, Vec3, Vec4};
 use serde_json::{Value, json};
 
-use crate::draft::{CORNERS, Draft, assert_says};
+use crate::draft::{CORNERS, Draft, Spawned, assert_says};
 
 #[test]
 fn all_seven_modes_become_lists() {
@@ -157,4 +158,59 @@ fn triangles_without_area_keep_their_places_while_tangents_are_made() {
     let mesh = draft.spawn().mesh();
     assert!(mesh.indices.iter().copied().eq(indices.into_iter().map(u32::from)));
     assert_eq!(mesh.tangents, [Vec4::new(1.0, 0.0, 0.0, 1.0); 4]);
+}
+
+/// An accessor of `count` zeros, but for these.
+fn sparse(draft: &mut Draft, count: usize, indices: &[u32], values: &[Vec3]) -> usize {
+    let [at, values] = [bytemuck::cast_slice(indices), bytemuck::cast_slice(values)].map(|it| draft.view(it));
+    let at = json!({"bufferView": at, "componentType": 5125});
+    let stored = json!({"count": indices.len(), "indices": at, "values": {"bufferView": values}});
+    draft.add("accessors", json!({"componentType": 5126, "count": count, "type": "VEC3", "sparse": stored}))
+}
+
+fn keeping_sparse() -> GltfOptions {
+    let mut options = GltfOptions::default();
+    options.sparse_morph_targets = true;
+    options
+}
+
+#[test]
+fn sparse_morph_targets_stay_sparse_on_request_and_have_the_same_offsets() {
+    let mut draft = Draft::rectangle();
+    draft.attribute("POSITION", &[[0f32; 3]; 12]);
+    draft.attribute("NORMAL", &[[0f32, 0.0, 1.0]; 12]);
+    // The vertices that are not drawn are dropped, so the rest get new numbers.
+    draft.primitive()["indices"] = draft.scalars(&[1u8, 3, 4, 7, 8, 11]).into();
+    let lift = sparse(&mut draft, 12, &[8, 2, 3, 8], &[Vec3::X, Vec3::ONE, Vec3::Y, Vec3::Z]);
+    let lean = sparse(&mut draft, 12, &[4], &[Vec3::X]);
+    let most = sparse(&mut draft, 12, &[1, 3, 4, 7], &[Vec3::Y; 4]);
+    draft.primitive()["targets"] =
+        json!([{"POSITION": lift, "NORMAL": lean}, {"POSITION": most}, {"POSITION": 2, "NORMAL": lean}]);
+    let mut targets =
+        Spawned::new(draft.load_with(&keeping_sparse()).unwrap(), &[]).mesh().morph_targets.clone();
+    assert_eq!([0, 1, 2].map(|index| &targets[index].vertices[..]), [&[1, 2, 4][..], &[], &[]]);
+    assert_eq!(targets[0].positions, [Vec3::Y, Vec3::ZERO, Vec3::Z]);
+    targets[0].make_dense(6);
+    assert_eq!(targets, draft.spawn().mesh().morph_targets);
+
+    let short = draft.with(&format!("accessors/{lean}/count"), 5).load_with(&keeping_sparse());
+    assert_says(short.unwrap_err().cause(), "NORMAL: its accessor has 5 values for 12 vertices");
+}
+
+#[test]
+fn a_face_with_300_sparse_shape_keys_costs_what_they_move() {
+    const VERTICES: usize = 30_000;
+    let mut draft = Draft::textured(json!({"normalTexture": {"index": 0}}));
+    draft.attribute("POSITION", &CORNERS[..3].repeat(VERTICES / 3));
+    draft.attribute("NORMAL", &vec![[0f32, 0.0, 1.0]; VERTICES]);
+    draft.attribute("TEXCOORD_0", &vec![[0f32; 2]; VERTICES]);
+    let targets = (0..300).map(|key| json!({"POSITION": sparse(&mut draft, VERTICES, &[key], &[Vec3::Y])}));
+    let targets: Vec<_> = targets.collect();
+    let draft =
+        draft.with("meshes/0/primitives/0/targets", targets).with("meshes/0/primitives/0/indices", ());
+    // Dense, the offsets would take 108 MB.
+    let mut options = keeping_sparse();
+    options.limits.decoded_bytes = 10 << 20;
+    let mesh = Spawned::new(draft.load_with(&options).unwrap(), &[]).mesh();
+    assert_eq!((mesh.tangents.len(), &mesh.morph_targets[299].vertices[..]), (VERTICES, &[299][..]));
 }

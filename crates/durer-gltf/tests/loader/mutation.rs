@@ -19,6 +19,8 @@ fn originals() -> Vec<Draft> {
     let instanced = json!({"EXT_mesh_gpu_instancing": {"attributes": {"SCALE": 0, "TRANSLATION": 2}}});
     let sparse =
         json!({"count": 2, "indices": {"bufferView": 1, "componentType": 5123}, "values": {"bufferView": 0}});
+    let few =
+        rich.add("accessors", json!({"componentType": 5126, "count": 4, "type": "VEC3", "sparse": sparse}));
     let rich = rich
         .with("nodes", json!([{"mesh": 0, "skin": 0, "children": [1]}, {"camera": 0}, {"mesh": 0, "extensions": instanced}]))
         .with("scenes", json!([{"nodes": [0, 2]}]))
@@ -26,7 +28,7 @@ fn originals() -> Vec<Draft> {
         .with("cameras", json!([{"perspective": {"yfov": 1, "znear": 1}}]))
         .with("accessors/2/sparse", sparse)
         .with("meshes/0/primitives/0/mode", 4)
-        .with("meshes/0/primitives/0/targets", json!([{"POSITION": 0, "NORMAL": 2}]));
+        .with("meshes/0/primitives/0/targets", json!([{"POSITION": 0, "NORMAL": 2}, {"POSITION": few}]));
     assert_eq!(rich.spawn().world.query::<&Model>().iter().count(), 5);
     vec![
         rich,
@@ -59,6 +61,7 @@ fn change_a_value(json: &mut Value, random: &mut Rng) {
 fn exercise(bytes: &[u8]) -> bool {
     let mut options = GltfOptions::default();
     options.check_images = true;
+    options.sparse_morph_targets = true;
     options.limits.decoded_bytes = 1 << 20;
     let Ok(gltf) = Gltf::from_bytes_with(bytes, &options) else { return false };
     let mut world = World::new();

@@ -222,13 +222,13 @@ impl Rest {
         write(tangents, bytemuck::cast_slice(&mesh.tangents));
         let padded = |pulls| pack(pulls, joints).chain(std::iter::repeat(0)).take(per_vertex);
         write(influences, &by_vertex.flat_map(padded).collect::<Vec<_>>());
-        let offsets = mesh
-            .morph_targets
-            .iter()
-            .flat_map(|to| [&to.positions, &to.normals, &to.tangents].into_iter().take(streams));
-        offsets
-            .zip((targets..).step_by(3 * count))
-            .for_each(|(offsets, word)| write(word, bytemuck::cast_slice(offsets)));
+        for (index, mut to) in mesh.morph_targets.iter().cloned().enumerate() {
+            to.make_dense(count);
+            let lists = [to.positions, to.normals, to.tangents].into_iter().take(streams);
+            for (list, offsets) in (index * streams..).zip(lists) {
+                write(targets + list * 3 * count, bytemuck::cast_slice(&offsets));
+            }
+        }
 
         let job = Job {
             vertex_count: count as u32,

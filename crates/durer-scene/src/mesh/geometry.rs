@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::{MeshData, MeshError, Topology};
+use super::{MeshData, MeshError, MorphTarget, Topology};
 
 /// The most that a builder lets one mesh's vertices and indices take.
 const MAX_BYTES: u64 = 512 << 20;
@@ -67,10 +67,15 @@ impl MeshData {
         if is_finite { Ok(()) } else { Err(GeometryError::NotFinite { what: "a position" }) }
     }
 
-    /// The bytes of one vertex, with all its attributes.
+    /// For the builders that move or add vertices, which can change the offsets of any.
+    pub(super) fn make_morph_targets_dense(&mut self) {
+        self.morph_targets.iter_mut().for_each(|target| target.make_dense(self.positions.len()));
+    }
+
+    /// The bytes of one vertex, with all its attributes and dense morph targets.
     pub(super) fn vertex_bytes(&self) -> usize {
-        let offsets = self.morph_targets.iter().flat_map(|to| [&to.positions, &to.normals, &to.tangents]);
-        let vectors = offsets.chain([&self.positions, &self.normals]).map(|values| size_of_val(&values[..]));
+        let offsets = self.morph_targets.iter().flat_map(MorphTarget::lists);
+        let vectors = offsets.chain([&self.positions, &self.normals]).filter(|values| !values.is_empty());
         let uvs = self.uvs.iter().map(|uvs| size_of_val(&uvs[..]));
         let others = [
             size_of_val(&self.tangents[..]),
@@ -78,7 +83,7 @@ impl MeshData {
             size_of_val(&self.sizes[..]),
             size_of_val(&self.influences[..]),
         ];
-        vectors.chain(uvs).chain(others).sum::<usize>() / self.positions.len().max(1)
+        vectors.count() * size_of::<Vec3>() + uvs.chain(others).sum::<usize>() / self.positions.len().max(1)
     }
 }
 

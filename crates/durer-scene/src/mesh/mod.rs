@@ -1,6 +1,7 @@
 mod adjacency;
 mod geometry;
 mod height_field;
+mod morph;
 mod normals;
 mod polygon;
 mod shapes;
@@ -9,7 +10,7 @@ mod tangents;
 
 use glam::{Vec2, Vec3, Vec4};
 
-pub use self::geometry::GeometryError;
+pub use self::{geometry::GeometryError, morph::MorphTarget};
 use crate::{Bounds, Color, Shared};
 
 /// A shared, editable [`MeshData`].
@@ -103,20 +104,6 @@ pub struct Influence {
     pub weight: f32,
 }
 
-/// Offsets that [`MorphWeights`](crate::MorphWeights) add to a mesh. Each is empty or has one for each vertex.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct MorphTarget {
-    /// A label, for people.
-    pub name: String,
-    /// Added to the positions.
-    pub positions: Vec<Vec3>,
-    /// Added to the normals.
-    pub normals: Vec<Vec3>,
-    /// Added to the tangents.
-    pub tangents: Vec<Vec3>,
-}
-
 /// Why a mesh cannot be drawn.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -141,6 +128,9 @@ pub enum MeshError {
         /// The number of positions.
         vertices: usize,
     },
+    /// A sparse morph target's [vertices](MorphTarget::vertices) repeat, or do not ascend.
+    #[error("a sparse morph target's vertices are not in ascending order")]
+    UnsortedMorphTarget,
 }
 
 impl MeshData {
@@ -186,11 +176,11 @@ impl MeshData {
             ("sizes", self.sizes.len()),
             ("influences", if whole_sets { 0 } else { self.influences.len() }),
         ];
-        let offsets = self.morph_targets.iter().flat_map(|to| [&to.positions, &to.normals, &to.tangents]);
-        let mut lengths = lengths.into_iter().chain(offsets.map(|offsets| ("morph offsets", offsets.len())));
+        let mut lengths = lengths.into_iter();
         if let Some((attribute, length)) = lengths.find(|&(_, length)| length != 0 && length != vertices) {
             return Err(MeshError::AttributeLength { attribute, length, vertices });
         }
+        self.morph_targets.iter().try_for_each(|target| target.validate(vertices))?;
         match self.indices.iter().copied().max() {
             Some(index) if index as usize >= vertices => Err(MeshError::IndexOutOfRange { index, vertices }),
             _ => Ok(()),
@@ -208,16 +198,6 @@ impl MeshData {
     #[doc(hidden)]
     #[must_use]
     pub fn select(&self, vertices: &[u32], indices: Vec<u32>) -> Self {
-        fn gather<T: Copy>(values: &[T], indices: &[u32], each: usize) -> Vec<T> {
-            let of = |&index: &u32| values.get(index as usize * each..(index as usize + 1) * each);
-            indices.iter().filter_map(of).flatten().copied().collect()
-        }
-        let target = |to: &MorphTarget| MorphTarget {
-            name: to.name.clone(),
-            positions: gather(&to.positions, vertices, 1),
-            normals: gather(&to.normals, vertices, 1),
-            tangents: gather(&to.tangents, vertices, 1),
-        };
         Self {
             name: self.name.clone(),
             topology: self.topology,
@@ -230,7 +210,7 @@ impl MeshData {
             width: self.width,
             sizes: gather(&self.sizes, vertices, 1),
             influences: gather(&self.influences, vertices, self.influences_per_vertex()),
-            morph_targets: self.morph_targets.iter().map(target).collect(),
+            morph_targets: MorphTarget::select(&self.morph_targets, vertices),
         }
     }
 
@@ -241,13 +221,20 @@ impl MeshData {
         }
         let count = self.influences_per_vertex();
         self.influences.extend_from_within(vertex * count..(vertex + 1) * count);
-        let offsets = self.morph_targets.iter_mut();
-        let offsets = offsets.flat_map(|to| [&mut to.positions, &mut to.normals, &mut to.tangents]);
-        offsets.chain([&mut self.positions, &mut self.normals]).for_each(|values| repeat(values, vertex));
+        let copy = self.positions.len() as u32;
+        self.morph_targets.iter_mut().for_each(|target| target.copy_vertex(vertex as u32, copy));
+        repeat(&mut self.positions, vertex);
+        repeat(&mut self.normals, vertex);
         self.uvs.iter_mut().for_each(|uvs| repeat(uvs, vertex));
         repeat(&mut self.tangents, vertex);
         repeat(&mut self.colors, vertex);
         repeat(&mut self.sizes, vertex);
-        self.positions.len() as u32 - 1
+        copy
     }
+}
+
+/// The `each` values of every one of `indices`. None for an attribute that the mesh lacks.
+fn gather<T: Copy>(values: &[T], indices: &[u32], each: usize) -> Vec<T> {
+    let of = |&index: &u32| values.get(index as usize * each..(index as usize + 1) * each);
+    indices.iter().filter_map(of).flatten().copied().collect()
 }

@@ -46,6 +46,7 @@ impl MeshData {
         }
         let added = size_of::<Vec3>() * (1 + self.morph_targets.len());
         check_size(groups.len() as u64, self.vertex_bytes() + added, self.triangles().len() as u64)?;
+        self.make_morph_targets_dense();
         originals.into_iter().for_each(|vertex| _ = self.copy_vertex(vertex));
         self.indices = indices;
         let groups = firsts(groups.iter().enumerate().map(|(vertex, fan)| fan.ok_or(vertex)));

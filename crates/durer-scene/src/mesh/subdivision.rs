@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 use glam::{Vec2, Vec3, Vec4};
 
 use super::{
-    GeometryError, Influence, MeshData,
+    GeometryError, Influence, MeshData, MorphTarget,
     adjacency::{exact, firsts},
     geometry::{check_size, morphed},
     normals::mean_directions,
@@ -34,6 +34,7 @@ impl MeshData {
             (vertices, edges, triangles) = (vertices + edges, 2 * edges + 3 * triangles, 4 * triangles);
             check_size(vertices, self.vertex_bytes() + added, triangles)?;
         }
+        self.make_morph_targets_dense();
         if added > 0 {
             let sets = self.influences.chunks(self.influences_per_vertex());
             self.influences = sets.flat_map(|set| padded(set.to_vec(), joints)).collect();
@@ -59,7 +60,8 @@ impl MeshData {
     /// ```
     ///
     /// # Errors
-    /// If the mesh is invalid or not triangles, or a position or a height is not finite.
+    /// If the mesh is invalid or not triangles, a position or a height is not finite, or its sparse morph
+    /// targets would be too large once they are dense.
     pub fn displace(&mut self, mut height: impl FnMut(Vec3, Vec2) -> f32) -> Result<(), GeometryError> {
         self.check_triangles()?;
         let places = firsts(self.positions.iter().copied().map(exact));
@@ -79,6 +81,10 @@ impl MeshData {
             return Err(GeometryError::NotFinite { what: "a height" });
         }
 
+        if self.morph_targets.iter().any(MorphTarget::is_sparse) {
+            check_size(self.positions.len() as u64, self.vertex_bytes(), self.triangles().len() as u64)?;
+            self.make_morph_targets_dense();
+        }
         let mut targets = std::mem::take(&mut self.morph_targets);
         for to in targets.iter_mut().filter(|to| !to.positions.is_empty()) {
             let (positions, normals) =

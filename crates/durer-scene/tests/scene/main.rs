@@ -7,6 +7,7 @@ mod formats;
 mod hierarchy;
 mod meshes;
 mod mip_chains;
+mod morph_targets;
 mod pictures;
 mod pixels;
 mod polygons;

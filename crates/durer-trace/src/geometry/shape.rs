@@ -115,12 +115,11 @@ impl Shape {
 impl Built {
     fn bent(mesh: &MeshData, bend: &Bend) -> Self {
         let Bend { pose, baked } = bend;
-        let morphed = |vertex: usize, rest: Vec3, offsets: fn(&MorphTarget) -> &[Vec3]| {
-            let offset = |(target, weight): (usize, f32)| {
-                Some(*offsets(&mesh.morph_targets[target]).get(vertex)? * weight)
-            };
-            rest + pose.morphs(mesh).filter_map(offset).sum::<Vec3>()
+        let morphed = |list: fn(&MorphTarget) -> &[Vec3]| {
+            let offsets = pose.morph_offsets(mesh, list);
+            move |vertex: usize, rest: Vec3| rest + offsets.get(vertex).copied().unwrap_or_default()
         };
+        let (normal, tangent) = (morphed(|target| &target.normals), morphed(|target| &target.tangents));
         let (is_skinned, count) = (pose.skins(mesh), mesh.influences_per_vertex());
         let matrix = |vertex: usize| -> Mat3A {
             if !is_skinned {
@@ -129,11 +128,13 @@ impl Built {
             let influences = mesh.influences[vertex * count..][..count].iter();
             influences.map(|pull| pose.joint(pull.joint as usize).matrix3 * pull.weight).sum()
         };
-        let normals = mesh.normals.iter().enumerate().map(|(vertex, &rest)| {
-            turn_normal(&matrix(vertex), morphed(vertex, rest, |target| &target.normals))
-        });
+        let normals = mesh
+            .normals
+            .iter()
+            .enumerate()
+            .map(|(vertex, &rest)| turn_normal(&matrix(vertex), normal(vertex, rest)));
         let tangents = mesh.tangents.iter().enumerate().map(|(vertex, rest)| {
-            let tangent = morphed(vertex, rest.truncate(), |target| &target.tangents);
+            let tangent = tangent(vertex, rest.truncate());
             turn_tangent(&matrix(vertex), tangent.extend(rest.w))
         });
         Self {

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::desk::{Desk, assert_near, extent, middle};
+use crate::desk::{Desk, EXACT, assert_near, extent, middle};
 
 #[test]
 fn a_clip_is_chosen_by_index_or_name_and_its_time_is_clamped() {
@@ -43,4 +43,29 @@ fn a_variant_changes_the_material() {
     });
     assert_near(middle(&desk.card("--view base-color")), 0.5);
     assert_near(middle(&desk.card("--view base-color --variant night")), 0.1);
+}
+
+#[test]
+fn a_sparse_shape_key_moves_only_its_vertices() {
+    let desk = Desk::with(|gltf| {
+        // Vertex 5 is the top left corner. The value is the clip's last key, 1 m to the right.
+        let index = json!({ "uri": "data:;base64,BQ==", "byteLength": 1 });
+        gltf["buffers"].as_array_mut().unwrap().push(index);
+        gltf["bufferViews"].as_array_mut().unwrap().push(json!({ "buffer": 1, "byteLength": 1 }));
+        let sparse = json!({
+            "count": 1,
+            "indices": { "bufferView": 4, "componentType": 5121 },
+            "values": { "bufferView": 3, "byteOffset": 12 },
+        });
+        let accessor = json!({ "componentType": 5126, "count": 6, "type": "VEC3", "sparse": sparse });
+        gltf["accessors"].as_array_mut().unwrap().push(accessor);
+        gltf["meshes"][0]["primitives"][0]["targets"] = json!([{ "POSITION": 4 }]);
+        gltf["meshes"][0]["weights"] = json!([1]);
+    });
+    for verb in ["render", "trace"] {
+        desk.run(&format!("{verb} card.gltf {EXACT} --background 0,0,0 --shading unlit -o out.png"), 0);
+        let picture = desk.open("out.png");
+        let shows = [(20, 18), (36, 18), (18, 46)].map(|(x, y)| picture.rgba(x, y)[0] > 0);
+        assert_eq!(shows, [false, true, true], "{verb}");
+    }
 }
