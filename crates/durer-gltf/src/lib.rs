@@ -24,6 +24,7 @@ mod container;
 mod error;
 mod extension;
 mod gltf;
+mod image;
 mod instance;
 mod json;
 mod light;

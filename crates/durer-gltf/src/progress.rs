@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use crate::{GltfLimits, error::Result, limits::Budget};
 
 /// The share of a load that each step is taken to be. Reading and parsing come before the first.
+pub const HEADERS: Range<f32> = 0.05..0.1;
 pub const MATERIALS: Range<f32> = 0.1..0.2;
 pub const MESHES: Range<f32> = 0.2..0.5;
 pub const IMAGES: Range<f32> = 0.5..0.99;

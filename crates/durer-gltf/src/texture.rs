@@ -1,36 +1,24 @@
-//! Textures, samplers and images. An image is read once, when it is first needed.
+//! Textures and samplers.
 
-use std::sync::{Arc, OnceLock};
-
-use durer_scene::{Filter, Image, ImageData, Sampler, Texture, Wrap};
+use durer_scene::{Filter, Image, Sampler, Texture, Wrap};
 use glam::Vec2;
 
 use crate::{
-    GltfError, GltfErrorKind,
-    error::{At, Place, Result, one_line},
+    GltfError,
+    error::{At, Place, Result},
+    image::Images,
     json::{self, Whole, or_zero},
-    limits::Budget,
     load::Loader,
-    progress,
-    resource::is_data,
 };
 
 pub struct Textures<'a> {
     loader: &'a Loader<'a>,
-    images: Vec<OnceLock<Result<Option<Image>>>>,
-    pixels: Budget,
+    images: Images<'a>,
 }
 
 impl<'a> Textures<'a> {
     pub fn new(loader: &'a Loader<'a>) -> Result<Self> {
-        let pixels = Budget::new(loader.options.limits.total_pixels, "pixels in all images");
-        let textures = Self { loader, images: vec![OnceLock::new(); loader.root.images.len()], pixels };
-        if loader.options.check_images {
-            loader.progress.in_parallel(progress::MATERIALS, &loader.root.images, |index, _| {
-                textures.image(Whole::from(index as u32))
-            })?;
-        }
-        Ok(textures)
+        Ok(Self { loader, images: Images::new(loader)? })
     }
 
     /// The texture, unless its image cannot be had. Its UV set is the file's, which may be above 1.
@@ -67,48 +55,8 @@ impl<'a> Textures<'a> {
         if sources.iter().all(|(_, source)| source.is_none()) {
             self.loader.warnings.add(place, "it has no image, so it is left out");
         }
-        let mut images = sources.into_iter().filter_map(|(_, source)| self.image(source?).transpose());
+        let mut images = sources.into_iter().filter_map(|(_, source)| self.images.get(source?).transpose());
         images.next().transpose()
-    }
-
-    fn image(&self, index: Whole) -> Result<Option<Image>> {
-        let place = Place::new("images", index.get());
-        let settle = || match self.read(&self.loader.root.images[index.get()], place) {
-            Ok(image) => Ok(Some(Image::new(image))),
-            Err(error) if error.kind() == GltfErrorKind::Limit => Err(error.at(place)),
-            Err(error) => {
-                self.loader.warnings.add(place, format_args!("{error}; the image is left out"));
-                Ok(None)
-            }
-        };
-        index.pick("images", &self.images)?.get_or_init(settle).clone()
-    }
-
-    fn read(&self, json: &json::Image, place: Place) -> Result<ImageData> {
-        let loader = self.loader;
-        let uri = json.uri.as_deref().filter(|uri| !uri.is_empty() && json.buffer_view.is_none());
-        let bytes: Arc<[u8]> = match (json.buffer_view, uri) {
-            (Some(view), _) => {
-                let (bytes, _) = loader.view(view)?;
-                loader.memory.spend(bytes.len(), 1)?;
-                bytes.into()
-            }
-            (None, Some(uri)) => loader.resources.read(uri)?.into(),
-            (None, None) => return Err(GltfError::invalid("it has neither a uri nor a bufferView")),
-        };
-        let file = uri.filter(|uri| !is_data(uri));
-        let failed = |error| match file {
-            Some(file) => GltfError::invalid(error).at(file),
-            None => GltfError::invalid(error),
-        };
-        let mut image = ImageData::from_bytes_with(bytes, loader.options.limits.image).map_err(failed)?;
-        let [width, height] = image.size();
-        self.pixels.spend(width as usize, height as usize)?;
-        if loader.options.check_images {
-            image.picture().map_err(failed)?;
-        }
-        image.name = file.map_or_else(|| place.to_string(), one_line);
-        Ok(image)
     }
 }
 

@@ -2,7 +2,11 @@
 
 mod folder;
 
-use std::{io::ErrorKind, path::Path};
+use std::{
+    borrow::Cow,
+    io::ErrorKind,
+    path::{Path, PathBuf},
+};
 
 use base64::{
     Engine,
@@ -19,6 +23,14 @@ use crate::{
     limits::{Budget, check},
     warning::Warnings,
 };
+
+/// Where a file is. URIs that lead to one file on disk have one location.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Location {
+    Disk(PathBuf),
+    /// The spellings to ask the [`ResourceReader`] for.
+    Reader(Vec<String>),
+}
 
 pub struct Resources<'a> {
     options: &'a GltfOptions,
@@ -41,30 +53,42 @@ impl<'a> Resources<'a> {
     pub fn read(&self, uri: &str) -> Result<Vec<u8>> {
         match after_scheme(uri, "data:") {
             Some(content) => self.memory.spend(content.len(), 1).and_then(|()| decode_data(content)),
-            None => self.read_file(uri).at(uri),
+            None => self.locate(uri).and_then(|location| self.read_at(&location)).at(uri),
         }
     }
 
-    fn read_file(&self, uri: &str) -> Result<Vec<u8>> {
+    /// Finds the file of a URI that is not a data URI.
+    pub fn locate(&self, uri: &str) -> Result<Location> {
         let spellings = spellings(uri, self.options.confine)?;
-        let max_bytes = self.options.limits.file_bytes;
-        if let Some(reader) = &self.options.reader {
-            let bytes = ask(reader.as_ref(), &spellings, max_bytes.min(self.memory.left()))?;
-            check(bytes.len() as u64, max_bytes, "bytes in a file")?;
-            return self.memory.spend(bytes.len(), 1).map(|()| bytes);
+        if self.options.reader.is_some() {
+            return Ok(Location::Reader(spellings));
         }
         let Some(folder) = &self.folder else {
             return Err(GltfError::unreadable("a model loaded from bytes needs a `folder` or a `reader`"));
         };
         let path = folder.find(&spellings, self.warnings)?;
-        let path = path.ok_or_else(|| match self.options.confine && is_absolute(uri) {
+        path.map(Location::Disk).ok_or_else(|| match self.options.confine && is_absolute(uri) {
             true => folder::outside(),
             false => GltfError::reading(ErrorKind::NotFound.into()),
-        })?;
-        let length = path.metadata().map_err(GltfError::reading)?.len();
-        check(length, max_bytes, "bytes in a file")?;
-        self.memory.spend(length.try_into().unwrap_or(usize::MAX), 1)?;
-        read_regular_file(&path, length).map_err(GltfError::reading)
+        })
+    }
+
+    pub fn read_at(&self, location: &Location) -> Result<Vec<u8>> {
+        let max_bytes = self.options.limits.file_bytes;
+        match location {
+            Location::Reader(spellings) => {
+                let bytes =
+                    ask(self.options.reader.as_deref(), spellings, max_bytes.min(self.memory.left()))?;
+                check(bytes.len() as u64, max_bytes, "bytes in a file")?;
+                self.memory.spend(bytes.len(), 1).map(|()| bytes)
+            }
+            Location::Disk(path) => {
+                let length = path.metadata().map_err(GltfError::reading)?.len();
+                check(length, max_bytes, "bytes in a file")?;
+                self.memory.spend(length.try_into().unwrap_or(usize::MAX), 1)?;
+                read_regular_file(path, length).map_err(GltfError::reading)
+            }
+        }
     }
 }
 
@@ -108,12 +132,11 @@ fn spellings(uri: &str, confine: bool) -> Result<Vec<String>> {
         return Err(GltfError::unreadable("it is too long to be a path"));
     }
     let uri = after_scheme(uri, "file://").filter(|path| path.starts_with('/')).unwrap_or(uri);
-    let as_latin_1 = |_| percent_decode_str(uri).map(char::from).collect();
-    let decoded = percent_decode_str(uri).decode_utf8().unwrap_or_else(as_latin_1);
     let mut paths = Vec::new();
-    for text in [&*decoded, uri] {
+    for text in [Some(uri), without_query(uri)].into_iter().flatten().flat_map(decoded_and_literal) {
         let text = text.replace('\\', "/");
-        if text.starts_with("//") || !is_absolute(&text) && text.contains("://") {
+        let has_scheme = text.split('?').next().is_some_and(|start| start.contains("://"));
+        if text.starts_with("//") || !is_absolute(&text) && has_scheme {
             return Err(GltfError::unreadable("it is on a network, and only local files are read"));
         }
         let path = without_dots(&text);
@@ -132,7 +155,19 @@ fn spellings(uri: &str, confine: bool) -> Result<Vec<String>> {
     Ok(first_times.map(|(_, path)| path.clone()).collect())
 }
 
-/// On any system.
+fn decoded_and_literal(uri: &str) -> [Cow<'_, str>; 2] {
+    let as_latin_1 = |_| percent_decode_str(uri).map(char::from).collect();
+    [percent_decode_str(uri).decode_utf8().unwrap_or_else(as_latin_1), uri.into()]
+}
+
+/// `texture.png` for `texture.png?v=3` or `texture.png#top`, as a model saved from the web has them.
+fn without_query(uri: &str) -> Option<&str> {
+    // Before the suffix, these characters are part of the name, as in `part#1.png`.
+    let mut paths = uri.match_indices(['?', '#']).map(|(end, _)| &uri[..end]);
+    paths.find(|path| Path::new(path).extension().is_some())
+}
+
+/// Whether a path is absolute on any system.
 fn is_absolute(path: &str) -> bool {
     matches!(path.as_bytes(), [b'/' | b'\\', ..] | [b'a'..=b'z' | b'A'..=b'Z', b':', ..])
 }
@@ -149,8 +184,10 @@ fn without_dots(path: &str) -> String {
     format!("{}{}", if path.starts_with('/') { "/" } else { "" }, names.join("/"))
 }
 
-fn ask(reader: &dyn ResourceReader, spellings: &[String], max_bytes: u64) -> Result<Vec<u8>> {
-    let mut answers = spellings.iter().map(|path| reader.read(path, max_bytes));
-    let answer = answers.find(|answer| !answer.as_ref().is_err_and(|e| e.kind() == ErrorKind::NotFound));
+fn ask(reader: Option<&dyn ResourceReader>, spellings: &[String], max_bytes: u64) -> Result<Vec<u8>> {
+    let mut answers = spellings.iter().filter_map(|path| Some(reader?.read(path, max_bytes)));
+    // Windows has no names with a question mark.
+    let is_absent = |kind| matches!(kind, ErrorKind::NotFound | ErrorKind::InvalidFilename);
+    let answer = answers.find(|answer| !answer.as_ref().is_err_and(|error| is_absent(error.kind())));
     answer.unwrap_or_else(|| Err(ErrorKind::NotFound.into())).map_err(GltfError::reading)
 }

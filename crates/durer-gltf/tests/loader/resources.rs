@@ -2,11 +2,14 @@
 
 use std::{fs, io, path::Path, sync::Arc};
 
+use base64::{Engine, engine::general_purpose::STANDARD};
 use durer_gltf::{Gltf, GltfError, GltfOptions};
+use durer_scene::Map;
+use image::ImageFormat;
 use serde_json::json;
 use tempfile::TempDir;
 
-use crate::draft::{CORNERS, Draft, Spawned, assert_says};
+use crate::draft::{CORNERS, Draft, Spawned, assert_says, picture};
 
 /// A folder with `model/` in it, and the rectangle's buffer under each of `names`, relative to that.
 fn folder(names: &[&str]) -> TempDir {
@@ -32,6 +35,9 @@ fn a_file_is_found_however_its_path_is_spelled() {
         ("my%20parts/gr%C3%BCn.bin", "my parts/grün.bin"),
         ("gr%FCn.bin", "grün.bin"),
         ("my parts/部品#1.bin", "my parts/部品#1.bin"),
+        ("a.bin?v=3", "a.bin"),
+        ("a%20b.bin?from=https://host.invalid/c.bin#top", "a b.bin"),
+        ("part#1.bin#top", "part#1.bin"),
         ("100%25.bin", "100%25.bin"),
         (".\\parts\\..\\parts\\a.bin", "parts/a.bin"),
         ("parts/дом.bin ", "Parts/ДОМ.BIN"),
@@ -126,4 +132,29 @@ fn bytes_reach_other_files_only_through_a_reader_or_a_folder() {
         Spawned::new(Gltf::from_bytes_with(text.as_bytes(), &options).unwrap(), &[]).positions(),
         CORNERS
     );
+}
+
+#[test]
+fn one_picture_named_by_many_images_is_read_and_counted_once() {
+    let (folder, png) = (folder(&[]), picture(ImageFormat::Png));
+    fs::write(folder.path().join("a b.png"), &png).unwrap();
+    let material = json!({
+        "pbrMetallicRoughness": {"baseColorTexture": {"index": 0}},
+        "emissiveTexture": {"index": 1},
+        "occlusionTexture": {"index": 2},
+    });
+    let mut draft =
+        Draft::textured(material).with("textures", json!([{"source": 0}, {"source": 1}, {"source": 2}]));
+    let data = format!("data:image/png;base64,{}", STANDARD.encode(&png));
+    let embedded = json!([draft.json["images"][0], {"bufferView": draft.view(&png)}, {"uri": data}]);
+    let linked = json!([{"uri": "./A%20B.png"}, {"uri": "a b.png"}, {"uri": "a b.png?v=3"}]);
+    for (images, name, check_images) in [(embedded, "images[0]", false), (linked, "a b.png", true)] {
+        let mut options = GltfOptions::default();
+        (options.folder, options.check_images) = (Some(folder.path().into()), check_images);
+        options.limits.total_pixels = 6;
+        let gltf = draft.clone().with("images", images).load_with(&options).unwrap();
+        let maps = &Spawned::new(gltf, &[]).material().maps;
+        assert!(maps.len() == 3 && maps.values().all(|map| map.image == maps[&Map::Color].image));
+        assert_eq!(maps[&Map::Color].image.get().name, name);
+    }
 }
