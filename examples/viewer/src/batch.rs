@@ -1,16 +1,21 @@
 //! Pictures of many files and frames, for any verb that can make one picture.
 
-use std::{ops::RangeInclusive, panic::resume_unwind, path::PathBuf, thread};
+use std::{
+    ops::RangeInclusive,
+    panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
+    path::PathBuf,
+    thread,
+};
 
-use clap::error::ErrorKind;
 use durer::{Error, Result, prelude::*};
 
 use crate::{
     destination::{Destination, FORMATS},
     flags::Flags,
+    lighting::Panorama,
     progress::Bar,
     stage::Stage,
-    terminal, values,
+    terminal, usage, values,
 };
 
 #[derive(clap::Args)]
@@ -47,25 +52,28 @@ pub struct Shot<'a> {
 }
 
 impl Batch {
-    /// Writes every picture. `open` makes the tool that `draw` uses, once, while the first file loads.
+    /// Writes every picture. `open` makes the renderer that `draw` uses, while the first file loads, and
+    /// again after a file has failed to draw, since that may have cost the device.
     pub fn run<T: Send>(
         mut self,
-        open: impl FnOnce(&Flags) -> Result<T> + Send,
+        open: impl Fn(&Flags) -> Result<T> + Sync,
         mut draw: impl FnMut(&mut T, Shot) -> Result<Picture>,
     ) -> Result {
         let more_files = self.more_files.iter().cloned().map(Some);
         let files: Vec<_> = [self.flags.file.clone()].into_iter().chain(more_files).collect();
-        let destinations =
-            Destination::plan(&self.output, self.format.as_deref(), &files, self.frames.as_ref())
-                .unwrap_or_else(|cause| clap::Error::raw(ErrorKind::ValueValidation, cause + "\n").exit());
+        let format = self.format.as_deref().map(str::to_ascii_lowercase);
+        let destinations = Destination::plan(&self.output, format.as_deref(), &files, self.frames.as_ref())
+            .unwrap_or_else(|cause| usage::exit(&cause));
+        // Several destinations share one folder.
+        destinations[0].check()?;
         if self.frames.is_some() {
             self.flags.pose.time.get_or_insert(0.0);
         }
-        let bar = Bar::show();
+        let (bar, mut panorama) = (Bar::show(), None);
         // With a single file, its error comes before the device's.
-        let (first, mut tool) = match beside(|| open(&self.flags), || self.load())? {
+        let (first, mut renderer) = match beside(|| open(&self.flags), || self.load(&mut panorama))? {
             (Err(error), _) if files.len() == 1 => return Err(error),
-            (first, tool) => (first, tool?),
+            (first, renderer) => (first, Some(renderer?)),
         };
 
         let (mut first, mut failures) = (Some(first), 0);
@@ -73,10 +81,14 @@ impl Batch {
             self.flags.file.clone_from(file);
             bar.set_label(&file.as_deref().unwrap_or("robot arm".as_ref()).to_string_lossy());
             let progress = |share| bar.set_share((index as f64 + share) / files.len() as f64);
-            let stage = first.take().unwrap_or_else(|| self.load());
-            match stage
-                .and_then(|stage| self.write(stage, destination, progress, |shot| draw(&mut tool, shot)))
-            {
+            let draw = |shot: Shot| {
+                let mut present = renderer.take().map_or_else(|| open(&self.flags), Ok)?;
+                let picture = catch_panic(|| draw(&mut present, shot))?;
+                renderer = Some(present);
+                Ok(picture)
+            };
+            let stage = first.take().unwrap_or_else(|| self.load(&mut panorama));
+            match stage.and_then(|stage| self.write(stage, destination, progress, draw)) {
                 Err(error) if files.len() == 1 => return Err(error),
                 Err(error) => {
                     terminal::tell("error", error);
@@ -91,13 +103,16 @@ impl Batch {
         }
     }
 
-    fn load(&self) -> Result<Stage> {
+    /// All files share the `panorama` that the first one reads.
+    fn load(&self, panorama: &mut Option<Panorama>) -> Result<Stage> {
         let mut stage = Stage::open(&self.flags)?;
+        stage.lighting.panorama.clone_from(panorama);
         // A camera is fitted to all of a playing clip, so that every range of frames gets the same one.
         let was_paused = stage.player()?.paused;
         stage.player()?.paused = was_paused && self.frames.is_none();
         stage.finish(&self.flags)?;
         stage.player()?.paused = was_paused;
+        panorama.clone_from(&stage.lighting.panorama);
         Ok(stage)
     }
 
@@ -112,6 +127,7 @@ impl Batch {
         let frames = self.frames.clone().unwrap_or(0..=0);
         let count = f64::from(frames.end() - frames.start()) + 1.0;
         for frame in frames.clone() {
+            destination.check_frame(frame, &stage.world)?;
             if self.frames.is_some() {
                 let start = f64::from(self.flags.pose.time.unwrap_or(0.0));
                 stage.seek((start + f64::from(frame) / f64::from(self.fps)) as f32)?;
@@ -122,7 +138,7 @@ impl Batch {
             let picture =
                 draw(Shot { stage: &mut stage, size: self.flags.size, linear, progress: &progress });
             let picture = picture.map_err(|error| Error::new(format!("{}: {error}", stage.name)))?;
-            destination.save(&picture, frame, &stage.world)?;
+            destination.save(&picture, frame)?;
             progress(1.0);
         }
         destination.tell_if_renamed();
@@ -139,10 +155,44 @@ pub fn beside<A, B: Send>(there: impl FnOnce() -> B + Send, here: impl FnOnce() 
     })
 }
 
+/// A panic in a driver or a renderer then fails one file, and not the rest of the batch.
+fn catch_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(Error::new("drawing it ended in a panic")))
+}
+
 fn frame_range(text: &str) -> Result<RangeInclusive<u32>, String> {
     let ends = text.split_once("..=").or_else(|| text.split_once(".."));
-    let range = ends.and_then(|(first, last)| Some(first.parse().ok()?..=last.parse().ok()?));
+    let range = ends.and_then(|(first, last)| Some(first.trim().parse().ok()?..=last.trim().parse().ok()?));
     range
         .filter(|range| !range.is_empty())
         .ok_or_else(|| "expected a first and a last frame, as in 0..59".into())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+    use clap::Parser;
+
+    use super::*;
+    use crate::{Program, Verb};
+
+    #[test]
+    fn after_an_error_or_a_panic_in_drawing_the_batch_goes_on_with_a_new_renderer() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = |name: &str| folder.path().join(name).display().to_string();
+        let files = ["error.gltf", "panic.gltf", "good.gltf", "fine.gltf"].map(path);
+        files.iter().for_each(|file| std::fs::write(file, r#"{"asset": {"version": "2.0"}}"#).unwrap());
+        let arguments = ["durer".into(), "render".into(), "-o".into(), path("out/")].into_iter().chain(files);
+        let Some(Verb::Render(batch)) = Program::parse_from(arguments).verb else { panic!("another verb") };
+        let opened = AtomicU32::new(0);
+        let draw = |_: &mut u32, shot: Shot| match &shot.stage.name {
+            name if name.ends_with("error.gltf") => Err(Error::new("out of memory")),
+            name if name.ends_with("panic.gltf") => panic!("a driver's fault"),
+            _ => Ok(Picture::from_fn([1, 1], |_, _| [0; 4])),
+        };
+        let error = batch.run(|_| Ok(opened.fetch_add(1, Relaxed)), draw).unwrap_err();
+        assert_eq!((error.to_string().as_str(), opened.into_inner()), ("2 of 4 files could not be drawn", 3));
+        assert_eq!(std::fs::read_dir(path("out")).unwrap().count(), 2);
+    }
 }

@@ -9,7 +9,7 @@ use std::{
 use durer::{Output, Result};
 use serde_json::{Map, Value, json};
 
-use crate::{flags::Flags, render::beside_opening_device, stage::Stage, terminal, values};
+use crate::{flags::Flags, output, render::beside_opening_device, stage::Stage, terminal, values};
 
 const WARM_UP_FRAMES: u32 = 5;
 const FRAMES_PER_SECOND: f64 = 60.0;
@@ -28,6 +28,7 @@ pub struct Bench {
 
 impl Bench {
     pub fn run(&self) -> Result {
+        self.output.as_deref().map(output::check_file).transpose()?;
         let ((mut stage, times), mut renderer) = beside_opening_device(&self.flags, || self.load())?;
         let texture = renderer.create_output(self.flags.size)?;
         let (mut frame_ms, mut passes, mut stages) = (Vec::new(), Samples::default(), Samples::default());
@@ -47,7 +48,7 @@ impl Bench {
             }
         }
         if let Some(path) = &self.output {
-            renderer.read(&texture)?.save(path)?;
+            output::save(&renderer.read(&texture)?, path)?;
         }
 
         let first_ms = frame_ms[0];

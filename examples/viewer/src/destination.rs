@@ -12,7 +12,7 @@ use durer::{Error, Result, prelude::*};
 use percent_encoding::percent_decode_str;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::{terminal, values::has_suffix};
+use crate::{output, terminal, values::has_suffix};
 
 pub const FORMATS: [&str; 3] = ["png", "exr", "hdr"];
 
@@ -68,18 +68,34 @@ impl Destination {
         !has_suffix(&self.path(0), "png")
     }
 
-    pub fn save(&self, picture: &Picture, frame: u32, world: &World) -> Result {
-        let path = self.path(frame);
-        if let (Self::InFolder { input, .. }, Some(folder)) = (self, path.parent()) {
-            if is_texture(&path, input, world) {
+    /// Fails if the file that the user named, or the folder, cannot be written.
+    pub fn check(&self) -> Result {
+        match self {
+            Self::File(path) => output::check_file(path),
+            Self::InFolder { stem, .. } => output::check_folder(stem.parent().unwrap_or(stem)),
+        }
+    }
+
+    /// Fails if a frame's name in the folder is taken by a texture of the model, or by no regular file.
+    pub fn check_frame(&self, frame: u32, world: &World) -> Result {
+        match (self, self.path(frame)) {
+            (Self::InFolder { input, .. }, path) if is_texture(&path, input, world) => {
                 let (input, path) = (input.display(), path.display());
-                return Err(Error::new(format!("{input}: its picture would replace its texture {path}")));
+                Err(Error::new(format!("{input}: its picture would replace its texture {path}")))
             }
+            (_, path) if path.exists() => output::check_file(&path),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn save(&self, picture: &Picture, frame: u32) -> Result {
+        let path = self.path(frame);
+        if let (Self::InFolder { .. }, Some(folder)) = (self, path.parent()) {
             fs::create_dir_all(folder).map_err(|error| {
                 Error::new(format!("{}: the folder cannot be made: {error}", folder.display()))
             })?;
         }
-        Ok(picture.save(path)?)
+        output::save(picture, &path)
     }
 
     pub fn tell_if_renamed(&self) {
@@ -137,7 +153,9 @@ fn is_texture(path: &Path, input: &Path, world: &World) -> bool {
     for model in &mut world.query::<&Model>() {
         uris.extend(model.material.get().maps.values().map(|texture| texture.image.get().name.clone()));
     }
-    uris.iter().any(|uri| {
+    let mut with_and_without_query =
+        uris.iter().flat_map(|uri| uri.match_indices(['?', '#']).map(|(end, _)| &uri[..end]).chain([&**uri]));
+    with_and_without_query.any(|uri| {
         let file = input.with_file_name(&*percent_decode_str(uri).decode_utf8_lossy());
         file.canonicalize().is_ok_and(|file| file == path)
     })

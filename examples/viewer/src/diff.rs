@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use durer::{Error, Picture, Result, testing::Difference};
 
-use crate::{terminal, values};
+use crate::{output, terminal, values};
 
 #[derive(clap::Args)]
 pub struct Diff {
@@ -22,11 +22,12 @@ pub struct Diff {
 
 impl Diff {
     pub fn run(&self) -> Result {
+        self.output.as_deref().map(output::check_file).transpose()?;
         let both = format!("{} and {}", self.a.display(), self.b.display());
         let difference = Difference::between(&Picture::open(&self.a)?, &Picture::open(&self.b)?)
             .map_err(|error| Error::new(format!("{both}: {error}")))?;
         if let Some(path) = &self.output {
-            difference.map().save(path)?;
+            output::save(difference.map(), path)?;
         }
         let (score, [x, y], threshold) = (difference.score(), difference.place(), self.threshold);
         terminal::print([format!("{score:.2}")])?;

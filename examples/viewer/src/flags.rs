@@ -138,7 +138,7 @@ pub struct LightFlags {
     #[arg(long, value_name = "L", default_value = "0", allow_hyphen_values = true, value_parser = values::not_negative)]
     pub ambient: f32,
     /// Lights with a panorama (.hdr or .exr), or with a built-in environment
-    #[arg(long, value_name = "FILE|studio|daylight")]
+    #[arg(long, value_name = "FILE|studio|daylight", value_parser = values::environment())]
     pub env: Option<PathBuf>,
     /// Turns the environment about +Y
     #[arg(long, value_name = "DEGREES", allow_hyphen_values = true, value_parser = values::number)]
@@ -162,8 +162,8 @@ pub enum Lights {
 #[derive(Args, Clone, PartialEq)]
 #[command(next_help_heading = "Look")]
 pub struct LookFlags {
-    /// Linear radiance behind the scene [default: the environment, else a grey]
-    #[arg(long, value_name = "R,G,B|transparent", allow_hyphen_values = true, value_parser = values::background)]
+    /// Radiance behind the scene: linear numbers, or sRGB in hex [default: the environment, else a grey]
+    #[arg(long, value_name = "R,G,B|#RRGGBB|transparent", allow_hyphen_values = true, value_parser = values::background)]
     pub background: Option<Color>,
     /// Redraws every lit material with this model
     #[arg(long, value_name = "S", value_parser = one_of(SHADINGS))]

@@ -29,13 +29,12 @@ pub struct Lighting {
 #[derive(Clone)]
 pub struct Panorama {
     pub path: PathBuf,
-    image: Image,
+    environment: Environment,
 }
 
 impl Panorama {
     pub fn open(path: &Path) -> Result<Self> {
-        // Decoded now, so that a damaged file is an error and not a dark picture.
-        Ok(Self { path: path.into(), image: Picture::open(path)?.into() })
+        Ok(Self { path: path.into(), environment: Environment::open(path)? })
     }
 }
 
@@ -97,8 +96,8 @@ impl Lighting {
         Ok(match (source.to_str(), &self.panorama) {
             (Some("studio"), _) => Environment::studio(),
             (Some("daylight"), _) => Environment::daylight(),
-            (_, Some(known)) if known.path == source => Environment::panorama(known.image.clone()),
-            _ => Environment::panorama(self.panorama.insert(Panorama::open(source)?).image.clone()),
+            (_, Some(known)) if known.path == source => known.environment.clone(),
+            _ => self.panorama.insert(Panorama::open(source)?).environment.clone(),
         })
     }
 }

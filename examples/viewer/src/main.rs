@@ -10,18 +10,20 @@ mod flags;
 mod framing;
 mod info;
 mod lighting;
+mod output;
 mod progress;
 mod render;
 mod robot_arm;
 mod stage;
 mod terminal;
 mod trace;
+mod usage;
 mod values;
 mod viewer;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand, error::ErrorKind};
+use clap::{Parser, Subcommand};
 
 /// Views, draws, times and describes glTF files. With no verb, opens a window.
 #[derive(Parser)]
@@ -60,10 +62,10 @@ impl Program {
 }
 
 fn main() -> ExitCode {
-    let program = Program::parse();
+    let program: Program = usage::parse();
     let camera = program.flags().map(|flags| &flags.camera);
     if camera.is_some_and(|camera| camera.eye.is_some() && camera.eye == camera.target) {
-        Program::command().error(ErrorKind::ArgumentConflict, "--eye and --target must differ").exit();
+        usage::exit("--eye and --target must differ");
     }
     terminal::show_logged_warnings();
     let done = match program.verb {

@@ -7,6 +7,7 @@ use durer::{Error, Gpu, Result, prelude::*};
 use crate::{
     batch::{Batch, Shot, beside},
     flags::Flags,
+    output,
     stage::Stage,
 };
 
@@ -32,5 +33,5 @@ pub fn open_renderer(flags: &Flags) -> Result<Renderer> {
 /// Writes a PNG.
 pub fn save(renderer: &mut Renderer, stage: &mut Stage, size: [u32; 2], path: &Path) -> Result {
     let picture = renderer.capture(&mut stage.world, size);
-    Ok(picture.map_err(|error| Error::new(format!("{}: {error}", stage.name)))?.save(path)?)
+    output::save(&picture.map_err(|error| Error::new(format!("{}: {error}", stage.name)))?, path)
 }

@@ -9,6 +9,7 @@ use crate::{
     framing::{self, Mount},
     lighting::Lighting,
     robot_arm, terminal,
+    values::find_name,
 };
 
 pub struct Stage {
@@ -63,6 +64,9 @@ impl Stage {
         {
             self.warnings.push("the scene has no environment to adjust; --env adds one".into());
         }
+        let environments = self.world.query_mut::<&Environment>().into_iter();
+        self.warnings
+            .extend(environments.filter_map(Environment::warning).map(|warning| warning.to_string()));
         self.set_look(flags)?;
         // Only now, so that bad input gets its one message and no more.
         self.warnings.iter().for_each(|warning| terminal::tell("warning", warning));
@@ -123,7 +127,8 @@ impl Stage {
         let mut world = World::new();
         let root = gltf.spawn_scene(&mut world, flags.source.scene.unwrap_or(gltf.default_scene()))?;
         if let Some(variant) = &flags.pose.variant {
-            gltf.set_variant(&mut world, root, Some(gltf.find_variant(variant)?))?;
+            let index = find_name(gltf.variant_names().iter().map(String::as_str), variant);
+            gltf.set_variant(&mut world, root, Some(index.map_or_else(|| gltf.find_variant(variant), Ok)?))?;
         }
         let instance = world.get::<&GltfInstance>(root)?;
         let cameras = (0..gltf.camera_names().len()).map(|index| instance.camera(index)).collect();
@@ -154,8 +159,8 @@ impl Stage {
         let Some(wanted) = flags.animation.as_deref().or(flags.time.map(|_| "0")) else { return Ok(()) };
         let player = self.world.query_one_mut::<&mut AnimationPlayer>(self.root)?;
         let index = wanted.parse().ok().filter(|&index| index < player.clips().len());
-        let Some(clip) = index.or_else(|| player.find(wanted)) else {
-            let names: Vec<_> = player.clips().iter().map(Clip::name).collect();
+        let names: Vec<_> = player.clips().iter().map(Clip::name).collect();
+        let Some(clip) = index.or_else(|| find_name(names.iter().copied(), wanted)) else {
             return Err(lacks(&self.name, "clip", wanted, &names));
         };
         player.play(clip);

@@ -24,7 +24,8 @@ fn twins() -> [MeshData; 2] {
 
 #[test]
 fn every_builder_treats_both_forms_alike() {
-    let builders: [(fn(&mut MeshData), bool); 6] = [
+    type Builder = fn(&mut MeshData);
+    let builders: [(Builder, bool); 6] = [
         (|mesh| mesh.generate_tangents(0), true),
         (|mesh| *mesh = mesh.unshared(), true),
         (|mesh| *mesh = mesh.select(&Vec::from_iter((50..90).rev()), vec![0, 1, 2]), true),

@@ -155,3 +155,77 @@ fn a_write_that_runs_out_of_room_leaves_the_old_picture_and_nothing_else() {
     assert_eq!(std::fs::read(desk.path("out.hdr")).unwrap(), b"old");
     assert_eq!(std::fs::read_dir(desk.path("")).unwrap().count(), 3);
 }
+
+#[test]
+fn a_bad_output_path_is_found_before_any_input_is_read() {
+    let desk = Desk::new();
+    fs::create_dir(desk.path("taken.png")).unwrap();
+    for verb in ["render", "trace", "bench", "diff absent.png"] {
+        assert_refused(
+            &desk,
+            &format!("{verb} absent.glb -o no/out.png"),
+            &["no/out.png", "folder does not exist"],
+        );
+        assert_refused(&desk, &format!("{verb} absent.glb -o card.bin/out.png"), &["card.bin/out.png"]);
+    }
+    assert_refused(&desk, "bench absent.glb -o taken.png", &["taken.png", "not a regular file"]);
+    assert_refused(&desk, "trace absent.glb card.gltf -o card.bin/frames/", &["card.bin/frames", "folder"]);
+    assert_refused(&desk, "trace absent.glb -o new/frames/", &["absent.glb"]);
+}
+
+#[test]
+fn usage_errors_cannot_steer_the_terminal() {
+    const ARGUMENT: &str = "a\u{1b}[2J\r\nb\u{9b}\u{7}\u{202e}é";
+    let desk = Desk::new();
+    for (before, prefix) in
+        [("render --size", ""), ("render --tonemap", ""), ("render", "--"), ("info x", "")]
+    {
+        let mut command = desk.command(before);
+        let output = command.arg(format!("{prefix}{ARGUMENT}")).output().unwrap();
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.code() == Some(2) && said.contains(r"a\u{1b}[2J\r\nb\u{9b}"), "{said:?}");
+        assert!(
+            !said.contains(['\u{1b}', '\r', '\u{9b}', '\u{7}', '\u{202e}']) && !said.contains("\nb"),
+            "{said:?}"
+        );
+    }
+}
+
+#[test]
+fn a_panorama_that_is_not_two_to_one_gets_a_warning() {
+    let desk = Desk::new();
+    for (height, warns) in [(8, false), (16, true)] {
+        Picture::from_fn([16, height], |_, _| [99; 4]).save(desk.path("sky.hdr")).unwrap();
+        let (_, said) = desk.run("trace card.gltf --size 4x4 --samples 1 --env sky.hdr -o out.png", 0);
+        assert_eq!(said.contains("sky.hdr") && said.contains("2:1"), warns, "{said}");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn an_interrupt_during_a_write_leaves_only_whole_pictures() {
+    use std::{os::unix::process::ExitStatusExt, process::Command};
+    let desk = Desk::new();
+    let names = || fs::read_dir(desk.path("out")).into_iter().flatten().flatten().map(|entry| entry.path());
+    let is_draft = |path: std::path::PathBuf| path.extension().is_some_and(|suffix| suffix == "part");
+    let mut program =
+        desk.command("trace card.gltf --size 8x8 --samples 1 --frames 0..20000 -o out/").spawn().unwrap();
+    let id = program.id().to_string();
+    let send = |signal| {
+        assert!(
+            Command::new("sh").args(["-c", r#"kill -s "$0" "$1""#, signal, &id]).status().unwrap().success()
+        )
+    };
+    // The program is stopped again and again, until that catches it in a write.
+    loop {
+        assert!(program.try_wait().unwrap().is_none(), "no write was caught");
+        send("STOP");
+        if names().any(is_draft) {
+            break;
+        }
+        send("CONT");
+    }
+    ["INT", "CONT"].into_iter().for_each(send);
+    assert_eq!(program.wait().unwrap().signal(), Some(2));
+    assert!(!names().any(is_draft) && names().all(|path| Picture::open(path).is_ok()));
+}

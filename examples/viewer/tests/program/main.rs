@@ -13,6 +13,7 @@ mod quality;
 #[cfg(target_os = "linux")]
 mod real_window;
 mod robot_arm;
+mod spelling;
 mod trace;
 mod verbs;
 #[cfg(target_os = "linux")]
