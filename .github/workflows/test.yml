@@ -15,7 +15,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup default 1.95
-      # Formatting, lints, `cargo xtask test` and the tests in a real window.
+      # Formatting, lints, `cargo xtask test`, the released API, and the tests in a real window.
       - run: .ci/run
 
   # These draw with WARP on Windows, and with the virtual machine's Metal device on macOS.

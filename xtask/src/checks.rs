@@ -1,12 +1,11 @@
-//! Checks of the builds that the tests do not make: other features, other systems and other versions.
+//! Checks of the builds that the tests do not make: other features and other systems.
 
 use std::{
-    ffi::OsStr,
     fs,
-    process::{Command, ExitStatus, Stdio},
+    process::{Command, ExitStatus},
 };
 
-use crate::{Result, checkout, plain_cargo, status, succeed};
+use crate::{Result, checkout, plain_cargo, succeed};
 
 const TARGETS: [&str; 2] = ["x86_64-pc-windows-msvc", "aarch64-apple-darwin"];
 
@@ -39,12 +38,4 @@ pub fn platforms() -> Result<ExitStatus> {
         succeed(&mut check)?;
     }
     Ok(ExitStatus::default())
-}
-
-pub fn semver(commit: &OsStr) -> Result<ExitStatus> {
-    succeed(plain_cargo("semver-checks").arg("--version").stderr(Stdio::null()))
-        .map_err(|_| "this needs `cargo install --locked cargo-semver-checks`")?;
-    // Whatever the version numbers say, the API may only grow.
-    let rules = ["--workspace", "--exclude", "durer-shaders", "--all-features", "--release-type", "minor"];
-    status(plain_cargo("semver-checks").args(rules).arg("--baseline-rev").arg(commit))
 }

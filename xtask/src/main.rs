@@ -5,6 +5,7 @@
 
 mod checks;
 mod mesa;
+mod released;
 
 use std::{
     env,
@@ -26,7 +27,7 @@ Usage: cargo xtask COMMAND
   soak            Only the last of those: 10,000 frames of random edits, in which memory stays flat
   features        Checks durer with no cargo feature, and with each alone
   platforms       Checks the workspace for Windows and macOS, adding their targets with rustup
-  semver COMMIT   Compares the public API with that commit's, with cargo-semver-checks
+  released        Checks that the API and the program have all that released/ lists. --record adds to that
   assets          Writes assets/: the robot arm and the game's hero
   gallery         Draws docs/pictures/ from the demos' scenes";
 
@@ -35,6 +36,7 @@ fn main() -> ExitCode {
     let command = arguments.next().unwrap_or_default();
     let rest: Vec<_> = arguments.collect();
     let done = match command.to_str() {
+        _ if released::is_called_as_rustdoc() => released::rustdoc(),
         Some("run") => run(&rest),
         Some("test") => test(&rest),
         Some("test-window") if rest.is_empty() => test_window(),
@@ -42,7 +44,7 @@ fn main() -> ExitCode {
         Some("soak") if rest.is_empty() => bench(std::slice::from_ref(&command)),
         Some("features") if rest.is_empty() => checks::features(),
         Some("platforms") if rest.is_empty() => checks::platforms(),
-        Some("semver") if rest.len() == 1 => checks::semver(&rest[0]),
+        Some("released") if rest.is_empty() || rest == ["--record"] => released::check(!rest.is_empty()),
         Some(what @ ("assets" | "gallery")) if rest.is_empty() => export(what),
         asked => {
             eprintln!("{USAGE}");

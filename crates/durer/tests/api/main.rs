@@ -1,5 +1,5 @@
-//! Promises of the public API that the compiler checks: breaking one stops this from building.
+//! Promises of the public API: what crosses threads, what the crates depend on, and that nothing released is lost.
 
 mod auto_traits;
 mod dependencies;
-mod exports;
+mod released;

@@ -12,6 +12,8 @@ mod pose;
 mod quality;
 #[cfg(target_os = "linux")]
 mod real_window;
+#[cfg(target_os = "linux")]
+mod released;
 mod robot_arm;
 mod spelling;
 mod trace;
