@@ -95,14 +95,8 @@ fn test_window() -> Result<ExitStatus> {
         return Err("test-window needs Linux, with Xvfb, xdotool and Openbox".into());
     }
     let driver = mesa::driver_variables(&build_durer()?)?;
-    succeed(cargo("build")?.args([
-        "--example",
-        "own_loop",
-        "--example",
-        "lose_device",
-        "--example",
-        "switches",
-    ]))?;
+    let examples = ["own_loop", "lose_device", "switches", "fault_layer"];
+    succeed(cargo("build")?.args(examples.iter().flat_map(|&name| ["--example", name])))?;
     run_and_translate(
         cargo("test")?.args(["--test", "program", "--", "--ignored", "real_window"]).envs(driver),
     )

@@ -21,6 +21,8 @@ use crate::{WindowError, event::Event, open_window::OpenWindow, runner::Update, 
 const LONGEST_STEP: Duration = Duration::from_millis(250);
 /// A surface that has no texture to give says so at once, and asking on and on would fill a core.
 const RETRY_AFTER: Duration = Duration::from_millis(20);
+/// How often a hidden window checks whether it shows again, since not every window manager sends an event.
+const RETRY_HIDDEN_AFTER: Duration = Duration::from_millis(250);
 
 pub(crate) fn run(options: WindowOptions, world: &mut World, update: Update) -> Result<(), WindowError> {
     let event_loop = EventLoop::new().map_err(|error| match error {
@@ -42,7 +44,7 @@ pub(crate) fn run(options: WindowOptions, world: &mut World, update: Update) -> 
     handler.result.and(ran.map_err(|error| WindowError::refused("keep the window open", error)))
 }
 
-/// Behind a lock, because it is not `Sync` on every platform.
+/// Wakes the event loop. winit's proxy is behind a lock, because it is not `Sync` on every platform.
 struct Proxy(Mutex<EventLoopProxy<()>>);
 
 impl Wake for Proxy {
@@ -68,20 +70,27 @@ struct Handler<'a> {
 impl Handler<'_> {
     fn frame(&mut self, event_loop: &ActiveEventLoop) -> Result<(), WindowError> {
         let Some(open) = &mut self.open else { return Ok(()) };
-        let Some(texture) = open.screen.next_texture()? else {
-            self.next_frame = Some(Instant::now() + RETRY_AFTER);
+        let texture = open.screen.next_texture()?;
+        let retry = Instant::now() + if open.screen.is_hidden() { RETRY_HIDDEN_AFTER } else { RETRY_AFTER };
+        // Only the update function can show again a window that it has hidden.
+        if texture.is_none() && !open.is_hidden_by_program() {
+            self.next_frame = Some(retry);
             return Ok(());
-        };
+        }
         let now = Instant::now();
         let delta = self.last_frame.map_or(Duration::ZERO, |last| LONGEST_STEP.min(now - last));
         open.update(self.world, delta, self.update);
         // The last frame is drawn too: a texture that is never shown stays in the driver's hands.
-        if open.runner.wishes.closed {
+        if open.runner.requested.closed {
             event_loop.exit();
         }
         let delay = open.runner.next_frame;
         self.next_frame = delay.and_then(|delay| now.checked_add(delay));
         self.last_frame = (delay == Some(Duration::ZERO)).then_some(now);
+        let Some(texture) = texture else {
+            self.next_frame = self.next_frame.map(|time| time.max(retry));
+            return Ok(());
+        };
         // Windows sends no `about_to_wait` while the window is being moved or resized.
         if cfg!(windows) && self.last_frame.is_some() && !self.occluded {
             open.screen.window().request_redraw();

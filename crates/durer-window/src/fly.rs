@@ -24,6 +24,7 @@ const HASTE: f32 = 4.0;
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "FlyControls", alias = "free_camera", alias = "first_person")]
 pub struct Fly {
     /// In metres a second.
     pub speed: f32,

@@ -13,6 +13,7 @@ pub struct Frame<'a> {
 impl Frame<'_> {
     /// The time since the last frame. In a real window it is never above a quarter of a second, and it
     /// is 0 for the first frame and after an [`on_demand`](crate::Window::on_demand) window has slept.
+    #[doc(alias = "delta_time", alias = "dt")]
     pub fn delta_seconds(&self) -> f32 {
         self.runner.clock.delta.as_secs_f32()
     }
@@ -40,6 +41,7 @@ impl Frame<'_> {
     /// }
     /// # }
     /// ```
+    #[doc(alias = "fixed_update")]
     pub fn fixed_steps(&self) -> impl ExactSizeIterator<Item = f32> + use<> {
         let (seconds, count) = self.runner.clock.steps();
         std::iter::repeat_n(seconds, count as usize)
@@ -47,6 +49,7 @@ impl Frame<'_> {
 
     /// How far time has gone into the next fixed step, from 0 to 1, to blend the last two states by.
     /// With no fixed step it is 1.
+    #[doc(alias = "interpolation_alpha", alias = "overstep")]
     pub fn fixed_blend(&self) -> f32 {
         self.runner.clock.blend()
     }
@@ -62,6 +65,7 @@ impl Frame<'_> {
     }
 
     /// The physical pixels for each logical one: 2 on many HiDPI screens.
+    #[doc(alias = "dpi", alias = "device_pixel_ratio")]
     pub fn scale_factor(&self) -> f32 {
         self.runner.scale_factor
     }
@@ -83,26 +87,27 @@ impl Frame<'_> {
 
     /// Renames the window.
     pub fn set_title(&mut self, title: impl Into<String>) {
-        self.runner.wishes.title = title.into();
+        self.runner.requested.title = title.into();
     }
 
     /// Whether the window fills the screen, or has been asked to.
     pub fn is_fullscreen(&self) -> bool {
-        self.runner.wishes.fullscreen
+        self.runner.requested.fullscreen
     }
 
     /// Fills the present screen without borders, or returns to a window.
     pub fn set_fullscreen(&mut self, fullscreen: bool) {
-        self.runner.wishes.fullscreen = fullscreen;
+        self.runner.requested.fullscreen = fullscreen;
     }
 
     /// Whether frames wait for the display.
     pub fn set_vsync(&mut self, vsync: bool) {
-        self.runner.wishes.vsync = vsync;
+        self.runner.requested.vsync = vsync;
     }
 
     /// Hides the cursor and keeps it in the window, for a game that reads [`Input::mouse_motion`], or
     /// lets it go. The overlay gets no mouse meanwhile. The grab rests while another window has the focus.
+    #[doc(alias = "pointer_lock", alias = "mouse_capture")]
     pub fn grab_cursor(&mut self, grab: bool) {
         self.runner.input.grabbed = grab;
     }
@@ -140,6 +145,7 @@ impl Frame<'_> {
     /// # }
     /// ```
     #[cfg(feature = "egui")]
+    #[doc(alias = "gui", alias = "hud", alias = "ui")]
     pub fn overlay(&mut self, mut build: impl FnMut(&mut egui::Ui)) {
         let Runner { overlay, size, scale_factor, .. } = self.runner;
         overlay.run(*size, *scale_factor, &mut build);
@@ -147,7 +153,7 @@ impl Frame<'_> {
 
     /// Closes the window after this frame.
     pub fn close(&mut self) {
-        self.runner.wishes.closed = true;
+        self.runner.requested.closed = true;
     }
 }
 

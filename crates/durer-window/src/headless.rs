@@ -40,6 +40,7 @@ const FRAMES_PER_SECOND: f32 = 60.0;
 /// assert!(window.capture(&mut world)?.color(8, 8).r > 0.5);
 /// # Ok::<(), WindowError>(())
 /// ```
+#[doc(alias = "offscreen")]
 pub struct HeadlessWindow<E = WindowError> {
     runner: Runner,
     gpu_options: GpuOptions,
@@ -98,16 +99,15 @@ impl<E: From<WindowError>> HeadlessWindow<E> {
     }
 
     /// Draws `world` under the last frame's overlay, and returns the picture as sRGB bytes.
+    #[doc(alias = "screenshot")]
     pub fn capture(&mut self, world: &mut World) -> Result<Picture, E> {
         let runner = &mut self.runner;
         if runner.gpu.is_lost() {
             runner.set_gpu(Gpu::headless(&self.gpu_options).map_err(WindowError::from)?);
         }
-        let picture = runner.renderer.create_output(runner.size).and_then(|texture| {
-            runner.draw(world, &texture, ColorSpace::Srgb, false)?;
-            runner.renderer.read(&texture)
-        });
-        Ok(picture.map_err(WindowError::from)?)
+        let texture = runner.renderer.create_output(runner.size).map_err(WindowError::from)?;
+        runner.draw(world, &texture, ColorSpace::Srgb, false)?;
+        Ok(runner.renderer.read(&texture).map_err(WindowError::from)?)
     }
 
     /// Holds down a key or a button of the mouse.
@@ -179,7 +179,7 @@ impl<E: From<WindowError>> HeadlessWindow<E> {
 
     /// Whether the update function has called [`Frame::close`].
     pub fn is_closed(&self) -> bool {
-        self.runner.wishes.closed
+        self.runner.requested.closed
     }
 
     /// The renderer, for its statistics and its device.

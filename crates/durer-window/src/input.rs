@@ -79,11 +79,13 @@ impl Input {
     }
 
     /// Whether the button went down since the last frame. A held key's repeats do not count.
+    #[doc(alias = "just_pressed")]
     pub fn was_pressed(&self, button: impl Into<Button>) -> bool {
         self.pressed.contains(&button.into())
     }
 
     /// Whether the button came up since the last frame. All do when the window loses the focus.
+    #[doc(alias = "just_released")]
     pub fn was_released(&self, button: impl Into<Button>) -> bool {
         self.released.contains(&button.into())
     }
@@ -99,6 +101,7 @@ impl Input {
     }
 
     /// The notches that the wheel turned away from the user.
+    #[doc(alias = "scroll")]
     pub fn wheel(&self) -> f32 {
         self.wheel
     }
@@ -115,6 +118,7 @@ impl Input {
 
     /// How far the mouse itself moved, rightwards and down, in its own units and with no acceleration.
     /// It goes on while the cursor is grabbed.
+    #[doc(alias = "mouse_delta")]
     pub fn mouse_motion(&self) -> Vec2 {
         self.motion
     }

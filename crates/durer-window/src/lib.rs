@@ -28,6 +28,7 @@
 //! A program with a winit loop of its own uses a [`Screen`]. The `egui` feature adds `Frame::overlay`.
 
 mod clock;
+mod device_errors;
 mod error;
 mod event;
 mod event_loop;
@@ -35,15 +36,17 @@ mod fly;
 mod frame;
 mod headless;
 mod input;
-mod kept_scene;
 mod open_window;
 mod orbit;
 #[cfg(feature = "egui")]
 mod overlay;
 mod runner;
+mod scene_cache;
 mod screen;
 mod steer;
+mod surface_format;
 mod touch;
+mod visibility;
 mod window;
 
 #[cfg(feature = "egui")]

@@ -1,4 +1,4 @@
-//! A real window, kept as the program wishes it.
+//! A real window, kept in the state that the program asks for.
 
 use std::{sync::Arc, task::Waker, time::Duration};
 
@@ -63,7 +63,7 @@ impl OpenWindow {
             WindowEvent::Resized(size) => {
                 self.screen.resize(size.into());
                 // The user can leave full screen by the window system's own means.
-                self.runner.wishes.fullscreen = self.screen.window().fullscreen().is_some();
+                self.runner.requested.fullscreen = self.screen.window().fullscreen().is_some();
             }
             WindowEvent::ScaleFactorChanged { scale_factor, .. } => {
                 self.runner.scale_factor = scale_factor as f32
@@ -79,7 +79,7 @@ impl OpenWindow {
     }
 
     pub fn update(&mut self, world: &mut World, delta: Duration, update: Update) {
-        let (window, before) = (self.screen.window().clone(), self.runner.wishes.clone());
+        let (window, before) = (self.screen.window().clone(), self.runner.requested.clone());
         self.runner.size = self.screen.size();
         if self.runner.gpu.is_lost() {
             self.runner.set_gpu(self.screen.gpu().clone());
@@ -90,14 +90,14 @@ impl OpenWindow {
         #[cfg(feature = "egui")]
         self.platform.end_frame(&mut self.runner.overlay, &window, self.runner.input.grabbed);
 
-        let wishes = &self.runner.wishes;
-        if wishes.title != before.title {
-            window.set_title(&without_nul(&wishes.title));
+        let requested = &self.runner.requested;
+        if requested.title != before.title {
+            window.set_title(&without_nul(&requested.title));
         }
-        if wishes.fullscreen != before.fullscreen {
-            window.set_fullscreen(borderless(wishes.fullscreen));
+        if requested.fullscreen != before.fullscreen {
+            window.set_fullscreen(borderless(requested.fullscreen));
         }
-        self.screen.set_vsync(wishes.vsync);
+        self.screen.set_vsync(requested.vsync);
         self.hold_cursor(self.runner.input.grabbed && self.focused);
     }
 
@@ -105,6 +105,11 @@ impl OpenWindow {
     pub fn show(&mut self, world: &mut World, texture: wgpu::SurfaceTexture) -> Result<bool, WindowError> {
         let drawn = self.runner.draw(world, &texture.texture, self.screen.color_space(), true);
         self.screen.finish(texture, drawn)
+    }
+
+    /// Whether the program itself has hidden the window, through [`Frame::window`](crate::Frame::window).
+    pub fn is_hidden_by_program(&self) -> bool {
+        self.screen.is_hidden() && self.screen.window().is_visible() == Some(false)
     }
 
     fn hold_cursor(&mut self, hold: bool) {
@@ -126,7 +131,7 @@ fn borderless(fullscreen: bool) -> Option<Fullscreen> {
     fullscreen.then_some(Fullscreen::Borderless(None))
 }
 
-/// winit panics on a NUL in a title.
+/// A title without NULs, on which winit panics.
 fn without_nul(title: &str) -> String {
     title.replace('\0', " ")
 }

@@ -25,6 +25,7 @@ const ZOOM_PER_NOTCH: f32 = 0.87;
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "OrbitControls", alias = "turntable", alias = "arcball")]
 pub struct Orbit {
     /// The centre of the motion, in the space of the camera's parent.
     pub target: Vec3,

@@ -2,19 +2,20 @@
 
 use std::{task::Waker, time::Duration};
 
-use durer_render::{ColorSpace, Gpu, Output, RenderError, Renderer};
+use durer_render::{ColorSpace, Gpu, Output, Renderer};
 use durer_scene::{AnimationPlayer, DebugShapes, animate};
 use hecs::World;
 
 use crate::{
-    Frame, Input, clock::Clock, event::Event, kept_scene::KeptScene, steer_cameras, window::WindowOptions,
+    Frame, Input, WindowError, clock::Clock, event::Event, scene_cache::SceneCache, steer_cameras,
+    window::WindowOptions,
 };
 
 pub(crate) type Update<'a> = &'a mut dyn FnMut(&mut World, &mut Frame);
 
-/// How the program wants its window.
+/// The state that the program has asked of its window.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Wishes {
+pub(crate) struct WindowState {
     pub title: String,
     pub fullscreen: bool,
     pub vsync: bool,
@@ -22,12 +23,12 @@ pub(crate) struct Wishes {
 }
 
 pub(crate) struct Runner {
-    /// The device of the overlay and the kept picture.
+    /// The device of the overlay and the cached picture.
     pub gpu: Gpu,
     pub renderer: Renderer,
     pub input: Input,
     pub clock: Clock,
-    pub wishes: Wishes,
+    pub requested: WindowState,
     /// In physical pixels.
     pub size: [u32; 2],
     pub scale_factor: f32,
@@ -39,8 +40,8 @@ pub(crate) struct Runner {
     #[cfg(feature = "egui")]
     pub overlay: crate::overlay::Overlay,
     on_demand: bool,
-    kept: Option<KeptScene>,
-    /// Whether the world may differ from the kept picture.
+    cache: Option<SceneCache>,
+    /// Whether the world may differ from the cached picture.
     stale: bool,
     /// Whether the renderer has drawn the world since the last update.
     drawn: bool,
@@ -58,14 +59,14 @@ impl Runner {
             renderer,
             input: Input::default(),
             clock: Clock::new(options.fixed_step),
-            wishes: Wishes { title: options.title.clone(), fullscreen, vsync, closed: false },
+            requested: WindowState { title: options.title.clone(), fullscreen, vsync, closed: false },
             size,
             scale_factor: 1.0,
             waker,
             next_frame: Some(Duration::ZERO),
             keeps_scene: false,
             on_demand,
-            kept: None,
+            cache: None,
             stale: true,
             drawn: true,
         }
@@ -76,7 +77,7 @@ impl Runner {
         #[cfg(feature = "egui")]
         self.overlay.set_gpu(gpu.clone());
         self.renderer.set_gpu(gpu.clone());
-        (self.gpu, self.kept, self.stale) = (gpu, None, true);
+        (self.gpu, self.cache, self.stale) = (gpu, None, true);
     }
 
     /// Passes an event to the program, unless the overlay takes it.
@@ -133,30 +134,27 @@ impl Runner {
         target: &wgpu::Texture,
         color_space: ColorSpace,
         adapts: bool,
-    ) -> Result<(), RenderError> {
+    ) -> Result<(), WindowError> {
         let output = |texture| Output::new(texture).with_color_space(color_space);
         self.drawn = self.stale || !self.on_demand;
         if self.on_demand {
-            let kept = match self.kept.take() {
-                Some(kept) if kept.suits(target) => kept,
-                old => {
-                    self.stale = true;
-                    KeptScene::like(target, self.renderer.gpu().device(), old)
-                }
-            };
+            self.cache.take_if(|cache| !cache.has_format_of(target, color_space));
+            let cache = self.cache.get_or_insert_with(|| SceneCache::new(target, color_space));
+            let (texture, is_new) = cache.texture_like(target, self.renderer.gpu())?;
+            self.stale |= is_new;
             // Exposure adapts at once, since no later frame may come to finish that.
             if self.stale {
-                self.renderer.render(world, output(&kept.texture))?;
+                self.renderer.render(world, output(&texture))?;
+                self.stale = false;
             }
-            kept.copy_to(target, self.renderer.gpu());
-            (self.kept, self.stale) = (Some(kept), false);
+            cache.blit(&texture, target, self.renderer.gpu())?;
         } else if adapts {
             self.renderer.render(world, output(target).with_delta_seconds(self.clock.delta.as_secs_f32()))?;
         } else {
             self.renderer.render(world, output(target))?;
         }
         #[cfg(feature = "egui")]
-        self.overlay.paint(target, color_space);
+        self.overlay.paint(target, color_space)?;
         Ok(())
     }
 }

@@ -1,28 +1,27 @@
 //! The surface of a window.
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Instant};
 
-use durer_render::{ColorSpace, Gpu, GpuOptions, Output, RenderError, Renderer};
+use durer_render::{ColorSpace, Gpu, GpuOptions, Output, Renderer};
 use hecs::World;
-use wgpu::{CurrentSurfaceTexture, PresentMode, SurfaceColorSpace, TextureFormat};
+use wgpu::{CurrentSurfaceTexture, PresentMode};
 use winit::{event_loop::ActiveEventLoop, window::Window};
 
-use crate::WindowError;
+use crate::{
+    WindowError,
+    device_errors::{DeviceLosses, catch_errors, check_not_lost},
+    surface_format::choose_format,
+    visibility::Visibility,
+};
 
 /// A surface fails now and then while its window changes or its driver resets, but not this many times in a row.
 const MOST_FAILURES: u32 = 250;
 /// The action that a surface's errors name.
-impl Drop for Screen {
-    fn drop(&mut self) {
-        self.let_go_of_texture();
-    }
-}
-
 const DRAW: &str = "draw to the window";
 
 /// The surface of a winit window, for a program that runs its own event loop.
 ///
-/// It chooses the adapter and the format, and copes with a size of zero, a lost or outdated surface and a
+/// It chooses the adapter and the format, and copes with a hidden window, a lost or outdated swapchain and a
 /// lost device. Drop it before the event loop ends, in `ApplicationHandler::exiting` at the latest.
 ///
 /// ```no_run
@@ -45,6 +44,7 @@ const DRAW: &str = "draw to the window";
 /// # Ok(()) }
 /// ```
 #[derive(Debug)]
+#[doc(alias = "surface", alias = "swapchain")]
 pub struct Screen {
     last_texture: Option<wgpu::Texture>,
     /// `None` once it is lost. A window can have only one, so the old one goes first.
@@ -55,10 +55,15 @@ pub struct Screen {
     window: Arc<Window>,
     /// From events, because asking a window that another program has destroyed makes winit panic.
     size: [u32; 2],
+    /// What the program asked for, which the display may offer at one time and not at another.
+    wanted_color_space: ColorSpace,
     color_space: ColorSpace,
     vsync: bool,
     configured: bool,
     failures: u32,
+    losses: DeviceLosses,
+    /// `None` until the first frame, which a program may draw before it shows the window.
+    visibility: Option<Visibility>,
 }
 
 impl Screen {
@@ -75,6 +80,8 @@ impl Screen {
         let display = Box::new(event_loop.owned_display_handle());
         let instance = wgpu::Instance::new(options.instance_descriptor().with_display_handle(display));
         let (gpu, surface) = connect(&instance, &window, options)?;
+        let mut losses = DeviceLosses::default();
+        losses.opened(Instant::now());
         Ok(Self {
             last_texture: None,
             surface: Some(surface),
@@ -83,10 +90,13 @@ impl Screen {
             options: options.clone(),
             window,
             size,
+            wanted_color_space: ColorSpace::Srgb,
             color_space: ColorSpace::Srgb,
             vsync: true,
             configured: false,
             failures: 0,
+            losses,
+            visibility: None,
         })
     }
 
@@ -113,15 +123,18 @@ impl Screen {
     }
 
     /// Whether frames wait for the display. Where the surface cannot do without, they always do.
+    #[doc(alias = "present_mode")]
     pub fn set_vsync(&mut self, vsync: bool) {
         self.configured &= vsync == self.vsync;
         self.vsync = vsync;
     }
 
-    /// Asks for a colour space. A surface that lacks it shows sRGB, and a warning is logged.
+    /// Asks for a colour space. While the display lacks it, the surface shows sRGB, and a warning is logged.
+    #[doc(alias = "hdr")]
     pub fn set_color_space(&mut self, color_space: ColorSpace) {
-        self.configured &= color_space == self.color_space;
-        self.color_space = color_space;
+        if color_space != self.wanted_color_space {
+            (self.wanted_color_space, self.color_space, self.configured) = (color_space, color_space, false);
+        }
     }
 
     /// The colour space of the last [`next_texture`](Self::next_texture), for [`Output::with_color_space`].
@@ -129,8 +142,8 @@ impl Screen {
         self.color_space
     }
 
-    /// Draws `world` and shows it. Returns `false` if the surface could take no frame, as while minimised,
-    /// or if the device was lost during it.
+    /// Draws `world` and shows it. Returns `false` if the surface could take no frame, as while the window is
+    /// hidden or minimised, or if the device was lost during it.
     ///
     /// # Errors
     /// Those of [`next_texture`](Self::next_texture) and [`Renderer::render`].
@@ -162,63 +175,87 @@ impl Screen {
         }
         let output = delta_seconds.map_or(output, |seconds| output.with_delta_seconds(seconds));
         let drawn = renderer.render(world, output);
-        self.finish(texture, drawn)
+        self.finish(texture, drawn.map_err(WindowError::from))
     }
 
     /// Shows a frame, and returns whether it did. A lost device is no error, as the next frame opens another.
     pub(crate) fn finish(
-        &self,
+        &mut self,
         texture: wgpu::SurfaceTexture,
-        drawn: Result<(), RenderError>,
+        drawn: Result<(), WindowError>,
     ) -> Result<bool, WindowError> {
-        if self.gpu.is_lost() {
-            return Ok(false);
-        }
-        drawn?;
-        self.present(texture);
-        Ok(true)
+        let shown = match drawn.and_then(|()| check_not_lost(&self.gpu, DRAW)) {
+            Ok(()) => self.try_present(texture),
+            Err(error) => catch_errors(&self.gpu, DRAW, || drop(texture)).and(Err(error)),
+        };
+        // Vulkan takes back a texture that was not shown only with its whole swapchain.
+        self.configured &= shown.is_ok();
+        if self.gpu.is_lost() { Ok(false) } else { shown.map(|()| true) }
     }
 
     /// The texture for the next frame, if the surface has one now. Draw to it and [`present`](Self::present) it.
     ///
+    /// Its format and its [colour space](Self::color_space) can change from one frame to the next. While an X11
+    /// window is hidden there is none, and calls are kept 10 ms apart.
+    ///
     /// # Errors
-    /// The last of 250 failures in a row: [`WindowError::Refused`] from the surface, or
+    /// [`WindowError::Refused`] once four devices in a row have been lost, each within a minute of the last. The
+    /// screen then opens no more. Otherwise the last of 250 failures in a row: `Refused` from the surface, or
     /// [`WindowError::Render`] if no device opens in place of a lost one.
+    #[doc(alias = "acquire", alias = "get_current_texture")]
     pub fn next_texture(&mut self) -> Result<Option<wgpu::SurfaceTexture>, WindowError> {
-        if self.size.contains(&0) {
+        if self.size.contains(&0) || self.visibility.as_mut().is_some_and(|it| it.poll_hidden(&self.window)) {
             return Ok(None);
         }
-        let texture = self.acquire();
-        self.failures = if texture.is_ok() { 0 } else { self.failures + 1 };
+        let is_lost = self.gpu.is_lost();
+        if is_lost {
+            self.losses.lost(Instant::now()).map_err(|cause| WindowError::refused(DRAW, cause))?;
+        }
+        let texture = if is_lost { self.replace_device() } else { Ok(()) }.and_then(|()| self.acquire());
+        self.failures = if texture.is_ok() { 0 } else { self.failures.saturating_add(1) };
         match texture {
             Err(_) if self.failures < MOST_FAILURES => Ok(None),
             texture => texture,
         }
     }
 
-    /// Shows a texture from [`next_texture`](Self::next_texture).
+    /// Shows a texture from [`next_texture`](Self::next_texture). If that fails, a warning is logged.
+    #[doc(alias = "swap_buffers")]
     pub fn present(&self, texture: wgpu::SurfaceTexture) {
+        self.try_present(texture).unwrap_or_else(|error| log::warn!("{error}"));
+    }
+
+    /// Whether the last call of [`next_texture`](Self::next_texture) found the window hidden.
+    pub(crate) fn is_hidden(&self) -> bool {
+        self.visibility.as_ref().is_some_and(Visibility::is_hidden)
+    }
+
+    fn try_present(&self, texture: wgpu::SurfaceTexture) -> Result<(), WindowError> {
         // On Wayland this makes the next frame wait for the display.
         if self.vsync {
             self.window.pre_present_notify();
         }
-        self.gpu.queue().present(texture);
+        catch_errors(&self.gpu, DRAW, || self.gpu.queue().present(texture))
+    }
+
+    fn replace_device(&mut self) -> Result<(), WindowError> {
+        self.release_texture();
+        (self.surface, self.configured) = (None, false);
+        let (gpu, surface) = connect(&self.instance, &self.window, &self.options)?;
+        log::warn!("the graphics device was lost, and another has been opened");
+        (self.gpu, self.surface) = (gpu, Some(surface));
+        self.losses.opened(Instant::now());
+        Ok(())
     }
 
     fn acquire(&mut self) -> Result<Option<wgpu::SurfaceTexture>, WindowError> {
-        self.let_go_of_texture();
-        if self.gpu.is_lost() {
-            (self.surface, self.configured) = (None, false);
-            let (gpu, surface) = connect(&self.instance, &self.window, &self.options)?;
-            log::warn!("the graphics device was lost, and another has been opened");
-            (self.gpu, self.surface) = (gpu, Some(surface));
-        }
+        self.last_texture = None;
         // An early return drops the surface, and the next call makes a new one.
         let surface = self.surface.take().map_or_else(|| create_surface(&self.instance, &self.window), Ok)?;
         if !self.configured {
             self.configure(&surface)?;
         }
-        let current = catching_errors(&self.gpu, || surface.get_current_texture());
+        let current = catch_errors(&self.gpu, DRAW, || surface.get_current_texture());
         self.configured = false;
         let texture = match current? {
             CurrentSurfaceTexture::Lost | CurrentSurfaceTexture::Validation => {
@@ -236,11 +273,14 @@ impl Screen {
             }
         };
         (self.surface, self.last_texture) = (Some(surface), texture.as_ref().map(|new| new.texture.clone()));
+        if texture.is_some() {
+            self.visibility.get_or_insert_with(|| Visibility::of(&self.window));
+        }
         Ok(texture)
     }
 
     /// On a lost device wgpu neither shows nor discards a texture, and then panics when its surface is dropped.
-    fn let_go_of_texture(&mut self) {
+    fn release_texture(&mut self) {
         if let Some(texture) = self.last_texture.take().filter(|_| self.gpu.is_lost()) {
             texture.destroy();
         }
@@ -249,14 +289,13 @@ impl Screen {
     fn configure(&mut self, surface: &wgpu::Surface) -> Result<(), WindowError> {
         let gpu = &self.gpu;
         let offered = surface.get_capabilities(gpu.adapter());
-        let (format, color_space) = choose_format(&offered, self.color_space)
-            .or_else(|| {
-                let srgb = choose_format(&offered, ColorSpace::Srgb)?;
-                log::warn!("the display does not offer {:?}, so the window shows sRGB", self.color_space);
-                self.color_space = ColorSpace::Srgb;
-                Some(srgb)
-            })
+        let (shown, (format, color_space)) = [self.wanted_color_space, ColorSpace::Srgb]
+            .into_iter()
+            .find_map(|space| Some((space, choose_format(&offered, space)?)))
             .ok_or_else(|| WindowError::refused(DRAW, "its surface offers the adapter no format"))?;
+        if std::mem::replace(&mut self.color_space, shown) != shown && shown != self.wanted_color_space {
+            log::warn!("the display does not offer {:?}, so the window shows sRGB", self.wanted_color_space);
+        }
         let [width, height] = self.size.map(|side| side.min(gpu.device().limits().max_texture_dimension_2d));
         let configuration = wgpu::SurfaceConfiguration {
             usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
@@ -269,7 +308,15 @@ impl Screen {
             alpha_mode: wgpu::CompositeAlphaMode::Auto,
             view_formats: Vec::new(),
         };
-        catching_errors(gpu, || surface.configure(gpu.device(), &configuration))
+        catch_errors(gpu, DRAW, || surface.configure(gpu.device(), &configuration))?;
+        // wgpu panics when a surface that was never configured is asked for a texture.
+        check_not_lost(gpu, DRAW)
+    }
+}
+
+impl Drop for Screen {
+    fn drop(&mut self) {
+        self.release_texture();
     }
 }
 
@@ -290,56 +337,4 @@ fn create_surface(
     window: &Arc<Window>,
 ) -> Result<wgpu::Surface<'static>, WindowError> {
     instance.create_surface(window.clone()).map_err(|error| WindowError::refused(DRAW, error))
-}
-
-/// wgpu reports a surface's faults to the device, where they would count as the renderer's.
-fn catching_errors<T>(gpu: &Gpu, call: impl FnOnce() -> T) -> Result<T, WindowError> {
-    let scope = gpu.device().push_error_scope(wgpu::ErrorFilter::Validation);
-    let value = call();
-    pollster::block_on(scope.pop()).map_or(Ok(value), |error| Err(WindowError::refused(DRAW, error)))
-}
-
-/// The best of the formats that a surface offers in a colour space.
-fn choose_format(
-    offered: &wgpu::SurfaceCapabilities,
-    color_space: ColorSpace,
-) -> Option<(TextureFormat, SurfaceColorSpace)> {
-    use TextureFormat::*;
-    const STANDARD_RANGE: &[TextureFormat] =
-        &[Bgra8Unorm, Rgba8Unorm, Bgra8UnormSrgb, Rgba8UnormSrgb, Rgb10a2Unorm];
-    let (space, formats): (_, &[_]) = match color_space {
-        ColorSpace::Srgb => (SurfaceColorSpace::Srgb, STANDARD_RANGE),
-        ColorSpace::DisplayP3 => (SurfaceColorSpace::DisplayP3, STANDARD_RANGE),
-        ColorSpace::ScRgb => (SurfaceColorSpace::ExtendedSrgbLinear, &[Rgba16Float]),
-        ColorSpace::Rec2020Pq => (SurfaceColorSpace::Bt2100Pq, &[Rgb10a2Unorm, Rgba16Float]),
-        _ => return None,
-    };
-    let flag = space.to_color_spaces()?;
-    let format = formats.iter().find(|&&format| offered.color_spaces(format).contains(flag))?;
-    Some((*format, space))
-}
-
-#[cfg(test)]
-mod tests {
-    use wgpu::{SurfaceColorSpaces as Spaces, TextureFormat::*};
-
-    use super::*;
-
-    #[test]
-    fn a_colour_space_is_used_only_with_a_format_that_holds_it() {
-        let formats = [
-            (Rgba16Float, Spaces::EXTENDED_SRGB_LINEAR),
-            (Bgra8UnormSrgb, Spaces::SRGB | Spaces::BT2100_PQ),
-            (Rgb10a2Unorm, Spaces::BT2100_PQ),
-        ];
-        let format_capabilities = formats
-            .map(|(format, color_spaces)| wgpu::SurfaceFormatCapabilities { format, color_spaces })
-            .into();
-        let offered = wgpu::SurfaceCapabilities { format_capabilities, ..Default::default() };
-        let chosen = |space| choose_format(&offered, space);
-        assert_eq!(chosen(ColorSpace::Srgb), Some((Bgra8UnormSrgb, SurfaceColorSpace::Srgb)));
-        assert_eq!(chosen(ColorSpace::ScRgb), Some((Rgba16Float, SurfaceColorSpace::ExtendedSrgbLinear)));
-        assert_eq!(chosen(ColorSpace::Rec2020Pq), Some((Rgb10a2Unorm, SurfaceColorSpace::Bt2100Pq)));
-        assert_eq!(chosen(ColorSpace::DisplayP3), None);
-    }
 }

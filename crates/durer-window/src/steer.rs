@@ -9,6 +9,7 @@ use crate::{Fly, Input, Orbit};
 /// asked any camera to move.
 ///
 /// [`Window::run`](crate::Window::run) calls it. A loop of your own can too.
+#[doc(alias = "camera_controller")]
 pub fn steer_cameras(world: &mut World, input: &Input, size: [u32; 2], seconds: f32) -> bool {
     let size = Vec2::from(size.map(|side| side.max(1) as f32));
     let height = |camera: &Camera| ((camera.viewport.max - camera.viewport.min) * size).y.max(1.0);

@@ -80,7 +80,8 @@ impl<E: From<WindowError>> Window<E> {
         self
     }
 
-    /// Asks for a colour space. A surface that lacks it shows sRGB, and a warning is logged.
+    /// Asks for a colour space. While the display lacks it, the window shows sRGB, and a warning is logged.
+    #[doc(alias = "hdr")]
     pub fn with_color_space(mut self, color_space: ColorSpace) -> Self {
         self.options.color_space = color_space;
         self
@@ -93,12 +94,14 @@ impl<E: From<WindowError>> Window<E> {
     }
 
     /// Whether frames wait for the display, as they do by default. [`Frame::set_vsync`] changes it later.
+    #[doc(alias = "present_mode")]
     pub fn with_vsync(mut self, vsync: bool) -> Self {
         self.options.vsync = vsync;
         self
     }
 
     /// Sets the length of [`Frame::fixed_steps`]. It is kept between 0.1 ms and 1 s.
+    #[doc(alias = "fixed_timestep")]
     pub fn with_fixed_step(mut self, seconds: f32) -> Self {
         self.options.fixed_step = Some(seconds);
         self
@@ -108,6 +111,7 @@ impl<E: From<WindowError>> Window<E> {
     ///
     /// A frame comes after input or a resize, while a clip plays, a camera flies or the overlay
     /// animates, and after [`Frame::request_redraw`] or a call to [`Frame::waker`].
+    #[doc(alias = "reactive", alias = "lazy_redraw")]
     pub fn on_demand(mut self) -> Self {
         self.options.on_demand = true;
         self
@@ -125,7 +129,7 @@ impl<E: From<WindowError>> Window<E> {
     ///
     /// Each frame it calls [`animate`](durer_scene::animate) and `update`, then
     /// [`steer_cameras`](crate::steer_cameras), and draws. No frames come while the
-    /// window is minimised or covered. Pass `&mut world` to keep the world afterwards.
+    /// window is minimised, hidden or covered. Pass `&mut world` to keep the world afterwards.
     ///
     /// A process can run one window, once. On macOS, Cmd+Q ends the process, and this does not return.
     ///
@@ -134,6 +138,7 @@ impl<E: From<WindowError>> Window<E> {
     ///
     /// # Panics
     /// If it is not called on the main thread.
+    #[doc(alias = "event_loop", alias = "game_loop", alias = "main_loop")]
     pub fn run(
         self,
         mut world: impl BorrowMut<World>,

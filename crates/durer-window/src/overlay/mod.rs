@@ -20,18 +20,18 @@ use egui::{Context, RawInput, Rect, SurrenderFocusOn, Ui, ViewportId};
 
 pub(crate) use self::platform::Platform;
 use self::{painter::Painter, router::Router, script::Script};
-use crate::event::Event;
+use crate::{WindowError, event::Event};
 
 pub(crate) struct Overlay {
-    /// What egui has yet to hear of.
+    /// The input that egui has yet to see.
     pub raw: RawInput,
     pub router: Router,
     context: Context,
     painter: Painter,
     script: Script,
-    /// What this frame's interface asks of the window, if there has been one.
+    /// The cursor icon and the like that this frame's interface asks for, if there has been one.
     requests: Option<egui::PlatformOutput>,
-    /// When this frame's interface wants the next, if there has been one.
+    /// How soon this frame's interface wants a repaint, if there has been one.
     delay: Option<Duration>,
     /// Whether egui is in the middle of a pass.
     running: Arc<AtomicBool>,
@@ -61,7 +61,7 @@ impl Overlay {
         }
     }
 
-    /// So that a capture never shows a window half faded in.
+    /// Turns egui's animations off, so that a capture never shows a window half faded in.
     pub fn stop_animations(&self) {
         self.context.all_styles_mut(|style| style.animation_time = 0.0);
     }
@@ -90,7 +90,7 @@ impl Overlay {
             let layers = |ui: &Ui| ui.memory(|memory| memory.areas().visible_layer_ids());
             let before = layers(ui);
             build(ui);
-            self.router.claim(ui);
+            self.router.note_capture(ui);
             // egui measures a new area unseen, and would show it only in the next frame.
             if !layers(ui).is_subset(&before) {
                 ui.request_discard("a new area");
@@ -121,7 +121,7 @@ impl Overlay {
         self.painter.set_gpu(gpu);
     }
 
-    pub fn paint(&mut self, target: &wgpu::Texture, color_space: ColorSpace) {
-        self.painter.paint(target, color_space);
+    pub fn paint(&mut self, target: &wgpu::Texture, color_space: ColorSpace) -> Result<(), WindowError> {
+        self.painter.paint(target, color_space)
     }
 }

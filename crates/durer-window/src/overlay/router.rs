@@ -10,26 +10,26 @@ use crate::{Button, Input, event::Event};
 
 pub(crate) struct Router {
     context: Context,
-    /// What the last frame's interface claims, if there was one.
-    claim: Option<Claim>,
+    /// The input that the last frame's interface takes, if there was one.
+    capture: Option<InputCapture>,
     cursor: Option<Vec2>,
     /// The buttons that went down on the interface, which keeps the mouse until they come up.
     held: HashSet<MouseButton>,
 }
 
 #[derive(Clone, Copy)]
-struct Claim {
-    /// What the panels leave free, in points.
+struct InputCapture {
+    /// The rectangle that the panels leave free, in points.
     free: Rect,
     pixels_per_point: f32,
     has_focus: bool,
-    /// The next click or key closes it, wherever that goes.
+    /// Whether a menu is open. The next click or key closes it, wherever that goes.
     has_popup: bool,
 }
 
 impl Router {
     pub fn new(context: Context) -> Self {
-        Self { context, claim: None, cursor: None, held: HashSet::new() }
+        Self { context, capture: None, cursor: None, held: HashSet::new() }
     }
 
     /// Where the cursor is, whoever has it.
@@ -38,8 +38,8 @@ impl Router {
     }
 
     /// Notes what an interface that has just been built will take.
-    pub fn claim(&mut self, root: &Ui) {
-        self.claim = Some(Claim {
+    pub fn note_capture(&mut self, root: &Ui) {
+        self.capture = Some(InputCapture {
             free: root.available_rect_before_wrap(),
             pixels_per_point: root.pixels_per_point(),
             has_focus: root.egui_wants_keyboard_input(),
@@ -49,7 +49,7 @@ impl Router {
 
     /// Leaves all input to the program, after a frame with no interface.
     pub fn yield_all(&mut self) {
-        self.claim = None;
+        self.capture = None;
         self.held.clear();
     }
 
@@ -88,7 +88,7 @@ impl Router {
     }
 
     fn takes_keys(&self) -> bool {
-        self.claim.is_some_and(|claim| claim.has_focus || claim.has_popup)
+        self.capture.is_some_and(|capture| capture.has_focus || capture.has_popup)
     }
 
     fn takes_mouse(&self, input: &Input) -> bool {
@@ -98,11 +98,11 @@ impl Router {
     }
 
     fn covers(&self, pixel: Vec2) -> bool {
-        self.claim.is_some_and(|claim| {
-            let point = egui::pos2(pixel.x, pixel.y) / claim.pixels_per_point;
+        self.capture.is_some_and(|capture| {
+            let point = egui::pos2(pixel.x, pixel.y) / capture.pixels_per_point;
             let floats =
                 self.context.layer_id_at(point).is_some_and(|layer| layer.order != Order::Background);
-            claim.has_popup || floats || !claim.free.contains(point)
+            capture.has_popup || floats || !capture.free.contains(point)
         })
     }
 }

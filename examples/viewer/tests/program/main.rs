@@ -13,6 +13,8 @@ mod quality;
 #[cfg(target_os = "linux")]
 mod real_window;
 #[cfg(target_os = "linux")]
+mod real_window_faults;
+#[cfg(target_os = "linux")]
 mod released;
 mod robot_arm;
 mod spelling;

@@ -1,24 +1,31 @@
 //! The viewer in a real window, with real events. `cargo xtask test-window` runs these.
 
-use std::{path::Path, process::Command};
+use std::{
+    path::{Path, PathBuf},
+    process::Command,
+};
 
 use durer::Picture;
 
 use crate::{desk::Desk, xvfb::Desktop};
 
 /// A red card on blue, which shows neither in the panels nor on the bare screen.
-fn open(size: &str, scale_factor: u32) -> (Desk, Desktop) {
-    let desk = Desk::with(|gltf| {
+pub const FLAGS: &str = "--shading unlit --background 0,0,1 --tonemap none --msaa 1 --no-dither";
+pub const CARD: [u8; 4] = [255, 0, 0, 255];
+pub const BACKGROUND: [u8; 4] = [0, 0, 255, 255];
+pub const WINDOW: &str = "search --name card.gltf";
+
+pub fn red_card() -> Desk {
+    Desk::with(|gltf| {
         gltf["materials"][0]["pbrMetallicRoughness"]["baseColorFactor"] = serde_json::json!([1, 0, 0, 1]);
-    });
-    let flags = "--time 0 --shading unlit --background 0,0,1 --tonemap none --msaa 1 --no-dither";
-    let desktop = Desktop::run(desk.command(&format!("card.gltf --size {size} {flags}")), scale_factor);
-    (desk, desktop)
+    })
 }
 
-const CARD: [u8; 4] = [255, 0, 0, 255];
-const BACKGROUND: [u8; 4] = [0, 0, 255, 255];
-const WINDOW: &str = "search --name card.gltf";
+fn open(size: &str, scale_factor: u32) -> (Desk, Desktop) {
+    let desk = red_card();
+    let viewer = desk.command(&format!("card.gltf --size {size} --time 0 {FLAGS}"));
+    (desk, Desktop::run(viewer, scale_factor))
+}
 
 /// The left, top, right and bottom edges of what has a colour.
 fn extent(picture: &Picture, color: [u8; 4]) -> [u32; 4] {
@@ -97,8 +104,12 @@ fn a_dense_screen_gets_more_pixels_and_a_hidden_or_tiny_window_comes_back() {
 }
 
 /// One of the workspace's examples, which `cargo xtask test-window` builds first.
-fn example(name: &str) -> Command {
-    Command::new(Path::new(env!("CARGO_BIN_EXE_durer")).with_file_name("examples").join(name))
+pub fn example_path(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_BIN_EXE_durer")).with_file_name("examples").join(name)
+}
+
+pub fn example(name: &str) -> Command {
+    Command::new(example_path(name))
 }
 
 #[test]

@@ -11,10 +11,19 @@ const LISTING: &str = include_str!("../../../../released/program.txt");
 /// A line of the listing, under its heading.
 enum Promise<'a> {
     /// The verb, which is empty for the viewer, takes these flags.
-    Accepts { verb: &'a str, flags: String },
-    Exits { call: &'a str, code: i32 },
+    Accepts {
+        verb: &'a str,
+        flags: String,
+    },
+    Exits {
+        call: &'a str,
+        code: i32,
+    },
     /// The call prints JSON with these paths and types.
-    Prints { call: &'a str, keys: Vec<&'a str> },
+    Prints {
+        call: &'a str,
+        keys: Vec<&'a str>,
+    },
 }
 
 fn parse(listing: &str) -> Vec<Promise<'_>> {
@@ -96,7 +105,9 @@ fn printed_keys(desk: &Desk, call: &str) -> BTreeSet<String> {
         match value {
             // Which passes run, and whether they are timed, depends on the scene and the device.
             Value::Object(_) if path == ".pass_ms" => vec![format!("{path} object")],
-            Value::Object(map) => map.iter().flat_map(|(key, it)| keys(&format!("{path}.{key}"), it)).collect(),
+            Value::Object(map) => {
+                map.iter().flat_map(|(key, it)| keys(&format!("{path}.{key}"), it)).collect()
+            }
             Value::Array(list) => list.iter().flat_map(|it| keys(&format!("{path}[]"), it)).collect(),
             Value::Number(number) if number.is_f64() => vec![format!("{path} number")],
             Value::Number(_) => vec![format!("{path} integer")],
@@ -130,7 +141,8 @@ fn unlisted(listing: &str) -> Vec<String> {
     let verbs = commands.map_while(|line| line.split_whitespace().next()).filter(|&verb| verb != "help");
     for verb in verbs.chain([""]) {
         let offered = flags_in_help(&desk.run(&format!("{verb} -h"), 0).0);
-        unlisted.extend(offered.iter().map(|flag| format!("{verb} {flag}")).filter(|it| !listed.contains(it)));
+        unlisted
+            .extend(offered.iter().map(|flag| format!("{verb} {flag}")).filter(|it| !listed.contains(it)));
     }
     unlisted
 }

@@ -95,19 +95,27 @@ impl Desktop {
         }
     }
 
+    #[track_caller]
     pub fn wait_for_exit(&mut self) -> ExitStatus {
+        self.wait_for_exit_or(|_| false).unwrap()
+    }
+
+    /// Waits until the program ends, or until the screen passes a check, which gives `None`.
+    #[track_caller]
+    pub fn wait_for_exit_or(&mut self, passes: impl Fn(&Picture) -> bool) -> Option<ExitStatus> {
         let start = Instant::now();
         while start.elapsed() < PATIENCE {
-            if let Some(status) = self.program.0.try_wait().unwrap() {
+            let status = self.program.0.try_wait().unwrap();
+            if status.is_some() || passes(&self.screen()) {
                 return status;
             }
-            thread::sleep(Duration::from_millis(50));
+            thread::sleep(Duration::from_millis(100));
         }
         panic!("the program did not end");
     }
 
     /// Xvfb keeps its pixels in an XWD file: a header of big-endian words, a palette, and rows of BGRX.
-    fn screen(&self) -> Picture {
+    pub fn screen(&self) -> Picture {
         let bytes = fs::read(self.folder.path().join("Xvfb_screen0")).unwrap();
         let word = |index: usize| u32::from_be_bytes(bytes.as_chunks().0[index]);
         let (start, stride) = (word(0) + 12 * word(19), word(12));
