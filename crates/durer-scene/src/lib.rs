@@ -56,6 +56,7 @@ pub use self::{
     custom_shader::{CustomShader, Uniform},
     debug_shapes::DebugShapes,
     environment::{Environment, Fog, Sky},
+    file::{printable, read_regular_file, write_whole_file},
     image::{Image, ImageData, ImageError, ImageLimits, Picture, PixelFormat, PixelLayout},
     inherited::{Layers, Parent, Visible},
     light::{Light, LightKind},

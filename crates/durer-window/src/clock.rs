@@ -40,7 +40,7 @@ impl Clock {
     }
 }
 
-/// No time for a negative number or NaN, and at most an hour.
+/// Seconds as a duration: zero for a negative number or NaN, and at most an hour.
 pub(crate) fn duration(seconds: f32) -> Duration {
     Duration::try_from_secs_f32(seconds.clamp(0.0, 3600.0)).unwrap_or_default()
 }

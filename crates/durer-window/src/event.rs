@@ -1,4 +1,4 @@
-//! What a user does, in one form for a real window and for a script.
+//! Input events, in one form for a real window and for a script.
 
 use std::path::PathBuf;
 
@@ -21,7 +21,7 @@ pub(crate) enum Event {
     Press(Button),
     Release(Button),
     Cursor(Option<Vec2>),
-    /// Of the mouse itself, which goes on where the cursor stops.
+    /// Raw motion of the mouse, which goes on where the cursor stops.
     Motion(Vec2),
     Wheel(f32),
     Touch(u64, TouchPhase, Vec2),

@@ -4,11 +4,11 @@ use durer_scene::Transform;
 use glam::{Quat, Vec2, Vec3};
 use winit::{event::MouseButton, keyboard::KeyCode};
 
-use crate::{Input, orbit::STEEPEST, touch::Gesture};
+use crate::{Input, orbit::MAX_PITCH, touch::Gesture};
 
 const RADIANS_PER_COUNT: f32 = 0.002;
 const SPEED_PER_NOTCH: f32 = 1.2;
-const HASTE: f32 = 4.0;
+const SPRINT_FACTOR: f32 = 4.0;
 
 /// Lets the keyboard and the mouse fly the entity's camera, with a level horizon.
 ///
@@ -26,7 +26,7 @@ const HASTE: f32 = 4.0;
 #[non_exhaustive]
 #[doc(alias = "FlyControls", alias = "free_camera", alias = "first_person")]
 pub struct Fly {
-    /// In metres a second.
+    /// The speed in metres a second.
     pub speed: f32,
     /// Multiplies how far the mouse turns the camera. 1 at first.
     pub sensitivity: f32,
@@ -40,7 +40,7 @@ impl Fly {
 
     /// Whether `input` would move a camera in this frame.
     pub fn responds_to(input: &Input) -> bool {
-        thrust(input) != Vec3::ZERO || glance(input, 1.0) != Vec2::ZERO
+        move_axes(input) != Vec3::ZERO || look_delta(input, 1.0) != Vec2::ZERO
     }
 
     /// Applies a frame's input to a camera whose picture is `height` pixels tall.
@@ -48,29 +48,29 @@ impl Fly {
         if input.wheel() != 0.0 {
             self.speed = (self.speed * SPEED_PER_NOTCH.powf(input.wheel())).clamp(1e-9, 1e12);
         }
-        let turn = glance(input, height) * self.sensitivity;
+        let turn = look_delta(input, height) * self.sensitivity;
         if turn != Vec2::ZERO {
             let pitch = camera.forward().y.clamp(-1.0, 1.0).asin();
-            let steepest = STEEPEST.max(pitch.abs());
+            let steepest = MAX_PITCH.max(pitch.abs());
             let rise = (pitch - turn.y).clamp(-steepest, steepest) - pitch;
             camera.rotate(Quat::from_rotation_y(-turn.x) * Quat::from_axis_angle(camera.right(), rise));
         }
-        let thrust = thrust(input);
-        let hurried = input.is_down(KeyCode::ShiftLeft) || input.is_down(KeyCode::ShiftRight);
-        let direction = camera.right() * thrust.x + Vec3::Y * thrust.y + camera.forward() * thrust.z;
-        let speed = if hurried { self.speed * HASTE } else { self.speed };
+        let move_axes = move_axes(input);
+        let sprints = input.is_down(KeyCode::ShiftLeft) || input.is_down(KeyCode::ShiftRight);
+        let direction = camera.right() * move_axes.x + Vec3::Y * move_axes.y + camera.forward() * move_axes.z;
+        let speed = if sprints { self.speed * SPRINT_FACTOR } else { self.speed };
         camera.translation += direction.normalize_or_zero() * speed * seconds;
     }
 }
 
-/// Rightwards, upwards and forwards.
-fn thrust(input: &Input) -> Vec3 {
+/// The movement keys as axes: rightwards, upwards and forwards.
+fn move_axes(input: &Input) -> Vec3 {
     use KeyCode::*;
     Vec3::new(input.axis(KeyA, KeyD), input.axis(KeyQ, KeyE), input.axis(KeyS, KeyW))
 }
 
-/// Radians to the right and down.
-fn glance(input: &Input, height: f32) -> Vec2 {
+/// The yaw and pitch that the input asks for, in radians to the right and down.
+fn look_delta(input: &Input, height: f32) -> Vec2 {
     if input.is_cursor_grabbed() {
         return input.mouse_motion() * RADIANS_PER_COUNT;
     }

@@ -6,8 +6,8 @@ use winit::{event::MouseButton, keyboard::KeyCode};
 
 use crate::{Input, touch::Gesture};
 
-/// Just short of the poles, over which the picture would turn upside down.
-pub(crate) const STEEPEST: f32 = FRAC_PI_2 - 0.01;
+/// The steepest pitch is just short of the poles, over which the picture would turn upside down.
+pub(crate) const MAX_PITCH: f32 = FRAC_PI_2 - 0.01;
 const ZOOM_PER_NOTCH: f32 = 0.87;
 
 /// Lets the mouse or the fingers move the entity's camera about a point.
@@ -56,7 +56,7 @@ impl Orbit {
     pub(crate) fn steer(
         &mut self,
         camera: &mut Transform,
-        lens: &mut Projection,
+        projection: &mut Projection,
         input: &Input,
         height: f32,
     ) {
@@ -65,10 +65,10 @@ impl Orbit {
             self.turn(camera, Vec2::new(-turn.x, turn.y) * PI / height);
         }
         if pan != Vec2::ZERO {
-            self.pan(camera, lens, Vec2::new(-pan.x, pan.y) / height);
+            self.pan(camera, projection, Vec2::new(-pan.x, pan.y) / height);
         }
         if zoom != 1.0 {
-            self.zoom(camera, lens, zoom);
+            self.zoom(camera, projection, zoom);
         }
     }
 
@@ -79,19 +79,19 @@ impl Orbit {
         let level = Vec3::Y.cross(back);
         let right = if level.length() > 1e-3 { level.normalize() } else { camera.right() };
         let elevation = back.y.atan2(level.length());
-        let steepest = STEEPEST.max(elevation.abs());
+        let steepest = MAX_PITCH.max(elevation.abs());
         let rise = (elevation + angles.y).clamp(-steepest, steepest) - elevation;
         let rotation = Quat::from_rotation_y(angles.x) * Quat::from_axis_angle(right, -rise);
         camera.translation = self.target + rotation * offset;
         camera.rotate(rotation);
     }
 
-    /// Moves a camera and the target to the right and upwards, by shares of the picture's height.
-    pub fn pan(&mut self, camera: &mut Transform, projection: &Projection, shares: Vec2) {
+    /// Moves a camera and the target to the right and upwards, by fractions of the picture's height.
+    pub fn pan(&mut self, camera: &mut Transform, projection: &Projection, fractions: Vec2) {
         let clip_from_view = projection.clip_from_view(1.0);
         let target = Vec3::NEG_Z * camera.translation.distance(self.target);
         let height = 2.0 * (clip_from_view * target.extend(1.0)).w / clip_from_view.y_axis.y;
-        let step = camera.rotation * shares.extend(0.0) * height;
+        let step = camera.rotation * fractions.extend(0.0) * height;
         camera.translation += step;
         self.target += step;
     }
@@ -127,13 +127,13 @@ mod tests {
     use super::*;
     use crate::event::Event;
 
-    /// Views of every scale, through each kind of lens.
+    /// Views of every scale, through each kind of projection.
     fn views() -> impl Iterator<Item = (Orbit, Transform, Projection)> {
         [1e-4, 1.0, 1e5].into_iter().flat_map(|scale| {
             let target = Vec3::new(1.0, 2.0, 3.0) * scale;
             let eye =
                 Transform::from_translation(target + Vec3::new(3.0, 1.0, 4.0) * scale).looking_at(target);
-            let lenses = [
+            let projections = [
                 Projection::Perspective { fov_y: 0.8, near: scale / 20.0, far: 9.0 * scale },
                 Projection::Orthographic { half_height: 2.0 * scale, near: 0.0, far: 9.0 * scale },
                 Projection::Oblique {
@@ -144,21 +144,23 @@ mod tests {
                     far: 9.0 * scale,
                 },
             ];
-            lenses.map(|lens| (Orbit::around(target), eye, lens))
+            projections.map(|projection| (Orbit::around(target), eye, projection))
         })
     }
 
-    fn seen(point: Vec3, camera: &Transform, lens: &Projection) -> Vec3 {
-        lens.clip_from_view(1.0).project_point3(camera.rotation.inverse() * (point - camera.translation))
+    fn project(point: Vec3, camera: &Transform, projection: &Projection) -> Vec3 {
+        projection
+            .clip_from_view(1.0)
+            .project_point3(camera.rotation.inverse() * (point - camera.translation))
     }
 
     #[test]
     fn turning_keeps_the_target_in_the_middle_and_the_horizon_level() {
-        for (orbit, mut camera, lens) in views() {
-            let before = seen(orbit.target, &camera, &lens);
+        for (orbit, mut camera, projection) in views() {
+            let before = project(orbit.target, &camera, &projection);
             for angles in [Vec2::new(1.0, 0.3), Vec2::new(-4.0, 9.0), Vec2::new(0.2, -20.0)] {
                 orbit.turn(&mut camera, angles);
-                assert!(seen(orbit.target, &camera, &lens).abs_diff_eq(before, 1e-3));
+                assert!(project(orbit.target, &camera, &projection).abs_diff_eq(before, 1e-3));
                 assert!(camera.right().y.abs() < 1e-3 && camera.up().y > 0.0, "{camera:?}");
             }
         }
@@ -179,23 +181,23 @@ mod tests {
         input.apply(Event::Cursor(Some(Vec2::ZERO)));
         input.apply(Event::Press(MouseButton::Right.into()));
         input.apply(Event::Cursor(Some(Vec2::new(100.0, 50.0))));
-        for (orbit, mut camera, mut lens) in views() {
-            { orbit }.steer(&mut camera, &mut lens, &input, 400.0);
-            let moved = seen(orbit.target, &camera, &lens);
+        for (orbit, mut camera, mut projection) in views() {
+            { orbit }.steer(&mut camera, &mut projection, &input, 400.0);
+            let moved = project(orbit.target, &camera, &projection);
             assert!(moved.truncate().abs_diff_eq(Vec2::new(0.5, -0.25), 1e-4), "{moved}");
         }
     }
 
     #[test]
     fn zooming_scales_the_picture_and_never_clips_the_target() {
-        for (orbit, mut camera, mut lens) in views() {
+        for (orbit, mut camera, mut projection) in views() {
             let beside = orbit.target + camera.right() * orbit.target.x;
-            let before = seen(beside, &camera, &lens).x;
+            let before = project(beside, &camera, &projection).x;
             let mut total = 1.0;
             for factor in [0.01, 5000.0] {
-                orbit.zoom(&mut camera, &mut lens, factor);
+                orbit.zoom(&mut camera, &mut projection, factor);
                 total *= factor;
-                let after = seen(beside, &camera, &lens);
+                let after = project(beside, &camera, &projection);
                 assert!((after.x * total / before - 1.0).abs() < 1e-2 && (0.0..1.0).contains(&after.z));
             }
         }
@@ -203,13 +205,13 @@ mod tests {
 
     #[test]
     fn endless_zooming_can_be_undone() {
-        for (orbit, mut camera, mut lens) in views() {
-            (0..500).for_each(|_| orbit.zoom(&mut camera, &mut lens, 0.5));
-            let closest = (camera, lens);
-            orbit.zoom(&mut camera, &mut lens, 2.0);
-            assert_ne!((camera, lens), closest);
-            (0..500).for_each(|_| orbit.zoom(&mut camera, &mut lens, 2.0));
-            assert!(seen(orbit.target, &camera, &lens).is_finite());
+        for (orbit, mut camera, mut projection) in views() {
+            (0..500).for_each(|_| orbit.zoom(&mut camera, &mut projection, 0.5));
+            let closest = (camera, projection);
+            orbit.zoom(&mut camera, &mut projection, 2.0);
+            assert_ne!((camera, projection), closest);
+            (0..500).for_each(|_| orbit.zoom(&mut camera, &mut projection, 2.0));
+            assert!(project(orbit.target, &camera, &projection).is_finite());
         }
     }
 }

@@ -29,7 +29,7 @@ pub(crate) struct Runner {
     pub input: Input,
     pub clock: Clock,
     pub requested: WindowState,
-    /// In physical pixels.
+    /// The window's size in physical pixels.
     pub size: [u32; 2],
     pub scale_factor: f32,
     pub waker: Waker,

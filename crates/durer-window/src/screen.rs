@@ -53,9 +53,9 @@ pub struct Screen {
     instance: wgpu::Instance,
     options: GpuOptions,
     window: Arc<Window>,
-    /// From events, because asking a window that another program has destroyed makes winit panic.
+    /// The size from the last event, because asking a window that another program has destroyed makes winit panic.
     size: [u32; 2],
-    /// What the program asked for, which the display may offer at one time and not at another.
+    /// The colour space that the program asked for, which the display may offer at one time and not at another.
     wanted_color_space: ColorSpace,
     color_space: ColorSpace,
     vsync: bool,

@@ -4,7 +4,7 @@ use glam::Vec2;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Touch {
-    /// The same from the finger's landing until it lifts.
+    /// An identifier that stays the same from the finger's landing until it lifts.
     pub id: u64,
     /// Where it is, in physical pixels.
     pub position: Vec2,
@@ -23,7 +23,7 @@ pub(crate) struct Gesture {
     pub swipe: Vec2,
     /// The motion of the point between two fingers.
     pub slide: Vec2,
-    /// Their distance over what it was.
+    /// The ratio of two fingers' distance to that of the last frame.
     pub spread: f32,
 }
 

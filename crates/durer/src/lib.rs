@@ -64,7 +64,8 @@ pub use durer_scene::{
     MorphWeights, Name, Parent, Picture, PixelFormat, PixelLayout, Projection, Property, Ray, Sampler,
     SceneError, SceneGraph, Shader, ShaderData, ShaderError, Shading, Shared, Skin, Sky, Stencil, Stereo,
     StereoLayout, Target, Texture, Tonemap, Topology, Transform, Uniform, ViewMode, Viewpoint, Viewport,
-    Visible, Warning, Width, WorldTransform, Wrap, animate, color, glam, hecs,
+    Visible, Warning, Width, WorldTransform, Wrap, animate, color, glam, hecs, printable, read_regular_file,
+    write_whole_file,
 };
 #[cfg(feature = "testing")]
 pub use durer_testing as testing;

@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use durer_scene::internal::printable;
+use durer::printable;
 use indicatif::{ProgressBar, ProgressStyle};
 
 const STEPS: u64 = 1 << 20;

@@ -5,8 +5,7 @@ use std::{
     io::{self, ErrorKind, Write},
 };
 
-use durer::{Error, Result};
-use durer_scene::internal::printable;
+use durer::{Error, Result, printable};
 use serde::Serialize;
 
 /// Writes lines to standard output. A reader that stops early, as `head` does, is no error.

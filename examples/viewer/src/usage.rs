@@ -4,7 +4,7 @@ use clap::{
     Command, Parser,
     error::{ContextValue, ErrorKind},
 };
-use durer_scene::internal::printable;
+use durer::printable;
 
 /// The arguments, whose named values may have any letter case. Exits on bad usage and after `--help`.
 pub fn parse<T: Parser>() -> T {

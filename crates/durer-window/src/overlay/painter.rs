@@ -25,7 +25,7 @@ pub(super) struct Painter {
     /// Made at the first frame that has an interface, and again after an error or a change of the target's format.
     resources: Option<Resources>,
     primitives: Vec<ClippedPrimitive>,
-    /// Gathered over all frames since the last that was painted.
+    /// Changes to egui's textures, gathered over all frames since the last that was painted.
     textures: TexturesDelta,
     /// Each texture whole and in sRGB, as egui sends it only once and new resources need it again.
     uploaded: HashMap<TextureId, ImageDelta>,

@@ -1,4 +1,4 @@
-//! Between a real window and egui.
+//! Passes a real window's events to egui, and egui's cursor back.
 
 use std::time::Instant;
 

@@ -2,16 +2,15 @@
 
 use std::path::PathBuf;
 
-use durer::{Error, Result, Viewport, prelude::*};
-use durer_scene::internal::write_whole_file;
+use durer::{Error, Result, Viewport, prelude::*, write_whole_file};
 
 use super::{
     document::Document,
     navigation::{self, Navigation},
-    panels::{Action, Panels, Shown},
+    panels::{Action, PanelContext, Panels},
     screenshot,
     selection::{self, Selection},
-    sources::{Arrival, Sources},
+    sources::{Loaded, Sources},
     tracing::Tracing,
 };
 use crate::{flags::Flags, terminal};
@@ -19,12 +18,12 @@ use crate::{flags::Flags, terminal};
 const KEYS: [(KeyCode, Action); 9] = [
     (KeyCode::Space, Action::PlayOrPause),
     (KeyCode::KeyF, Action::FrameSelection),
-    (KeyCode::KeyN, Action::SwitchNavigation),
+    (KeyCode::KeyN, Action::ToggleNavigation),
     (KeyCode::KeyP, Action::Screenshot),
     (KeyCode::KeyR, Action::Reload),
-    (KeyCode::KeyT, Action::SwitchTracing),
-    (KeyCode::Tab, Action::SwitchPanels),
-    (KeyCode::F11, Action::SwitchFullscreen),
+    (KeyCode::KeyT, Action::ToggleTracing),
+    (KeyCode::Tab, Action::TogglePanels),
+    (KeyCode::F11, Action::ToggleFullscreen),
     (KeyCode::Escape, Action::Back),
 ];
 
@@ -34,7 +33,7 @@ pub struct App {
     pub folder: PathBuf,
     pub panels: Panels,
     pub sources: Sources,
-    /// The command line's, until the first frame starts to load what they name.
+    /// The command line's flags, until the first frame starts to load what they name.
     first_flags: Option<Flags>,
     pub tracing: Tracing,
     navigation: Navigation,
@@ -82,17 +81,17 @@ impl App {
     }
 
     fn frame(&mut self, frame: &mut Frame) -> Result {
-        selection::unmark(&mut self.document.stage.world);
+        selection::clear_gizmo(&mut self.document.stage.world);
         let view = self.document.flags.camera.clone();
-        navigation::note_view(&mut self.document)?;
+        navigation::sync_camera_flags(&mut self.document)?;
         let has_moved = view != self.document.flags.camera;
         let received = self.receive(frame);
         self.report(received);
 
         let (flags, selected) = (self.document.flags.clone(), self.document.outline.selected);
         let mut actions = self.show_panels(frame);
-        self.follow_flags(&flags)?;
-        self.fit_view(frame)?;
+        self.apply_flag_edits(&flags)?;
+        self.fit_viewport(frame)?;
         if let Some(first) = self.first_flags.take() {
             let flags = Flags { size: self.document.flags.size, ..first };
             self.sources.open_scene(flags, &self.document, false, &frame.waker())?;
@@ -111,12 +110,12 @@ impl App {
         }
         self.navigation.attach(&mut self.document, frame.input())?;
         // Again, since an action or the mouse may have replaced the camera.
-        self.fit_view(frame)?;
+        self.fit_viewport(frame)?;
 
         let changed = std::mem::take(&mut self.changed);
         let is_playing = self.document.stage.player()?.is_playing();
         if changed || is_playing {
-            self.selection.forget_bounds();
+            self.selection.invalidate_bounds();
         }
         let is_still = !(changed || is_playing || has_moved);
         let followed = self.tracing.follow(&mut self.document, is_still, &frame.waker());
@@ -124,13 +123,13 @@ impl App {
             frame.request_redraw();
         }
         self.report(followed.map(drop));
-        self.selection.mark(&mut self.document, frame.size())?;
-        self.ask_for_picture(frame, changed || selected != self.document.outline.selected);
+        self.selection.draw_gizmo(&mut self.document, frame.size())?;
+        self.request_scene_redraw(frame, changed || selected != self.document.outline.selected);
         Ok(())
     }
 
     /// Has the scene drawn again only if it would look different.
-    fn ask_for_picture(&self, frame: &mut Frame, changed: bool) {
+    fn request_scene_redraw(&self, frame: &mut Frame, changed: bool) {
         let mut settings = self.document.flags.quality.settings();
         settings.time_passes = self.panels.wants_pass_times();
         if changed || frame.renderer().settings != settings {
@@ -150,7 +149,7 @@ impl App {
         self.panels.observe(frame);
         let mut actions = Vec::new();
         let (loading, error) = (self.sources.loading(), self.error.as_deref());
-        let mut shown = Shown {
+        let mut context = PanelContext {
             document: &mut self.document,
             tracing: &mut self.tracing,
             navigation: self.navigation,
@@ -158,19 +157,21 @@ impl App {
             error,
             actions: &mut actions,
         };
-        frame.overlay(|ui| self.panels.show(ui, &mut shown));
+        frame.overlay(|ui| self.panels.show(ui, &mut context));
         actions
     }
 
-    /// Takes in dropped files, and what has finished loading.
+    /// Opens dropped files, and shows the scene or panorama that has finished loading.
     fn receive(&mut self, frame: &mut Frame) -> Result {
         let waker = frame.waker();
         for path in frame.input().dropped_files() {
             self.sources.open(path, &self.document, &waker)?;
         }
         match self.sources.poll(&self.document, &waker)? {
-            Some(Arrival::Scene { document, is_reload }) => self.adopt(*document, is_reload, frame)?,
-            Some(Arrival::Panorama(panorama)) => {
+            Some(Loaded::Scene { document, is_reload }) => {
+                self.replace_document(*document, is_reload, frame)?
+            }
+            Some(Loaded::Panorama(panorama)) => {
                 let Document { stage, flags, .. } = &mut self.document;
                 flags.light.env = Some(stage.lighting.panorama.insert(panorama).path.clone());
                 stage.lighting.apply(&mut stage.world, &flags.light)?;
@@ -182,7 +183,7 @@ impl App {
         Ok(())
     }
 
-    fn adopt(&mut self, mut new: Document, is_reload: bool, frame: &mut Frame) -> Result {
+    fn replace_document(&mut self, mut new: Document, is_reload: bool, frame: &mut Frame) -> Result {
         let (old, loaded_with) = (&mut self.document, new.flags.clone());
         if self.has_shown_a_scene {
             // The controls went on working while it loaded.
@@ -192,7 +193,7 @@ impl App {
             if is_reload && camera.eye.is_some() {
                 new.flags.camera = camera;
             }
-            new.catch_up(&loaded_with)?;
+            new.apply_flags(&loaded_with)?;
         }
         if is_reload {
             new.outline.resume(&old.outline);
@@ -209,21 +210,21 @@ impl App {
         Ok(())
     }
 
-    /// Applies what the controls have done to the flags, or takes it back if that fails.
-    fn follow_flags(&mut self, old: &Flags) -> Result {
+    /// Applies the controls' edits of the flags, or undoes them if that fails.
+    fn apply_flag_edits(&mut self, old: &Flags) -> Result {
         if self.document.flags != *old {
             self.changed = true;
-            if let Err(error) = self.document.catch_up(old) {
+            if let Err(error) = self.document.apply_flags(old) {
                 self.report(Err(error));
                 let failed = std::mem::replace(&mut self.document.flags, old.clone());
-                self.document.catch_up(&failed)?;
+                self.document.apply_flags(&failed)?;
             }
         }
         Ok(())
     }
 
-    /// Makes the camera draw into what the panels leave free.
-    fn fit_view(&mut self, frame: &Frame) -> Result {
+    /// Sets the camera's viewport to the area that the panels leave free.
+    fn fit_viewport(&mut self, frame: &Frame) -> Result {
         let Document { stage, flags, .. } = &mut self.document;
         let (Viewport { min, max }, window) =
             (self.panels.view, Vec2::from(frame.size().map(|side| side as f32)));
@@ -249,7 +250,7 @@ impl App {
                 self.changed = true;
             }
             Action::OwnCamera => document.flags.camera = navigation::present_view(document)?,
-            Action::SwitchNavigation => {
+            Action::ToggleNavigation => {
                 let flies = self.navigation == Navigation::Fly;
                 self.navigation = if flies { Navigation::Orbit } else { Navigation::Fly };
             }
@@ -258,7 +259,7 @@ impl App {
                 self.sources.open_scene(document.flags.clone(), document, true, &frame.waker())?;
             }
             Action::Reload => {}
-            Action::SwitchTracing => {
+            Action::ToggleTracing => {
                 self.tracing.is_on ^= true;
                 document.stage.player()?.paused |= self.tracing.is_on;
             }
@@ -279,8 +280,8 @@ impl App {
                 written.map_err(|error| Error::new(format!("{}: {error}", path.display())))?;
                 self.panels.note = format!("Saved {}", path.display());
             }
-            Action::SwitchPanels => self.panels.hidden ^= true,
-            Action::SwitchFullscreen => frame.set_fullscreen(!frame.is_fullscreen()),
+            Action::TogglePanels => self.panels.hidden ^= true,
+            Action::ToggleFullscreen => frame.set_fullscreen(!frame.is_fullscreen()),
             Action::Dismiss => self.error = None,
             Action::Back if self.error.is_some() => self.error = None,
             Action::Back if document.outline.selected.is_some() => document.outline.selected = None,

@@ -8,20 +8,20 @@ use super::{job::Progress, outline::Outline};
 use crate::{flags::Flags, lighting::Panorama, stage::Stage, values::CameraChoice};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(30);
-/// The share of the progress bar that reading takes. Spawning and framing take the rest.
-const READING: f32 = 0.9;
+/// The fraction of the progress bar that reading takes. Spawning and framing take the rest.
+const READ_PROGRESS: f32 = 0.9;
 
 pub struct Document {
     pub stage: Stage,
-    /// What the stage shows. The controls edit these.
+    /// The flags that describe the stage. The controls edit these.
     pub flags: Flags,
     /// `None` for the built-in scene.
     pub gltf: Option<Gltf>,
     pub outline: Outline,
 }
 
-/// What to make a [`Document`] from.
-pub struct Order {
+/// The inputs of a [`Document`].
+pub struct LoadRequest {
     pub flags: Flags,
     /// The file, if it need not be read again.
     pub gltf: Option<Gltf>,
@@ -31,7 +31,7 @@ pub struct Order {
 }
 
 impl Document {
-    /// What shows until the first scene has loaded.
+    /// The empty scene that shows until the first scene has loaded.
     pub fn empty(mut flags: Flags) -> Result<Self> {
         flags.file = None;
         flags.camera = Default::default();
@@ -41,7 +41,10 @@ impl Document {
         Ok(Self { stage, flags, gltf: None, outline: Outline::default() })
     }
 
-    pub fn load(Order { mut flags, gltf, panorama, is_reload }: Order, progress: &Progress) -> Result<Self> {
+    pub fn load(
+        LoadRequest { mut flags, gltf, panorama, is_reload }: LoadRequest,
+        progress: &Progress,
+    ) -> Result<Self> {
         let gltf = match (gltf, &flags.file) {
             (None, Some(path)) => {
                 let mut loading = Gltf::open_in_background(path, &flags.source.load_options());
@@ -49,13 +52,13 @@ impl Document {
                     if let Some(loaded) = loading.poll() {
                         break Some(loaded?);
                     }
-                    progress.report(loading.progress() * READING)?;
+                    progress.report(loading.progress() * READ_PROGRESS)?;
                     thread::sleep(PROGRESS_INTERVAL);
                 }
             }
             (gltf, _) => gltf,
         };
-        progress.report(READING)?;
+        progress.report(READ_PROGRESS)?;
         if let Some(gltf) = gltf.as_ref().filter(|_| is_reload) {
             flags.source.scene.take_if(|scene| *scene >= gltf.scene_names().len());
             flags.pose.variant.take_if(|variant| !gltf.variant_names().contains(variant));
@@ -74,7 +77,7 @@ impl Document {
     }
 
     /// Brings the stage from the flags that it had to those that it has.
-    pub fn catch_up(&mut self, old: &Flags) -> Result {
+    pub fn apply_flags(&mut self, old: &Flags) -> Result {
         let Self { stage, flags, .. } = self;
         if let Some(gltf) = self.gltf.as_ref().filter(|_| flags.pose.variant != old.pose.variant) {
             let variant = flags.pose.variant.as_deref().map(|name| gltf.find_variant(name)).transpose()?;

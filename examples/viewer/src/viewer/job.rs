@@ -12,17 +12,17 @@ use std::{
 
 use durer::{Error, Result};
 
-/// Dropping it tells the work to stop.
+/// A background thread and its result. Dropping it tells the work to stop.
 pub struct Job<T> {
-    /// What it works on, for people.
+    /// The name that progress bars and errors give the work.
     pub label: String,
-    share: Arc<AtomicU32>,
+    fraction: Arc<AtomicU32>,
     result: Receiver<Result<T>>,
 }
 
 /// The work's end of a [`Job`].
 pub struct Progress {
-    share: Arc<AtomicU32>,
+    fraction: Arc<AtomicU32>,
     waker: Waker,
 }
 
@@ -32,14 +32,14 @@ impl<T: Send + 'static> Job<T> {
         waker: Waker,
         work: impl FnOnce(&Progress) -> Result<T> + Send + 'static,
     ) -> Result<Self> {
-        let (share, (sender, result)) = (Arc::<AtomicU32>::default(), mpsc::channel());
-        let progress = Progress { share: share.clone(), waker };
+        let (fraction, (sender, result)) = (Arc::<AtomicU32>::default(), mpsc::channel());
+        let progress = Progress { fraction: fraction.clone(), waker };
         thread::Builder::new().spawn(move || sender.send(work(&progress)).is_ok())?;
-        Ok(Self { label, share, result })
+        Ok(Self { label, fraction, result })
     }
 
-    pub fn share(&self) -> f32 {
-        f32::from_bits(self.share.load(Ordering::Relaxed))
+    pub fn fraction(&self) -> f32 {
+        f32::from_bits(self.fraction.load(Ordering::Relaxed))
     }
 
     pub fn poll(&self) -> Option<Result<T>> {
@@ -54,19 +54,19 @@ impl<T: Send + 'static> Job<T> {
 }
 
 impl Progress {
-    /// Shows the share that is done. It fails once nobody waits for the work.
-    pub fn report(&self, share: f32) -> Result {
-        if Arc::strong_count(&self.share) == 1 {
+    /// Reports progress from 0 to 1. It fails once nobody waits for the work.
+    pub fn report(&self, fraction: f32) -> Result {
+        if Arc::strong_count(&self.fraction) == 1 {
             return Err(Error::new("cancelled"));
         }
-        if self.share.swap(share.to_bits(), Ordering::Relaxed) != share.to_bits() {
+        if self.fraction.swap(fraction.to_bits(), Ordering::Relaxed) != fraction.to_bits() {
             self.waker.wake_by_ref();
         }
         Ok(())
     }
 }
 
-/// The thread drops it last, however the work ends.
+/// Wakes the window at the end: the thread drops its `Progress` last, however the work ends.
 impl Drop for Progress {
     fn drop(&mut self) {
         self.waker.wake_by_ref();

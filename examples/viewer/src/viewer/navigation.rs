@@ -42,7 +42,7 @@ impl Navigation {
 }
 
 /// Writes a free camera's view into the flags, where the controls show it and a reload finds it.
-pub fn note_view(document: &mut Document) -> Result {
+pub fn sync_camera_flags(document: &mut Document) -> Result {
     let (stage, flags) = (&mut document.stage, &mut document.flags.camera);
     let Some(mount) = stage.mount.as_mut() else { return Ok(()) };
     let Some(focus) = &mut mount.focus else { return Ok(()) };
@@ -59,7 +59,7 @@ pub fn present_view(document: &mut Document) -> Result<CameraFlags> {
     if let Some(mount) = stage.mount.as_mut().filter(|mount| mount.focus.is_none()) {
         mount.free(&mut stage.world, flags.camera.target)?;
     }
-    note_view(document)?;
+    sync_camera_flags(document)?;
     Ok(document.flags.camera.clone())
 }
 

@@ -6,7 +6,7 @@ use durer::prelude::*;
 
 #[derive(Default)]
 pub struct Outline {
-    /// Depth first.
+    /// All nodes, depth first.
     pub nodes: Vec<Node>,
     /// The indices of the nodes on show.
     pub rows: Vec<usize>,
@@ -14,7 +14,7 @@ pub struct Outline {
     pub filter: String,
     pub selected: Option<usize>,
     /// A row that the panel should scroll to.
-    pub wanted_row: Option<usize>,
+    pub scroll_to_row: Option<usize>,
 }
 
 pub struct Node {
@@ -30,7 +30,7 @@ pub struct Node {
 }
 
 impl Outline {
-    /// Lists the entities that have a place. The viewer never changes their hierarchy.
+    /// Lists the entities that have a transform. The viewer never changes their hierarchy.
     pub fn of(world: &World) -> Self {
         let mut children = HashMap::<_, Vec<_>>::new();
         for (entity, parent) in world.query::<(Entity, Option<&Parent>)>().with::<&Transform>().iter() {
@@ -73,7 +73,7 @@ impl Outline {
             above = self.nodes[index].parent;
         }
         self.list_rows();
-        self.wanted_row = self.selected.and_then(|selected| self.rows.binary_search(&selected).ok());
+        self.scroll_to_row = self.selected.and_then(|selected| self.rows.binary_search(&selected).ok());
     }
 
     /// Takes over what is open and selected from an earlier version, where the nodes still agree.
@@ -89,7 +89,7 @@ impl Outline {
         self.list_rows();
     }
 
-    /// Call it after changing the filter, or what is expanded.
+    /// Rebuilds `rows`, after a change to the filter or to which nodes are expanded.
     pub fn list_rows(&mut self) {
         let (nodes, filter) = (&self.nodes, self.filter.to_lowercase());
         self.rows = if filter.is_empty() {
@@ -103,7 +103,7 @@ impl Outline {
     }
 }
 
-/// What an entity mainly is, if it is more than a place.
+/// An entity's main component, if it has more than a transform.
 pub fn kind(world: &World, entity: Entity) -> Option<&'static str> {
     let entity = world.entity(entity).ok()?;
     let kinds = [

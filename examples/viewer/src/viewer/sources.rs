@@ -8,7 +8,7 @@ use std::{
 use durer::Result;
 
 use super::{
-    document::{Document, Order},
+    document::{Document, LoadRequest},
     job::Job,
     watch::watch,
 };
@@ -18,17 +18,17 @@ const PANORAMA_SUFFIXES: [&str; 6] = ["hdr", "exr", "png", "jpg", "jpeg", "webp"
 
 #[derive(Default)]
 pub struct Sources {
-    /// With whether it is a reload.
+    /// The scene that is loading, and whether that is a reload.
     scene: Option<(Job<Document>, bool)>,
     panorama: Option<Job<Panorama>>,
-    /// The file on show, and the last that was asked for, which may have failed to load.
+    /// Watches of the scene file on show, and of the last that was asked for, which may have failed to load.
     scene_watches: Vec<(Flags, Job<()>)>,
     /// The same two for the panorama.
     panorama_watches: Vec<(PathBuf, Job<()>)>,
 }
 
-/// What has finished loading.
-pub enum Arrival {
+/// A file that has finished loading.
+pub enum Loaded {
     Scene { document: Box<Document>, is_reload: bool },
     Panorama(Panorama),
 }
@@ -56,18 +56,18 @@ impl Sources {
             self.scene_watches.push((flags.clone(), watch(path, waker.clone())?));
         }
         let panorama = shown.stage.lighting.panorama.clone();
-        self.start(Order { flags, gltf: None, panorama, is_reload }, waker)
+        self.start(LoadRequest { flags, gltf: None, panorama, is_reload }, waker)
     }
 
     /// Shows another of the file's scenes, without reading it again.
     pub fn choose_scene(&mut self, scene: usize, shown: &Document, waker: &Waker) -> Result {
         let (mut flags, panorama) = (shown.flags.clone(), shown.stage.lighting.panorama.clone());
         (flags.source.scene, flags.camera) = (Some(scene), Default::default());
-        self.start(Order { flags, gltf: shown.gltf.clone(), panorama, is_reload: false }, waker)
+        self.start(LoadRequest { flags, gltf: shown.gltf.clone(), panorama, is_reload: false }, waker)
     }
 
     /// Starts loading what has changed, and returns what has finished.
-    pub fn poll(&mut self, shown: &Document, waker: &Waker) -> Result<Option<Arrival>> {
+    pub fn poll(&mut self, shown: &Document, waker: &Waker) -> Result<Option<Loaded>> {
         self.reload_changed_scene(shown, waker)?;
         self.reload_changed_panorama(shown, waker)?;
         // Each wakes the window, so that whatever waited for the load gets its turn in the next frame.
@@ -77,14 +77,14 @@ impl Sources {
             let is_reload = *is_reload;
             self.scene = None;
             waker.wake_by_ref();
-            return Ok(Some(Arrival::Scene { document: Box::new(loaded?), is_reload }));
+            return Ok(Some(Loaded::Scene { document: Box::new(loaded?), is_reload }));
         }
         if let Some(loaded) = self.panorama.as_ref().and_then(Job::poll) {
             self.panorama = None;
             waker.wake_by_ref();
             let loaded = loaded?;
             self.panorama_watches.retain(|(watched, _)| *watched == loaded.path);
-            return Ok(Some(Arrival::Panorama(loaded)));
+            return Ok(Some(Loaded::Panorama(loaded)));
         }
         Ok(None)
     }
@@ -94,10 +94,10 @@ impl Sources {
         self.scene_watches.retain(|(watched, _)| watched.file == shown.flags.file);
     }
 
-    /// What is loading, and the share of it that is done.
+    /// The name of the file that is loading, and its progress from 0 to 1.
     pub fn loading(&self) -> Option<(&str, f32)> {
-        let scene = self.scene.as_ref().map(|(job, _)| (job.label.as_str(), job.share()));
-        scene.or(self.panorama.as_ref().map(|job| (job.label.as_str(), job.share())))
+        let scene = self.scene.as_ref().map(|(job, _)| (job.label.as_str(), job.fraction()));
+        scene.or(self.panorama.as_ref().map(|job| (job.label.as_str(), job.fraction())))
     }
 
     fn reload_changed_scene(&mut self, shown: &Document, waker: &Waker) -> Result {
@@ -127,11 +127,13 @@ impl Sources {
         Ok(())
     }
 
-    fn start(&mut self, order: Order, waker: &Waker) -> Result {
-        let label = order.flags.file.as_deref().unwrap_or("robot arm".as_ref()).display().to_string();
-        let is_reload = order.is_reload;
-        self.scene =
-            Some((Job::start(label, waker.clone(), |progress| Document::load(order, progress))?, is_reload));
+    fn start(&mut self, request: LoadRequest, waker: &Waker) -> Result {
+        let label = request.flags.file.as_deref().unwrap_or("robot arm".as_ref()).display().to_string();
+        let is_reload = request.is_reload;
+        self.scene = Some((
+            Job::start(label, waker.clone(), |progress| Document::load(request, progress))?,
+            is_reload,
+        ));
         Ok(())
     }
 

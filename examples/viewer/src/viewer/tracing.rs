@@ -46,7 +46,7 @@ impl Default for Tracing {
 impl Tracing {
     /// The share of the samples that are done, unless it waits for the view to come to rest.
     pub fn progress(&self) -> Option<f32> {
-        self.run.as_ref().map(|run| run.job.share())
+        self.run.as_ref().map(|run| run.job.fraction())
     }
 
     /// Takes in the latest picture.

@@ -8,20 +8,19 @@ use std::{
     time::{Duration, SystemTime},
 };
 
-use durer::Result;
-use durer_scene::internal::read_regular_file;
+use durer::{Result, read_regular_file};
 use percent_encoding::percent_decode_str;
 use serde::Deserialize;
 
 use super::job::Job;
 use crate::values::has_suffix;
 
-/// Asking is simpler than each system's notices, and survives editors that save by renaming.
+/// The polling interval. Polling is simpler than each system's file notifications, and survives editors that save by renaming.
 const INTERVAL: Duration = Duration::from_millis(200);
 const LONGEST_JSON: u64 = 64 << 20;
-const MOST_COMPANIONS: usize = 1000;
+const MOST_REFERENCED_FILES: usize = 1000;
 
-type Stamp = Option<(SystemTime, u64)>;
+type FileStamp = Option<(SystemTime, u64)>;
 
 /// A job that ends once `path`, or a file that it refers to, has changed and come to rest.
 pub fn watch(path: &Path, waker: Waker) -> Result<Job<()>> {
@@ -29,7 +28,7 @@ pub fn watch(path: &Path, waker: Waker) -> Result<Job<()>> {
     let mut seen = vec![stamp(path)];
     let mut paths = vec![path.to_owned()];
     Job::start(path.display().to_string(), waker, move |progress| {
-        paths.extend(companions(&paths[0]).unwrap_or_default());
+        paths.extend(referenced_files(&paths[0]).unwrap_or_default());
         seen.extend(paths[1..].iter().map(|path| stamp(path)));
         let mut last = seen.clone();
         loop {
@@ -44,13 +43,13 @@ pub fn watch(path: &Path, waker: Waker) -> Result<Job<()>> {
     })
 }
 
-fn stamp(path: &Path) -> Stamp {
+fn stamp(path: &Path) -> FileStamp {
     let metadata = fs::metadata(path).ok()?;
     Some((metadata.modified().ok()?, metadata.len()))
 }
 
 /// The buffers and images that a `.gltf` file has in or below its own folder.
-fn companions(path: &Path) -> Option<Vec<PathBuf>> {
+fn referenced_files(path: &Path) -> Option<Vec<PathBuf>> {
     #[derive(Default, Deserialize)]
     #[serde(default)]
     struct Document {
@@ -72,5 +71,11 @@ fn companions(path: &Path) -> Option<Vec<PathBuf>> {
     let stays_inside = |name: &String| {
         Path::new(name).components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
     };
-    Some(names.filter(stays_inside).take(MOST_COMPANIONS).map(|name| path.with_file_name(name)).collect())
+    Some(
+        names
+            .filter(stays_inside)
+            .take(MOST_REFERENCED_FILES)
+            .map(|name| path.with_file_name(name))
+            .collect(),
+    )
 }

@@ -1,4 +1,4 @@
-//! The frame's graph as a table: a row for each pass, and a column for each resource.
+//! The render graph as a table: a row for each pass, and a column for each resource.
 
 use std::f32::consts::FRAC_PI_2;
 

@@ -2,11 +2,11 @@
 
 use durer::{LightKind, MorphWeights, egui::Ui, glam::EulerRot, hecs::Component, prelude::*};
 
-use super::{Action, Shown, material, widgets::*};
+use super::{Action, PanelContext, material, widgets::*};
 
 const MOST_WEIGHTS: usize = 200;
 
-pub fn show(ui: &mut Ui, Shown { document, actions, .. }: &mut Shown) {
+pub fn show(ui: &mut Ui, PanelContext { document, actions, .. }: &mut PanelContext) {
     let Some(node) = document.outline.selection() else {
         ui.weak("Click a model in the view, or a node in the tree.");
         return;
@@ -20,7 +20,7 @@ pub fn show(ui: &mut Ui, Shown { document, actions, .. }: &mut Shown) {
 
     edited |= edit(ui, world, entity, "Transform", transform);
     edited |= edit(ui, world, entity, "Light", light);
-    edited |= edit(ui, world, entity, "Lens", lens);
+    edited |= edit(ui, world, entity, "Camera", camera);
     if let Ok(model) = world.get::<&Model>(entity) {
         section(ui, "Material", true, |ui| edited |= material::show(ui, &model.material));
     }
@@ -99,7 +99,7 @@ fn light(ui: &mut Ui, light: &mut Light) {
     }
 }
 
-fn lens(ui: &mut Ui, camera: &mut Camera) {
+fn camera(ui: &mut Ui, camera: &mut Camera) {
     match &mut camera.projection {
         Projection::Perspective { fov_y, .. } => angle(ui, "Field of view °", fov_y, 1.0..=170.0),
         Projection::Orthographic { half_height, .. } | Projection::Oblique { half_height, .. } => {
@@ -116,7 +116,7 @@ fn model(ui: &mut Ui, model: &mut Model) {
     fact(ui, "Mesh", format!("{} vertices, {} triangles", mesh.positions.len(), mesh.triangles().len()));
     color(ui, "Tint", &mut model.tint);
     switch(ui, "Casts shadows", &mut model.casts_shadows);
-    switch(ui, "Takes shadows", &mut model.receives_shadows);
+    switch(ui, "Receives shadows", &mut model.receives_shadows);
 }
 
 fn weights(ui: &mut Ui, weights: &mut MorphWeights) {

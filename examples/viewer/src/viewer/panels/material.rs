@@ -5,14 +5,14 @@ use durer::{Cull, MaterialData, egui::Ui, prelude::*};
 use super::widgets::*;
 use crate::flags::SHADINGS;
 
-/// Returns whether it was edited, which shows on every model that shares it.
+/// Returns whether the material was edited, which shows on every model that shares it.
 pub fn show(ui: &mut Ui, material: &Material) -> bool {
     let before = material.get();
     let mut data = MaterialData::clone(&before);
     surface(ui, &mut data);
     match data.shading {
         Shading::Unlit => {}
-        Shading::MetallicRoughness => physical(ui, &mut data),
+        Shading::MetallicRoughness => pbr(ui, &mut data),
         _ => {
             color(ui, "Specular", &mut data.specular);
             row(ui, "Shininess", |ui| ui.add(proportional(&mut data.shininess, 1.0)));
@@ -53,7 +53,7 @@ fn surface(ui: &mut Ui, data: &mut MaterialData) {
         slider(ui, "Alpha", &mut data.color.a, 0.0..=1.0);
     }
     if data.alpha_mode == Mask {
-        slider(ui, "Cut-off", &mut data.alpha_cutoff, 0.0..=1.0);
+        slider(ui, "Alpha cutoff", &mut data.alpha_cutoff, 0.0..=1.0);
     }
     choice(
         ui,
@@ -67,27 +67,27 @@ fn surface(ui: &mut Ui, data: &mut MaterialData) {
     });
 }
 
-fn physical(ui: &mut Ui, data: &mut MaterialData) {
-    let share = |ui: &mut Ui, label, value: &mut f32| slider(ui, label, value, 0.0..=1.0);
-    share(ui, "Metallic", &mut data.metallic);
-    share(ui, "Roughness", &mut data.roughness);
+fn pbr(ui: &mut Ui, data: &mut MaterialData) {
+    let factor = |ui: &mut Ui, label, value: &mut f32| slider(ui, label, value, 0.0..=1.0);
+    factor(ui, "Metallic", &mut data.metallic);
+    factor(ui, "Roughness", &mut data.roughness);
     section(ui, "Layers", false, |ui| {
         slider(ui, "Refractive index", &mut data.ior, 1.0..=3.0);
-        share(ui, "Specular", &mut data.specular_strength);
+        factor(ui, "Specular", &mut data.specular_strength);
         color(ui, "Specular tint", &mut data.specular_tint);
-        share(ui, "Clearcoat", &mut data.clearcoat);
-        share(ui, "Coat roughness", &mut data.clearcoat_roughness);
+        factor(ui, "Clearcoat", &mut data.clearcoat);
+        factor(ui, "Coat roughness", &mut data.clearcoat_roughness);
         color(ui, "Sheen", &mut data.sheen);
-        share(ui, "Sheen roughness", &mut data.sheen_roughness);
-        share(ui, "Anisotropy", &mut data.anisotropy);
-        angle(ui, "Its direction °", &mut data.anisotropy_rotation, -180.0..=180.0);
-        share(ui, "Iridescence", &mut data.iridescence);
+        factor(ui, "Sheen roughness", &mut data.sheen_roughness);
+        factor(ui, "Anisotropy", &mut data.anisotropy);
+        angle(ui, "Aniso. rotation °", &mut data.anisotropy_rotation, -180.0..=180.0);
+        factor(ui, "Iridescence", &mut data.iridescence);
         amount(ui, "Film thickness", &mut data.iridescence_thickness[1], " nm");
-        share(ui, "Transmission", &mut data.transmission);
+        factor(ui, "Transmission", &mut data.transmission);
         amount(ui, "Thickness", &mut data.thickness, "");
         color(ui, "Attenuation", &mut data.attenuation_color);
         amount(ui, "Dispersion", &mut data.dispersion, "");
-        share(ui, "Translucency", &mut data.diffuse_transmission);
+        factor(ui, "Translucency", &mut data.diffuse_transmission);
     });
 }
 
@@ -100,6 +100,6 @@ fn maps(ui: &mut Ui, data: &mut MaterialData) {
         slider(ui, "Normal scale", &mut data.normal_scale, -2.0..=2.0);
     }
     if data.maps.contains_key(&Map::Occlusion) {
-        slider(ui, "Occlusion share", &mut data.occlusion_strength, 0.0..=1.0);
+        slider(ui, "AO strength", &mut data.occlusion_strength, 0.0..=1.0);
     }
 }

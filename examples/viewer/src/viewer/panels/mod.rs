@@ -22,9 +22,9 @@ pub use self::{timeline::play_or_pause, widgets::short_name};
 use super::{document::Document, navigation::Navigation, tracing::Tracing};
 
 /// In a narrower window the panels start hidden.
-const ROOMY: u32 = 800;
+const MIN_WIDTH_WITH_PANELS: u32 = 800;
 
-/// What a key or a control asks for, beyond a change to the flags.
+/// A command from a key or a control, beyond a change to the flags.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Action {
     /// A panel has changed the world.
@@ -33,21 +33,21 @@ pub enum Action {
     FrameSelection,
     /// Makes the present view a camera of one's own.
     OwnCamera,
-    SwitchNavigation,
+    ToggleNavigation,
     Scene(usize),
     Reload,
     Screenshot,
     SaveGraph,
-    SwitchTracing,
-    SwitchPanels,
-    SwitchFullscreen,
+    ToggleTracing,
+    TogglePanels,
+    ToggleFullscreen,
     Dismiss,
     /// Dismisses the error, or else drops the selection, or else closes the window.
     Back,
 }
 
-/// What the panels show and edit.
-pub struct Shown<'a> {
+/// The viewer's state, as the panels show and edit it.
+pub struct PanelContext<'a> {
     pub document: &'a mut Document,
     pub tracing: &'a mut Tracing,
     pub navigation: Navigation,
@@ -67,11 +67,11 @@ enum Tab {
 
 pub struct Panels {
     pub hidden: bool,
-    /// What they leave free for the scene.
+    /// The viewport that the panels leave free for the scene.
     pub view: Viewport,
     /// The last thing worth telling, such as where a screenshot went.
     pub note: String,
-    /// `None` is the view's own.
+    /// The size of screenshots. `None` is the viewport's.
     pub screenshot_size: Option<[u32; 2]>,
     tab: Tab,
     statistics: Statistics,
@@ -84,7 +84,7 @@ pub struct Panels {
 impl Panels {
     pub fn new(window_size: [u32; 2]) -> Self {
         Self {
-            hidden: window_size[0] < ROOMY,
+            hidden: window_size[0] < MIN_WIDTH_WITH_PANELS,
             view: Viewport::WHOLE,
             note: String::new(),
             screenshot_size: None,
@@ -110,7 +110,7 @@ impl Panels {
         !self.hidden && self.tab == tab
     }
 
-    /// Asks the renderer for what the open tab shows.
+    /// Reads the renderer's statistics or render graph, if the open tab shows them.
     pub fn observe(&mut self, frame: &mut Frame) {
         if self.shows(Tab::Statistics) {
             self.statistics.observe(frame);
@@ -119,7 +119,7 @@ impl Panels {
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, shown: &mut Shown) {
+    pub fn show(&mut self, ui: &mut Ui, context: &mut PanelContext) {
         if !std::mem::replace(&mut self.styled, true) {
             widgets::set_style(ui);
         }
@@ -129,43 +129,43 @@ impl Panels {
                 |panel: Panel, width: f32| panel.default_size(width).size_range(0.7 * width..=2.0 * width);
             let bar =
                 |panel: Panel, ui: &Ui| panel.frame(egui::Frame::side_top_panel(ui.style()).inner_margin(6));
-            bar(Panel::top("toolbar"), ui).show(ui, |ui| toolbar::show(ui, shown));
-            bar(Panel::bottom("help"), ui).show(ui, |ui| self.help_line(ui, shown.navigation));
-            if shown.document.stage.player().is_ok_and(|player| !player.clips().is_empty()) {
-                bar(Panel::bottom("timeline"), ui).show(ui, |ui| timeline::show(ui, shown));
+            bar(Panel::top("toolbar"), ui).show(ui, |ui| toolbar::show(ui, context));
+            bar(Panel::bottom("help"), ui).show(ui, |ui| self.help_line(ui, context.navigation));
+            if context.document.stage.player().is_ok_and(|player| !player.clips().is_empty()) {
+                bar(Panel::bottom("timeline"), ui).show(ui, |ui| timeline::show(ui, context));
             }
-            side(Panel::left("tree"), 210.0).show(ui, |ui| tree::show(ui, shown.document));
-            side(Panel::right("tabs"), 330.0).show(ui, |ui| self.tabs(ui, shown));
+            side(Panel::left("tree"), 210.0).show(ui, |ui| tree::show(ui, context.document));
+            side(Panel::right("tabs"), 330.0).show(ui, |ui| self.tabs(ui, context));
         }
         let (free, whole) = (ui.available_rect_before_wrap(), ui.viewport_rect().size());
-        let share =
+        let to_uv =
             |point: egui::Pos2| Vec2::new(point.x / whole.x, point.y / whole.y).clamp(Vec2::ZERO, Vec2::ONE);
         // In a window too small for the panels, a camera still needs somewhere to draw.
-        let is_roomy = free.size().min_elem() >= 8.0;
+        let has_room = free.size().min_elem() >= 8.0;
         self.view =
-            if is_roomy { Viewport { min: share(free.min), max: share(free.max) } } else { Viewport::WHOLE };
-        if shown.tracing.is_on && is_roomy {
-            traced::show(ui, free, shown.tracing);
+            if has_room { Viewport { min: to_uv(free.min), max: to_uv(free.max) } } else { Viewport::WHOLE };
+        if context.tracing.is_on && has_room {
+            traced::show(ui, free, context.tracing);
         }
         self.have_shown |= !self.hidden;
         if !self.have_shown {
             widgets::caption(ui, free, Align2::LEFT_TOP, "Tab: panels".into());
         }
-        notices(ui, free, shown);
+        notices(ui, free, context);
         if tab != self.tab {
             ui.request_repaint();
         }
     }
 
-    fn tabs(&mut self, ui: &mut Ui, shown: &mut Shown) {
-        let selected = shown.document.outline.selected;
+    fn tabs(&mut self, ui: &mut Ui, context: &mut PanelContext) {
+        let selected = context.document.outline.selected;
         if std::mem::replace(&mut self.last_selected, selected) != selected && selected.is_some() {
             self.tab = Tab::Inspector;
         }
         ui.add_space(6.0);
         ui.horizontal_wrapped(|ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
-            let warnings = match shown.document.stage.warnings.len() {
+            let warnings = match context.document.stage.warnings.len() {
                 0 => RichText::new("Warnings"),
                 count => RichText::new(format!("Warnings {count}")).color(ui.visuals().warn_fg_color),
             };
@@ -177,11 +177,11 @@ impl Panels {
         });
         ui.separator();
         ScrollArea::vertical().id_salt(self.tab as u8).auto_shrink(false).show(ui, |ui| match self.tab {
-            Tab::Inspector => inspector::show(ui, shown),
-            Tab::Picture => picture::show(ui, shown, &mut self.screenshot_size),
-            Tab::Statistics => self.statistics.show(ui, shown.document),
-            Tab::Graph => self.graph.show(ui, shown.actions),
-            Tab::Warnings => warnings(ui, &shown.document.stage.warnings),
+            Tab::Inspector => inspector::show(ui, context),
+            Tab::Picture => picture::show(ui, context, &mut self.screenshot_size),
+            Tab::Statistics => self.statistics.show(ui, context.document),
+            Tab::Graph => self.graph.show(ui, context.actions),
+            Tab::Warnings => warnings(ui, &context.document.stage.warnings),
         });
     }
 
@@ -213,25 +213,25 @@ fn warnings(ui: &mut Ui, warnings: &[String]) {
 }
 
 /// The error and the progress of a load, over the top of the view.
-fn notices(ui: &Ui, view: Rect, shown: &mut Shown) {
-    if shown.error.is_none() && shown.loading.is_none() {
+fn notices(ui: &Ui, view: Rect, context: &mut PanelContext) {
+    if context.error.is_none() && context.loading.is_none() {
         return;
     }
     let area = egui::Area::new(Id::unique("notices")).pivot(Align2::CENTER_TOP).fade_in(false);
     area.fixed_pos(view.center_top() + egui::vec2(0.0, 12.0)).show(ui, |ui| {
         ui.set_width((view.width() - 48.0).clamp(120.0, 520.0));
         let card = egui::Frame::popup(ui.style()).inner_margin(10);
-        if let Some(error) = shown.error {
+        if let Some(error) = context.error {
             card.fill(Color32::from_rgb(96, 28, 28)).show(ui, |ui| {
                 ui.take_available_width();
                 ui.colored_label(Color32::WHITE, widgets::short_message(error));
-                shown.actions.extend(ui.button("Dismiss").clicked().then_some(Action::Dismiss));
+                context.actions.extend(ui.button("Dismiss").clicked().then_some(Action::Dismiss));
             });
         }
-        if let Some((name, share)) = shown.loading {
+        if let Some((name, fraction)) = context.loading {
             card.show(ui, |ui| {
                 ui.add(egui::Label::new(format!("Loading {}", widgets::short_message(name))).truncate());
-                ui.add(egui::ProgressBar::new(share).desired_height(6.0));
+                ui.add(egui::ProgressBar::new(fraction).desired_height(6.0));
             });
         }
     });

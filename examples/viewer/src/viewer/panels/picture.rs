@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use durer::{Sky, egui::Ui, prelude::*};
 
-use super::{Action, Shown, traced, widgets::*};
+use super::{Action, PanelContext, traced, widgets::*};
 use crate::{
     flags::{CameraFlags, LightFlags, LookFlags, QualityFlags, SHADINGS, TONEMAPS, VIEWS},
     framing::DEFAULT_FOV_Y,
@@ -15,7 +15,7 @@ use crate::{
 
 pub fn show(
     ui: &mut Ui,
-    Shown { document, actions, tracing, .. }: &mut Shown,
+    PanelContext { document, actions, tracing, .. }: &mut PanelContext,
     screenshot_size: &mut Option<[u32; 2]>,
 ) {
     let (flags, stage) = (&mut document.flags, &document.stage);
@@ -71,9 +71,9 @@ fn light(ui: &mut Ui, flags: &mut LightFlags, stage: &Stage) {
         let mut adjust = |label, value: &mut Option<f32>, default: f32, range| {
             through(value, |value| value.unwrap_or(default), Some, |value| slider(ui, label, value, range));
         };
-        adjust("Its rotation °", &mut flags.env_rotation, 0.0, -180.0..=180.0);
-        adjust("Its intensity", &mut flags.env_intensity, 1.0, 0.0..=8.0);
-        adjust("Its blur", &mut flags.env_blur, f32::from(is_studio), 0.0..=1.0);
+        adjust("IBL rotation °", &mut flags.env_rotation, 0.0, -180.0..=180.0);
+        adjust("IBL intensity", &mut flags.env_intensity, 1.0, 0.0..=8.0);
+        adjust("Skybox blur", &mut flags.env_blur, f32::from(is_studio), 0.0..=1.0);
     });
     amount(ui, "Ambient", &mut flags.ambient, "");
     let mut number = 0;
@@ -90,8 +90,8 @@ fn light(ui: &mut Ui, flags: &mut LightFlags, stage: &Stage) {
         };
         ui.push_id(number, |ui| {
             through(&mut sun.towards, to_angles, from_angles, |[heading, height]| {
-                angle(ui, "Its heading °", heading, -179.9..=179.9);
-                angle(ui, "Its height °", height, -89.9..=89.9);
+                angle(ui, "Azimuth °", heading, -179.9..=179.9);
+                angle(ui, "Elevation °", height, -89.9..=89.9);
             });
         });
         kept
@@ -127,7 +127,7 @@ fn quality(ui: &mut Ui, flags: &mut QualityFlags) {
     optional(ui, "Shadow distance", &mut flags.shadow_distance, 20.0, "fits the scene", |ui, metres| {
         ui.add(proportional(metres, 1e-6).suffix(" m"));
     });
-    choice(ui, "Multisampling", &mut flags.msaa, &[("1", 1), ("4", 4)]);
+    choice(ui, "MSAA", &mut flags.msaa, &[("1", 1), ("4", 4)]);
     optional(ui, "Anisotropy", &mut flags.anisotropy, 8, "suits the adapter", |ui, taps| {
         bare_slider(ui, taps, 1..=16)
     });
@@ -135,7 +135,7 @@ fn quality(ui: &mut Ui, flags: &mut QualityFlags) {
     unless(ui, "Depth prepass", &mut flags.no_prepass);
     switch(ui, "SSAO", &mut flags.ssao);
     switch(ui, "FXAA", &mut flags.fxaa);
-    switch(ui, "Unordered blend", &mut flags.oit);
+    switch(ui, "OIT", &mut flags.oit);
 }
 
 /// A flag's values under their names on the command line.

@@ -17,7 +17,7 @@ pub struct Statistics {
     pub draws_always: bool,
     stats: RenderStats,
     adapter: String,
-    /// Smoothed over frames that follow one another at once.
+    /// The frame time, as a moving average over frames that follow one another at once.
     frame_seconds: Option<f32>,
 }
 
@@ -47,7 +47,7 @@ impl Statistics {
                 ui.checkbox(&mut self.draws_always, "");
                 self.frame_seconds.map(|seconds| ui.label(format!("{:.1} frames a second", 1.0 / seconds)));
             });
-            fact(ui, "Draws", stats.draws);
+            fact(ui, "Draw calls", stats.draws);
             fact(ui, "Triangles", stats.triangles);
             fact(ui, "Models", format!("{}, of which {} culled", stats.models, stats.culled));
             fact(ui, "Pipelines", stats.pipelines);
@@ -68,7 +68,7 @@ impl Statistics {
     }
 }
 
-/// A bar for each, to the scale of their sum.
+/// A bar for each time, to the scale of their sum.
 fn times(ui: &mut Ui, times: &[(String, Duration)]) {
     let total: Duration = times.iter().map(|(_, time)| *time).sum();
     if times.is_empty() {
@@ -87,7 +87,7 @@ fn times(ui: &mut Ui, times: &[(String, Duration)]) {
             ui.painter().text(start, egui::Align2::LEFT_CENTER, milliseconds(*time), font, ink);
         });
     }
-    fact(ui, "Together", milliseconds(total));
+    fact(ui, "Total", milliseconds(total));
 }
 
 fn bytes(count: u64) -> String {

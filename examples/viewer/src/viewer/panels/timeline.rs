@@ -6,11 +6,11 @@ use durer::{
 };
 
 use super::{
-    Action, Shown,
+    Action, PanelContext,
     widgets::{entry, menu, number, or_none},
 };
 
-pub fn show(ui: &mut Ui, Shown { document, actions, .. }: &mut Shown) {
+pub fn show(ui: &mut Ui, PanelContext { document, actions, .. }: &mut PanelContext) {
     let Ok(player) = document.stage.player() else { return };
     let before = (player.clip(), player.time());
     ui.horizontal(|ui| {

@@ -3,7 +3,7 @@
 use durer::egui::{self, Ui};
 
 use super::{
-    Action, Shown,
+    Action, PanelContext,
     widgets::{entry, menu, or_none, short_name},
 };
 use crate::{
@@ -16,7 +16,7 @@ const MENU_WIDTH: f32 = 130.0;
 /// A menu builds all its entries in each frame.
 const MOST_ENTRIES: usize = 500;
 
-pub fn show(ui: &mut Ui, Shown { document, navigation, actions, tracing, .. }: &mut Shown) {
+pub fn show(ui: &mut Ui, PanelContext { document, navigation, actions, tracing, .. }: &mut PanelContext) {
     ui.horizontal_wrapped(|ui| {
         if let Some(gltf) = document.gltf.as_ref().filter(|gltf| gltf.scene_names().len() > 1) {
             let present = document.flags.source.scene.unwrap_or(gltf.default_scene());
@@ -36,11 +36,11 @@ pub fn show(ui: &mut Ui, Shown { document, navigation, actions, tracing, .. }: &
         }
         for (label, mode) in [("Orbit", Navigation::Orbit), ("Fly", Navigation::Fly)] {
             let switches = ui.selectable_label(*navigation == mode, label).clicked() && *navigation != mode;
-            actions.extend(switches.then_some(Action::SwitchNavigation));
+            actions.extend(switches.then_some(Action::ToggleNavigation));
         }
         ui.separator();
         let trace = ui.selectable_label(tracing.is_on, "Trace").on_hover_text("Ray traces the view (T)");
-        actions.extend(trace.clicked().then_some(Action::SwitchTracing));
+        actions.extend(trace.clicked().then_some(Action::ToggleTracing));
         let commands = [
             ("Frame", Action::FrameSelection, "Fills the view with the selection, or with the scene (F)"),
             ("Reload", Action::Reload, "Reads the file again, as saving it does (R)"),

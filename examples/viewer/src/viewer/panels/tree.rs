@@ -23,7 +23,7 @@ pub fn show(ui: &mut Ui, Document { outline, stage, .. }: &mut Document) {
     ui.separator();
     ui.spacing_mut().item_spacing.y = 0.0;
     let mut area = ScrollArea::vertical().auto_shrink(false);
-    if let Some(row) = outline.wanted_row.take() {
+    if let Some(row) = outline.scroll_to_row.take() {
         area = area.vertical_scroll_offset((row as f32 * ROW_HEIGHT - ui.available_height() / 2.0).max(0.0));
     }
     area.show_rows(ui, ROW_HEIGHT, outline.rows.len(), |ui, rows| {

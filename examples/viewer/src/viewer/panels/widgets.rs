@@ -8,13 +8,13 @@ use durer::{
         emath::Numeric,
     },
     prelude::*,
+    printable,
 };
-use durer_scene::internal::printable;
 
 const LABEL_WIDTH: f32 = 104.0;
-/// What a slider leaves for its number.
+/// The width that a slider leaves for its number.
 const NUMBER_WIDTH: f32 = 66.0;
-/// As for the flags, so that no product of two overflows.
+/// The largest number that a control accepts. As for the flags, it is so low that no product of two overflows.
 pub const LARGEST: f32 = 1e15;
 
 pub fn set_style(ui: &mut Ui) {
@@ -95,7 +95,7 @@ pub fn bare_slider<T: Numeric>(ui: &mut Ui, value: &mut T, range: RangeInclusive
     }));
 }
 
-/// For a value from 0 up, of any size: a drag changes it in proportion.
+/// A control for a value from 0 up, of any size: a drag changes it in proportion.
 pub fn amount(ui: &mut Ui, label: &str, value: &mut f32, unit: &str) {
     row(ui, label, |ui| ui.add(proportional(value, 0.0).suffix(unit)));
 }
