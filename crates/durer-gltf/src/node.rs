@@ -97,19 +97,20 @@ impl<'a> NodeReader<'a> {
         if let Some((attributes, count)) = instancing.zip(instance_count) {
             details.instances = Some(self.instances(attributes, count).at("EXT_mesh_gpu_instancing")?);
         }
-        let mut pose_bytes = size_of_val(mesh.weights.as_slice());
+        let mut pose_bytes =
+            size_of_val(mesh.weights.as_slice()).saturating_mul(mesh.primitives.len().max(1));
         if let Some(skin) = json.skin {
             let joints = skin.pick("skins", self.skeletons)?.joints.len();
             if mesh.joints > joints {
                 let cause = format!("its mesh uses {} joints, but its skin has {joints}", mesh.joints);
                 self.loader.warnings.add(Place::new("nodes", index), cause);
             }
-            pose_bytes += joints * size_of::<Affine3A>();
+            pose_bytes = pose_bytes.saturating_add(mesh.used_joints.saturating_mul(size_of::<Affine3A>()));
             details.skin = Some(skin.get());
         }
         // Each model has a pose of its own once it is drawn.
         if pose_bytes > 0 {
-            self.loader.memory.spend(copies.saturating_mul(mesh.primitives.len()).max(1), pose_bytes)?;
+            self.loader.memory.spend(copies.max(1), pose_bytes)?;
         }
         details.weights.clone_from(&mesh.weights);
         details.weights.iter_mut().zip(json.weights.iter()).for_each(|(to, own)| *to = *own);

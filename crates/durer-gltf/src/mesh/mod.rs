@@ -8,7 +8,7 @@ mod tangents;
 mod topology;
 mod vertices;
 
-use durer_scene::Mesh;
+use durer_scene::{Mesh, MeshData};
 use foldhash::HashMap;
 
 use self::geometry::Recipe;
@@ -29,6 +29,8 @@ pub struct MeshGroup {
     pub shapes: usize,
     /// One more than the highest joint that moves a vertex.
     pub joints: usize,
+    /// The number of joints that move each primitive, added up. A pose holds only those.
+    pub used_joints: usize,
 }
 
 pub struct Primitive {
@@ -77,27 +79,35 @@ pub fn load_all(loader: &Loader, surfaces: &[Surface]) -> Result<Vec<MeshGroup>>
     }
     let decoded = loader.progress.in_parallel(progress::MESHES, &jobs, |_, &(recipe, labels, place)| {
         let data = recipe.decode(loader, labels, place).at(place)?;
-        let joints = data.influences.iter().map(|pull| usize::from(pull.joint) + 1).max().unwrap_or(0);
+        let joints = count_joints(&data);
         Ok((Mesh::new(data), joints))
     })?;
 
     let mut groups: Vec<_> = loader.root.meshes.iter().map(empty_group).collect();
     for Planned { group, job, material, variants } in plan {
-        let (group, (mesh, joints)) = (&mut groups[group], &decoded[job]);
+        let (group, (mesh, [joints, used_joints])) = (&mut groups[group], &decoded[job]);
         let data = mesh.get();
         if !data.indices.is_empty() {
             group.shapes += data.indices.len() / data.topology.corners();
             group.joints = group.joints.max(*joints);
+            group.used_joints += used_joints;
             group.primitives.push(Primitive { mesh: mesh.clone(), material, variants });
         }
     }
     Ok(groups)
 }
 
+/// One more than the highest joint, and the number of different ones.
+fn count_joints(mesh: &MeshData) -> [usize; 2] {
+    let joints = || mesh.influences.iter().map(|pull| usize::from(pull.joint));
+    let mut is_used = vec![false; joints().max().map_or(0, |highest| highest + 1)];
+    [is_used.len(), joints().filter(|&joint| !std::mem::replace(&mut is_used[joint], true)).count()]
+}
+
 fn empty_group(json: &json::Mesh) -> MeshGroup {
     let mut weights = json.weights.to_vec();
     weights.resize(json.primitives.iter().map(|primitive| primitive.targets.len()).max().unwrap_or(0), 0.0);
-    MeshGroup { primitives: Vec::new(), weights, shapes: 0, joints: 0 }
+    MeshGroup { primitives: Vec::new(), weights, shapes: 0, joints: 0, used_joints: 0 }
 }
 
 fn materials(loader: &Loader, json: &json::Primitive) -> Result<(usize, Vec<(usize, usize)>)> {

@@ -109,3 +109,19 @@ fn tangents_are_made_where_thousands_of_triangles_meet() {
     // The rectangle's four vertices, with none split.
     assert_eq!((mesh.triangles().len(), mesh.tangents.len()), (5000, 4));
 }
+
+#[test]
+fn parts_that_share_a_skin_count_only_the_joints_that_move_them() {
+    const PARTS: usize = 1000;
+    let machine = |joints: &dyn Fn(usize) -> u16| {
+        let mut draft = Draft::rectangle().with("meshes/0/primitives/0/indices", Value::Null);
+        draft.attribute("POSITION", &[[0f32; 3]; PARTS]);
+        draft.attribute("JOINTS_0", &Vec::from_iter((0..PARTS).map(|vertex| [joints(vertex), 0, 0, 0])));
+        draft.attribute("WEIGHTS_0", &[[1f32, 0.0, 0.0, 0.0]; PARTS]);
+        draft.add("skins", json!({"joints": Vec::from_iter(0..PARTS)}));
+        draft.with("nodes", vec![json!({"mesh": 0, "skin": 0}); PARTS])
+    };
+    let megabyte = |limits: &mut GltfLimits| limits.decoded_bytes = 1 << 20;
+    load(&machine(&|_| PARTS as u16 - 1), megabyte).unwrap();
+    assert_refused(&machine(&|vertex| vertex as u16), megabyte, "decoded bytes");
+}
