@@ -7,7 +7,7 @@ use bytemuck::Pod;
 use crate::{
     GltfError,
     error::{At, Place, Result},
-    json::{self, Whole, or_zero},
+    json::{self, Uint, or_zero},
     limits::check,
     load::Loader,
 };
@@ -78,8 +78,8 @@ pub struct Sparse<'a> {
 }
 
 impl Loader<'_> {
-    /// What an accessor without a buffer view stores. All its other elements are 0.
-    pub fn sparse_accessor(&self, index: Whole) -> Result<Sparse<'_>> {
+    /// The stored elements of an accessor without a buffer view. All its other elements are 0.
+    pub fn sparse_accessor(&self, index: Uint) -> Result<Sparse<'_>> {
         let zeros = Accessor::zeros(self, index)?;
         match &index.pick("accessors", &self.root.accessors)?.sparse {
             Some(sparse) => zeros.stored(sparse).at("sparse").at(zeros.place),
@@ -89,12 +89,12 @@ impl Loader<'_> {
         }
     }
 
-    pub fn accessor(&self, index: Whole) -> Result<Accessor<'_>> {
+    pub fn accessor(&self, index: Uint) -> Result<Accessor<'_>> {
         let json = index.pick("accessors", &self.root.accessors)?;
         let mut accessor = Accessor::zeros(self, index)?;
         let place = accessor.place;
         if let Some(view) = json.buffer_view {
-            accessor.lay_over(view, json.byte_offset, true).at(place)?;
+            accessor.bind_view(view, json.byte_offset, true).at(place)?;
         }
         if let Some(sparse) = &json.sparse {
             accessor.substitute(sparse).at("sparse").at(place)?;
@@ -105,7 +105,7 @@ impl Loader<'_> {
 
 impl<'a> Accessor<'a> {
     /// The accessor's shape, with every value 0.
-    fn zeros(loader: &'a Loader<'a>, index: Whole) -> Result<Self> {
+    fn zeros(loader: &'a Loader<'a>, index: Uint) -> Result<Self> {
         let json = index.pick("accessors", &loader.root.accessors)?;
         let place = Place::new("accessors", index.get());
         let component = Component::from_code(json.component_type.get()).at(place)?;
@@ -137,7 +137,7 @@ impl<'a> Accessor<'a> {
     #[cfg(feature = "draco")]
     pub fn decoded(
         loader: &'a Loader<'a>,
-        index: Whole,
+        index: Uint,
         count: usize,
         are_integers: bool,
         decode: impl FnOnce(usize) -> Vec<f32>,
@@ -158,7 +158,7 @@ impl<'a> Accessor<'a> {
         &self.bytes[index * self.stride..][..self.element_size()]
     }
 
-    fn lay_over(&mut self, view: Whole, offset: Option<Whole>, may_interleave: bool) -> Result<()> {
+    fn bind_view(&mut self, view: Uint, offset: Option<Uint>, may_interleave: bool) -> Result<()> {
         let (bytes, stride) = self.loader.view(view)?;
         let (size, offset, view) = (self.element_size(), or_zero(offset), view.get());
         let stride = stride.filter(|_| may_interleave).unwrap_or(size);
@@ -181,7 +181,7 @@ impl<'a> Accessor<'a> {
         let part = |part: &json::SparsePart, component, width| {
             let count = sparse.count.get();
             let mut accessor = Accessor { bytes: Cow::default(), component, width, count, ..*self };
-            accessor.lay_over(part.buffer_view, part.byte_offset, false).map(|()| accessor)
+            accessor.bind_view(part.buffer_view, part.byte_offset, false).map(|()| accessor)
         };
         let index_type = Component::from_code(or_zero(sparse.indices.component_type))?;
         let indices = part(&sparse.indices, index_type, 1)?.indices(self.count)?;
@@ -227,17 +227,17 @@ impl<'a> Accessor<'a> {
         check_indices(&indices, bound).map(|()| indices)
     }
 
-    /// The components in a row: of all elements, or of `picks`, which are below the count. All are finite.
-    pub fn floats(&self, picks: Option<&[u32]>) -> Result<Vec<f32>> {
-        self.loader.memory.spend(picks.map_or(self.count, <[u32]>::len), self.width * 4)?;
+    /// The components in a row: of all elements, or of `subset`, which are below the count. All are finite.
+    pub fn floats(&self, subset: Option<&[u32]>) -> Result<Vec<f32>> {
+        self.loader.memory.spend(subset.map_or(self.count, <[u32]>::len), self.width * 4)?;
         let mut floats = match self.component {
-            Component::I8 => self.gather(picks, |bytes| i8::from_le_bytes(bytes).into()),
-            Component::U8 => self.gather(picks, |bytes| u8::from_le_bytes(bytes).into()),
-            Component::I16 => self.gather(picks, |bytes| i16::from_le_bytes(bytes).into()),
-            Component::U16 => self.gather(picks, |bytes| u16::from_le_bytes(bytes).into()),
-            Component::I32 => self.gather(picks, |bytes| i32::from_le_bytes(bytes) as f32),
-            Component::U32 => self.gather(picks, |bytes| u32::from_le_bytes(bytes) as f32),
-            Component::F32 => self.gather(picks, f32::from_le_bytes),
+            Component::I8 => self.gather(subset, |bytes| i8::from_le_bytes(bytes).into()),
+            Component::U8 => self.gather(subset, |bytes| u8::from_le_bytes(bytes).into()),
+            Component::I16 => self.gather(subset, |bytes| i16::from_le_bytes(bytes).into()),
+            Component::U16 => self.gather(subset, |bytes| u16::from_le_bytes(bytes).into()),
+            Component::I32 => self.gather(subset, |bytes| i32::from_le_bytes(bytes) as f32),
+            Component::U32 => self.gather(subset, |bytes| u32::from_le_bytes(bytes) as f32),
+            Component::F32 => self.gather(subset, f32::from_le_bytes),
         };
         // A fold, since stopping early would keep the loop from being vectorised.
         if !floats.iter().fold(true, |finite, value| finite & value.is_finite()) {
@@ -251,8 +251,8 @@ impl<'a> Accessor<'a> {
     }
 
     /// Like [`floats`](Self::floats), as vectors or colours. Components that the file lacks are 1.
-    pub fn vectors<T: Pod>(&self, picks: Option<&[u32]>) -> Result<Vec<T>> {
-        let (mut floats, width) = (self.floats(picks)?, size_of::<T>() / 4);
+    pub fn vectors<T: Pod>(&self, subset: Option<&[u32]>) -> Result<Vec<T>> {
+        let (mut floats, width) = (self.floats(subset)?, size_of::<T>() / 4);
         if self.width != width {
             let component = |element: &[f32], index| element.get(index).copied().unwrap_or(1.0);
             let elements = floats.chunks_exact(self.width);
@@ -261,11 +261,11 @@ impl<'a> Accessor<'a> {
         Ok(bytemuck::try_cast_vec(floats).unwrap_or_else(|(_, floats)| bytemuck::pod_collect_to_vec(&floats)))
     }
 
-    fn gather<const N: usize, T>(&self, picks: Option<&[u32]>, convert: impl Fn([u8; N]) -> T) -> Vec<T> {
-        let mut values = Vec::with_capacity(picks.map_or(self.count, <[u32]>::len) * self.width);
+    fn gather<const N: usize, T>(&self, subset: Option<&[u32]>, convert: impl Fn([u8; N]) -> T) -> Vec<T> {
+        let mut values = Vec::with_capacity(subset.map_or(self.count, <[u32]>::len) * self.width);
         let mut append = |bytes: &[u8]| values.extend(bytes.as_chunks().0.iter().map(|&part| convert(part)));
-        match picks {
-            Some(picks) => picks.iter().for_each(|&index| append(self.element(index as usize))),
+        match subset {
+            Some(subset) => subset.iter().for_each(|&index| append(self.element(index as usize))),
             None if self.stride == self.element_size() => append(&self.bytes),
             None => (0..self.count).for_each(|index| append(self.element(index))),
         }

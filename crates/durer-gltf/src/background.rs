@@ -44,6 +44,7 @@ pub struct GltfLoading {
 
 impl Gltf {
     /// [`open_with`](Self::open_with) on other threads. It returns at once.
+    #[doc(alias = "async", alias = "streaming")]
     pub fn open_in_background(path: impl AsRef<Path>, options: &GltfOptions) -> GltfLoading {
         let path = path.as_ref().to_owned();
         GltfLoading::start(Some(path.clone()), options, move |options, progress| {
@@ -150,7 +151,7 @@ fn decode_images(asset: &Asset, progress: &Progress) -> Result<()> {
     progress.in_parallel(progress::IMAGES, &images, decode).map(drop)
 }
 
-/// Those that a copy of the default scene shows, each in the encodings that the renderer will ask for.
+/// The images that a copy of the default scene shows, each in the encodings that the renderer will ask for.
 fn images_in_use(asset: &Asset) -> Vec<(Image, Encoding)> {
     let nodes = asset.scenes[asset.default_scene].iter().flat_map(|&top| asset.tree.subtree(top));
     let meshes = once_each(nodes.filter_map(|node| Some(asset.nodes[node].mesh?.get())));

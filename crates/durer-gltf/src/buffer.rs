@@ -6,7 +6,7 @@ use crate::{
     GltfError,
     container::other_format,
     error::{At, Place, Result},
-    json::{BufferView, Root, Whole, or_zero},
+    json::{BufferView, Root, Uint, or_zero},
     load::Loader,
 };
 
@@ -32,19 +32,19 @@ impl<'a> Buffers<'a> {
 
 impl Loader<'_> {
     /// A view's bytes, and its stride if it states one.
-    pub fn view(&self, index: Whole) -> Result<(&[u8], Option<usize>)> {
+    pub fn view(&self, index: Uint) -> Result<(&[u8], Option<usize>)> {
         let view = index.pick("bufferViews", &self.root.buffer_views)?;
         let bytes = self.view_bytes(index, view).at(Place::new("bufferViews", index.get()))?;
-        Ok((bytes, view.byte_stride.map(Whole::get).filter(|&stride| stride != 0)))
+        Ok((bytes, view.byte_stride.map(Uint::get).filter(|&stride| stride != 0)))
     }
 
     #[cfg_attr(not(feature = "meshopt"), expect(unused_variables))]
-    fn view_bytes(&self, index: Whole, view: &BufferView) -> Result<&[u8]> {
+    fn view_bytes(&self, index: Uint, view: &BufferView) -> Result<&[u8]> {
         let plain = || self.range(view.buffer, view.byte_offset, view.byte_length);
         match view.extensions.as_ref().and_then(|all| all.khr.as_ref().or(all.ext.as_ref())) {
             None => plain(),
             #[cfg(feature = "meshopt")]
-            Some(packed) => settle(&self.buffers.decompressed[index.get()], || {
+            Some(packed) => get_or_load(&self.buffers.decompressed[index.get()], || {
                 let source = self.range(packed.buffer, packed.byte_offset, packed.byte_length)?;
                 crate::meshopt::decompress(packed, source, self.memory)
             }),
@@ -53,12 +53,12 @@ impl Loader<'_> {
         }
     }
 
-    fn range(&self, index: Whole, offset: Option<Whole>, length: Whole) -> Result<&[u8]> {
+    fn range(&self, index: Uint, offset: Option<Uint>, length: Uint) -> Result<&[u8]> {
         let buffer = index.pick("buffers", &self.root.buffers)?;
         let place = Place::new("buffers", index.get());
         let stated = or_zero(buffer.byte_length);
         let bytes = match (buffer.uri.as_deref().filter(|uri| !uri.is_empty()), self.buffers.binary) {
-            (Some(uri), _) => settle(&self.buffers.files[index.get()], || self.read_buffer(uri, stated)),
+            (Some(uri), _) => get_or_load(&self.buffers.files[index.get()], || self.read_buffer(uri, stated)),
             (None, Some(binary)) if index.get() == 0 => Ok(binary),
             (None, _) => Err(GltfError::invalid("it has neither a uri nor a binary chunk")),
         };
@@ -85,6 +85,6 @@ impl Loader<'_> {
     }
 }
 
-fn settle(pending: &Pending, make: impl FnOnce() -> Result<Vec<u8>>) -> Result<&[u8]> {
+fn get_or_load(pending: &Pending, make: impl FnOnce() -> Result<Vec<u8>>) -> Result<&[u8]> {
     pending.get_or_init(make).as_deref().map_err(GltfError::clone)
 }

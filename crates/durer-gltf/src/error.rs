@@ -12,10 +12,10 @@ pub(crate) type Result<T, E = GltfError> = std::result::Result<T, E>;
 
 /// Why a file could not be loaded or used. It prints as one line: `file: place: cause`.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct GltfError(Box<Details>);
+pub struct GltfError(Box<ErrorData>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-struct Details {
+struct ErrorData {
     kind: GltfErrorKind,
     path: Option<PathBuf>,
     place: Option<String>,
@@ -40,7 +40,7 @@ pub enum GltfErrorKind {
 
 impl GltfError {
     pub(crate) fn new(kind: GltfErrorKind, cause: impl Display) -> Self {
-        Self(Box::new(Details { kind, path: None, place: None, cause: one_line(cause) }))
+        Self(Box::new(ErrorData { kind, path: None, place: None, cause: one_line(cause) }))
     }
 
     pub(crate) fn invalid(cause: impl Display) -> Self {
@@ -82,12 +82,12 @@ impl GltfError {
         self.0.path.as_deref()
     }
 
-    /// Where in the file, such as `meshes[3].primitives[0]` or `line 7, column 12`.
+    /// The place in the file, such as `meshes[3].primitives[0]` or `line 7, column 12`.
     pub fn place(&self) -> Option<&str> {
         self.0.place.as_deref()
     }
 
-    /// What is wrong there.
+    /// The fault at that place.
     pub fn cause(&self) -> &str {
         &self.0.cause
     }

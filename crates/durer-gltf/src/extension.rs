@@ -28,7 +28,7 @@ const BUILT_IN: &[&str] = &[
     "KHR_xmp_json_ld",
 ];
 
-/// Each with its cargo feature, and whether that is on.
+/// The optional extensions, each with its cargo feature, and whether that is on.
 const OPTIONAL: &[(&str, &str, bool)] = &[
     ("EXT_meshopt_compression", "meshopt", cfg!(feature = "meshopt")),
     ("EXT_texture_webp", "webp", cfg!(feature = "webp")),

@@ -25,29 +25,30 @@ use crate::{
 /// # Ok::<(), durer_gltf::GltfError>(())
 /// ```
 #[derive(Clone)]
+#[doc(alias = "glb", alias = "asset", alias = "loader", alias = "prefab")]
 pub struct Gltf(Arc<Asset>);
 
-/// How much a file holds. A mesh counts once, however many nodes have it.
+/// The numbers of a file's parts. A mesh counts once, however many nodes have it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct GltfCounts {
-    /// In all scenes, or in none.
+    /// Nodes, whether or not a scene has them.
     pub nodes: usize,
-    /// In glTF's sense: groups of primitives.
+    /// Meshes in glTF's sense: groups of primitives.
     pub meshes: usize,
-    /// Those that have something to draw.
+    /// Primitives that have something to draw.
     pub primitives: usize,
-    /// Of those primitives, as loaded.
+    /// The vertices of those primitives, as loaded.
     pub vertices: usize,
-    /// Of those primitives, with strips and fans unrolled.
+    /// The triangles of those primitives, with strips and fans unrolled.
     pub triangles: usize,
-    /// Not counting the default one.
+    /// Materials, not counting the default one.
     pub materials: usize,
-    /// Whether or not they could be read.
+    /// Images, whether or not they could be read.
     pub images: usize,
-    /// Sets of joints.
+    /// Skins: sets of joints.
     pub skins: usize,
-    /// Definitions, which nodes may share.
+    /// Light definitions, which nodes may share.
     pub lights: usize,
 }
 
@@ -85,6 +86,7 @@ impl Gltf {
     /// Adds a copy of the [default scene](Self::default_scene) to the world, and returns its root.
     ///
     /// The root has a `Transform`, a [`GltfInstance`] and an `AnimationPlayer` that is not yet playing.
+    #[doc(alias = "instantiate")]
     pub fn spawn(&self, world: &mut World) -> Entity {
         spawn(&self.0, self.0.default_scene, world)
     }
@@ -102,10 +104,11 @@ impl Gltf {
         }
     }
 
-    /// Dresses the copy at `root` in the material variant of this index, or with `None` in its default materials.
+    /// Gives the copy at `root` the material variant of this index, or with `None` its default materials.
     ///
     /// # Errors
     /// [`GltfErrorKind::Absent`] if there is no such variant, or `root` is not the root of a copy of this file.
+    #[doc(alias = "KHR_materials_variants")]
     pub fn set_variant(
         &self,
         world: &mut World,
@@ -132,7 +135,7 @@ impl Gltf {
         Ok(())
     }
 
-    /// What was wrong with the file but did not stop it from loading.
+    /// The file's faults that did not stop it from loading.
     pub fn warnings(&self) -> &[GltfWarning] {
         &self.0.warnings
     }
@@ -167,7 +170,7 @@ impl Gltf {
         &self.0.clips
     }
 
-    /// How much the file holds.
+    /// The numbers of its nodes, meshes, triangles and other parts.
     pub fn counts(&self) -> GltfCounts {
         self.0.counts
     }

@@ -11,7 +11,7 @@ use foldhash::{HashMap, HashSet};
 use crate::{
     GltfError, GltfErrorKind,
     error::{Place, Result, one_line},
-    json::{self, Whole},
+    json::{self, Uint},
     limits::Budget,
     load::Loader,
     progress,
@@ -22,7 +22,7 @@ pub struct Images<'a> {
     loader: &'a Loader<'a>,
     by_index: Vec<OnceLock<Result<Option<Image>>>>,
     by_file: Cache<Location>,
-    by_view: Cache<Whole>,
+    by_view: Cache<Uint>,
     /// Exporters embed a picture again for each material that uses it.
     by_content: Cache<Arc<[u8]>>,
     pixels: Budget,
@@ -45,7 +45,7 @@ impl<'a> Images<'a> {
     }
 
     /// `None`, after a warning, for an image that cannot be had.
-    pub fn get(&self, index: Whole) -> Result<Option<Image>> {
+    pub fn get(&self, index: Uint) -> Result<Option<Image>> {
         let place = Place::new("images", index.get());
         let load = || match self.read(&self.loader.root.images[index.get()], place) {
             Ok(image) => Ok(Some(image)),
@@ -65,7 +65,7 @@ impl<'a> Images<'a> {
     /// Reads every header before it decodes, so that a file beyond `total_pixels` is refused at once.
     fn leave_out_damaged(&mut self) -> Result<()> {
         let (progress, list) = (self.loader.progress, &self.loader.root.images);
-        let get = |index: usize, _: &json::Image| self.get(Whole::from(index as u32));
+        let get = |index: usize, _: &json::Image| self.get(Uint::from(index as u32));
         let images = progress.in_parallel(progress::HEADERS, list, get)?;
         let distinct = Vec::from_iter(HashSet::from_iter(images.iter().flatten()));
         let decode = |_, image: &&Image| Ok(image.get().picture().err());

@@ -1,4 +1,4 @@
-//! What ties a spawned copy to its file.
+//! The component that maps a file's indices to one spawned copy.
 
 use std::{fmt, sync::Weak};
 
@@ -13,7 +13,7 @@ pub struct GltfInstance {
     pub(crate) asset: Weak<Asset>,
     pub(crate) nodes: Vec<Option<Entity>>,
     pub(crate) cameras: Vec<Option<Entity>>,
-    /// The file's, and then the default one.
+    /// The file's materials, and then the default one.
     pub(crate) materials: Vec<Material>,
     /// The models that variants change, each with its mesh and primitive.
     pub(crate) switchable: Vec<(Entity, usize, usize)>,
@@ -36,7 +36,7 @@ impl GltfInstance {
         self.materials.split_last()?.1.get(index)
     }
 
-    /// Which of [`Gltf::variant_names`](crate::Gltf::variant_names) this copy wears.
+    /// This copy's material variant, as an index into [`Gltf::variant_names`](crate::Gltf::variant_names).
     pub fn variant(&self) -> Option<usize> {
         self.variant
     }

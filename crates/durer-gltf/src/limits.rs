@@ -70,7 +70,7 @@ impl Budget {
         Self { spent: AtomicU64::new(0), limit: limit.min(i64::MAX as u64), unit }
     }
 
-    /// Takes `count` times `each`. A refusal counts too, so that all later work stops at once.
+    /// Adds `count` times `each` to the sum. A refusal counts too, so that all later work stops at once.
     pub fn spend(&self, count: usize, each: usize) -> Result<()> {
         let amount = (count as u64).saturating_mul(each as u64);
         let add = |spent: u64| spent.saturating_add(amount);

@@ -6,7 +6,7 @@ use durer_scene::{Camera, Clip, Light, Material, internal::read_regular_file};
 
 use crate::{
     GltfCounts, GltfError, GltfOptions, GltfWarning,
-    animation::{self, Subject},
+    animation::{self, AnimationTarget},
     buffer::Buffers,
     camera,
     container::Container,
@@ -34,7 +34,7 @@ pub struct Asset {
     pub scene_names: Vec<String>,
     pub default_scene: usize,
     pub meshes: Vec<MeshGroup>,
-    /// The file's, and then the default one.
+    /// The file's materials, and then the default one.
     pub materials: Vec<Material>,
     pub variants: Vec<String>,
     pub skeletons: Vec<Skeleton>,
@@ -42,14 +42,14 @@ pub struct Asset {
     pub camera_names: Vec<String>,
     pub lights: Vec<Option<Light>>,
     pub clips: Vec<Clip>,
-    pub subjects: Vec<Subject>,
+    pub targets: Vec<AnimationTarget>,
     pub metadata: Metadata,
     pub extensions: Vec<String>,
     pub counts: GltfCounts,
     pub warnings: Vec<GltfWarning>,
 }
 
-/// What the steps share. The nodes have been taken out of `root`.
+/// The state that the steps of a load share. The nodes have been taken out of `root`.
 pub struct Loader<'a> {
     pub root: &'a json::Root,
     pub options: &'a GltfOptions,
@@ -82,17 +82,17 @@ pub fn load(bytes: &[u8], path: Option<&Path>, options: &GltfOptions, progress: 
 
     let tree = Tree::new(&nodes, warnings)?;
     let (scene_names, scenes) = scenes(root, &tree)?;
-    let surfaces = material::load_all(loader)?;
-    let meshes = mesh::load_all(loader, &surfaces)?;
+    let loaded_materials = material::load_all(loader)?;
+    let meshes = mesh::load_all(loader, &loaded_materials)?;
     let skeletons = skin::load_all(loader, nodes.len())?;
     let metadata = Metadata::gather(loader, &nodes);
     let mut nodes = NodeReader::new(loader, &meshes, &skeletons, &metadata).read_all(nodes)?;
-    let (clips, subjects) = animation::load_all(loader, &mut nodes)?;
+    let (clips, targets) = animation::load_all(loader, &mut nodes)?;
     Ok(Asset {
         path: path.map(Path::to_owned),
         counts: counts(root, nodes.len(), &meshes),
         default_scene: default_scene(loader, scenes.len()),
-        materials: surfaces.into_iter().map(|surface| surface.material).collect(),
+        materials: loaded_materials.into_iter().map(|loaded| loaded.material).collect(),
         variants: root.variants().iter().map(|variant| variant.name.clone().unwrap_or_default()).collect(),
         cameras: camera::load_all(loader),
         camera_names: root.cameras.iter().map(|camera| camera.name.clone().unwrap_or_default()).collect(),
@@ -105,7 +105,7 @@ pub fn load(bytes: &[u8], path: Option<&Path>, options: &GltfOptions, progress: 
         meshes,
         skeletons,
         clips,
-        subjects,
+        targets,
         metadata,
         extensions,
     })

@@ -41,18 +41,19 @@ pub enum GltfItem {
 
 /// The `extras` behind a spawned entity, as JSON text. Only entities that have some have this component.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[doc(alias = "custom properties", alias = "userData")]
 pub struct GltfExtras {
     own: Option<Arc<str>>,
     mesh: Option<Arc<str>>,
 }
 
 impl GltfExtras {
-    /// Those of the entity's node or, on the root, of the scene.
+    /// The `extras` of the entity's node or, on the root, of the scene.
     pub fn own(&self) -> Option<&str> {
         self.own.as_deref()
     }
 
-    /// Those of the node's mesh.
+    /// The `extras` of the node's mesh.
     pub fn mesh(&self) -> Option<&str> {
         self.mesh.as_deref()
     }

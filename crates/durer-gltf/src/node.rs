@@ -6,7 +6,7 @@ use glam::{Affine3A, Mat4, Quat, Vec3, Vec4};
 use crate::{
     GltfError, GltfExtras, GltfItem,
     error::{At, Place, Result},
-    json::{self, Attributes, Whole},
+    json::{self, Attributes, Uint},
     limits::Budget,
     load::Loader,
     mesh::MeshGroup,
@@ -17,13 +17,13 @@ use crate::{
 pub struct Node {
     pub transform: Transform,
     pub name: Option<Box<str>>,
-    pub mesh: Option<Whole>,
-    pub details: Option<Box<Details>>,
+    pub mesh: Option<Uint>,
+    pub details: Option<Box<OptionalParts>>,
 }
 
-/// What few nodes have. Every index is in range.
+/// The parts that few nodes have, boxed to keep the others small. Every index is in range.
 #[derive(Default, PartialEq)]
-pub struct Details {
+pub struct OptionalParts {
     pub camera: Option<usize>,
     pub light: Option<usize>,
     pub skin: Option<usize>,
@@ -39,7 +39,7 @@ pub struct NodeReader<'a> {
     skeletons: &'a [Skeleton],
     metadata: &'a Metadata,
     models: Budget,
-    shapes: Budget,
+    triangles: Budget,
 }
 
 impl<'a> NodeReader<'a> {
@@ -50,8 +50,8 @@ impl<'a> NodeReader<'a> {
         metadata: &'a Metadata,
     ) -> Self {
         let models = Budget::new(loader.options.limits.models, "models");
-        let shapes = Budget::new(loader.options.limits.placed_triangles, "placed triangles");
-        Self { loader, meshes, skeletons, metadata, models, shapes }
+        let triangles = Budget::new(loader.options.limits.placed_triangles, "placed triangles");
+        Self { loader, meshes, skeletons, metadata, models, triangles }
     }
 
     pub fn read_all(&self, nodes: Vec<json::Node>) -> Result<Vec<Node>> {
@@ -65,17 +65,17 @@ impl<'a> NodeReader<'a> {
     fn read(&self, index: usize, json: json::Node) -> Result<Node> {
         let (root, extensions) = (self.loader.root, json.extensions.as_deref());
         let light = extensions.and_then(|all| all.light.as_ref()?.light);
-        let mut details = Details {
+        let mut details = OptionalParts {
             camera: json.camera.map(|camera| camera.within("cameras", root.cameras.len())).transpose()?,
             light: light.map(|light| light.within("lights", root.lights().len())).transpose()?,
             visible: extensions.and_then(|all| Some(all.visibility.as_ref()?.visible.unwrap_or(true))),
-            extras: self.metadata.component(GltfItem::Node(index), json.mesh.map(Whole::get)),
-            ..Details::default()
+            extras: self.metadata.component(GltfItem::Node(index), json.mesh.map(Uint::get)),
+            ..OptionalParts::default()
         };
         if let Some(mesh) = json.mesh {
             self.place_mesh(&json, mesh.pick("meshes", self.meshes)?, &mut details, index)?;
         }
-        let details = (details != Details::default()).then(|| Box::new(details));
+        let details = (details != OptionalParts::default()).then(|| Box::new(details));
         let transform = transform(&json)?;
         Ok(Node { transform, name: json.name.filter(|name| !name.is_empty()), mesh: json.mesh, details })
     }
@@ -84,7 +84,7 @@ impl<'a> NodeReader<'a> {
         &self,
         json: &json::Node,
         mesh: &MeshGroup,
-        details: &mut Details,
+        details: &mut OptionalParts,
         index: usize,
     ) -> Result<()> {
         let instancing = json.extensions.as_ref().and_then(|all| Some(&all.instancing.as_ref()?.attributes));
@@ -93,7 +93,7 @@ impl<'a> NodeReader<'a> {
         let instance_count = counted.transpose()?.map(|accessor| accessor.count.get());
         let copies = instance_count.unwrap_or(1);
         self.models.spend(copies, mesh.primitives.len().max(1))?;
-        self.shapes.spend(copies, mesh.shapes)?;
+        self.triangles.spend(copies, mesh.triangles)?;
         if let Some((attributes, count)) = instancing.zip(instance_count) {
             details.instances = Some(self.instances(attributes, count).at("EXT_mesh_gpu_instancing")?);
         }

@@ -4,7 +4,7 @@ use std::{fmt, io, path::PathBuf, sync::Arc};
 
 use crate::GltfLimits;
 
-/// How to load a file.
+/// Options for loading a file.
 ///
 /// ```no_run
 /// # use durer_gltf::{Gltf, GltfOptions};
@@ -18,6 +18,7 @@ use crate::GltfLimits;
 #[non_exhaustive]
 pub struct GltfOptions {
     /// Reads nothing outside the model's folder, even by way of a link.
+    #[doc(alias = "sandbox")]
     pub confine: bool,
     /// Decodes every image, and leaves out with a warning those that fail. Otherwise only the headers
     /// of those in use are checked.
@@ -27,7 +28,7 @@ pub struct GltfOptions {
     pub sparse_morph_targets: bool,
     /// Bounds on what the file may cost.
     pub limits: GltfLimits,
-    /// Where the files that the model refers to are. Without it they are beside an opened file, and
+    /// The folder of the files that the model refers to. Without it they are beside an opened file, and
     /// a model loaded from bytes reads nothing from disk.
     pub folder: Option<PathBuf>,
     /// Supplies the files that the model refers to, in place of the disk.
@@ -44,6 +45,7 @@ pub struct GltfOptions {
 ///     _ => Err(io::ErrorKind::NotFound.into()),
 /// }));
 /// ```
+#[doc(alias = "vfs", alias = "AssetReader")]
 pub trait ResourceReader: Send + Sync {
     /// The bytes at `path`, which is relative to the model, percent-decoded and joined by `/`.
     ///

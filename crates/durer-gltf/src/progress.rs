@@ -15,7 +15,7 @@ pub const MATERIALS: Range<f32> = 0.1..0.2;
 pub const MESHES: Range<f32> = 0.2..0.5;
 pub const IMAGES: Range<f32> = 0.5..0.99;
 
-/// What a load shares with the thread that waits for it.
+/// A load's memory budget and progress, shared with the thread that waits for it.
 pub struct Progress {
     pub memory: Budget,
     /// A float's bits, which sort as the float does from 0 up.

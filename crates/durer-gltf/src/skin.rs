@@ -8,7 +8,7 @@ use glam::{Affine3A, Mat4};
 use crate::{
     GltfError,
     error::{At, Place, Result},
-    json::{self, Whole},
+    json::{self, Uint},
     load::Loader,
 };
 
@@ -45,7 +45,7 @@ pub fn load_all(loader: &Loader, node_count: usize) -> Result<Vec<Skeleton>> {
         .collect()
 }
 
-fn matrices(loader: &Loader, accessor: Whole) -> Result<Arc<[Affine3A]>> {
+fn matrices(loader: &Loader, accessor: Uint) -> Result<Arc<[Affine3A]>> {
     let floats = loader.accessor(accessor)?.of_width(16..=16)?.floats(None)?;
     Ok(floats
         .as_chunks()

@@ -9,16 +9,16 @@ use hecs::{DynamicBundle, Entity, EntityBuilder, World};
 
 use crate::{
     GltfInstance, GltfItem,
-    animation::Subject,
+    animation::AnimationTarget,
     load::Asset,
     mesh::Primitive,
-    node::{Details, Node},
+    node::{Node, OptionalParts},
 };
 
 pub fn spawn(asset: &Arc<Asset>, scene: usize, world: &mut World) -> Entity {
     let mut materials = asset.materials.clone();
-    for subject in &asset.subjects {
-        if let Subject::Material(index) = *subject {
+    for target in &asset.targets {
+        if let AnimationTarget::Material(index) = *target {
             materials[index] = materials[index].duplicate();
         }
     }
@@ -59,9 +59,9 @@ struct Spawner<'a> {
 impl Spawner<'_> {
     fn root(mut self, root: Entity, scene: usize) -> Entity {
         let (asset, instance) = (self.asset, self.instance);
-        let targets = asset.subjects.iter().map(|subject| match *subject {
-            Subject::Node(node) => Target::Entity(instance.nodes[node].unwrap_or(Entity::DANGLING)),
-            Subject::Material(material) => Target::Material(instance.materials[material].clone()),
+        let targets = asset.targets.iter().map(|target| match *target {
+            AnimationTarget::Node(node) => Target::Entity(instance.nodes[node].unwrap_or(Entity::DANGLING)),
+            AnimationTarget::Material(material) => Target::Material(instance.materials[material].clone()),
         });
         let player = AnimationPlayer::new(targets, asset.clips.iter().cloned());
         self.builder.add_bundle((Transform::IDENTITY, WorldTransform::default(), player, instance));
@@ -132,7 +132,7 @@ impl Spawner<'_> {
         }
     }
 
-    fn add_details(&mut self, details: &Details) {
+    fn add_details(&mut self, details: &OptionalParts) {
         let (asset, builder) = (self.asset, &mut self.builder);
         add_some(builder, details.camera.map(|camera| asset.cameras[camera].clone()));
         add_some(builder, details.light.and_then(|light| asset.lights[light].clone()));

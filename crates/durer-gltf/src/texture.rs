@@ -7,7 +7,7 @@ use crate::{
     GltfError,
     error::{At, Place, Result},
     image::Images,
-    json::{self, Whole, or_zero},
+    json::{self, Uint, or_zero},
     load::Loader,
 };
 
@@ -36,7 +36,7 @@ impl<'a> Textures<'a> {
             texture.offset = transform.offset.map_or(Vec2::ZERO, Vec2::from);
             texture.rotation = transform.rotation.unwrap_or(0.0);
             texture.scale = transform.scale.map_or(Vec2::ONE, Vec2::from);
-            texture.uv_set = transform.tex_coord.map_or(texture.uv_set, Whole::get);
+            texture.uv_set = transform.tex_coord.map_or(texture.uv_set, Uint::get);
         }
         if !texture.image_from_uv().is_finite() {
             return Err(GltfError::invalid("its transform has a number that is too large"));

@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use crate::{
     GltfError,
     error::{At, Place, Result},
-    json::{self, Whole},
+    json::{self, Uint},
     warning::Warnings,
 };
 
@@ -33,7 +33,7 @@ impl Tree {
         }
         let (order, subtrees) = (Vec::with_capacity(count), vec![UNSET..UNSET; count]);
         let mut tree = Self { order, subtrees, parents: vec![None; count] };
-        // What the true roots do not reach hangs from a cycle, which the second round finds.
+        // A node that no true root reaches hangs from a cycle, which the second round finds.
         let mut stack = Vec::new();
         for root in (0..count).filter(|&node| !is_child[node]).chain(0..count) {
             if tree.subtrees[root].start == UNSET {
@@ -95,7 +95,7 @@ impl Tree {
     }
 
     /// The nodes that a scene lists, less those that it already has through another.
-    pub fn scene_roots(&self, listed: &[Whole]) -> Result<Vec<usize>> {
+    pub fn scene_roots(&self, listed: &[Uint]) -> Result<Vec<usize>> {
         let listed = listed.iter().map(|node| node.within("nodes", self.parents.len()));
         let mut listed: Vec<_> = listed.collect::<Result<_>>()?;
         let mut in_order = listed.clone();

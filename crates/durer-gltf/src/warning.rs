@@ -1,4 +1,4 @@
-//! What is wrong with a file that opens all the same.
+//! Warnings: faults in a file that opens all the same.
 
 use std::{
     collections::BTreeSet,
@@ -20,12 +20,12 @@ pub struct GltfWarning {
 }
 
 impl GltfWarning {
-    /// Where in the file, such as `meshes[3].primitives[0]`.
+    /// The place in the file, such as `meshes[3].primitives[0]`.
     pub fn place(&self) -> Option<&str> {
         self.place.as_deref()
     }
 
-    /// What is wrong there.
+    /// The fault at that place.
     pub fn cause(&self) -> &str {
         &self.cause
     }

@@ -8,14 +8,14 @@ use foldhash::HashMap;
 use crate::{
     GltfError,
     error::{At, Result},
-    json::{AnimationSampler, Whole},
+    json::{AnimationSampler, Uint},
     load::Loader,
 };
 
 pub struct Curves<'a> {
     loader: &'a Loader<'a>,
-    floats: HashMap<Whole, Arc<[f32]>>,
-    curves: HashMap<(Whole, Whole, Interpolation), Result<Curve, CurveError>>,
+    floats: HashMap<Uint, Arc<[f32]>>,
+    curves: HashMap<(Uint, Uint, Interpolation), Result<Curve, CurveError>>,
 }
 
 impl<'a> Curves<'a> {
@@ -42,7 +42,7 @@ impl<'a> Curves<'a> {
         Ok(self.curves.entry(key).or_insert(Curve::new(interpolation, times, values)).clone())
     }
 
-    fn floats(&mut self, accessor: Whole) -> Result<Arc<[f32]>> {
+    fn floats(&mut self, accessor: Uint) -> Result<Arc<[f32]>> {
         if let Some(floats) = self.floats.get(&accessor) {
             return Ok(floats.clone());
         }

@@ -28,7 +28,7 @@ pub fn join(rest: &[f32], parts: &BTreeMap<usize, Curve>, memory: &Budget) -> Re
     Curve::new(Interpolation::Cubic, times, floats).map_err(GltfError::invalid)
 }
 
-/// Of a curve of single floats, just before or just after `time`.
+/// The value and slope of a curve of single floats, just before or just after `time`.
 fn value_and_slope(curve: &Curve, time: f32, after: bool) -> (f32, f32) {
     let (times, floats, interpolation) = (curve.times(), curve.values(), curve.interpolation());
     let is_cubic = interpolation == Interpolation::Cubic;

@@ -13,19 +13,19 @@ use crate::{
     limits::{Budget, check},
 };
 
-/// What each array or object, and each further element, may come to in memory.
+/// The most memory that a parsed array or object takes, and each further element.
 const BYTES_PER_CONTAINER: usize = 192;
 const BYTES_PER_ELEMENT: usize = 16;
 
 pub fn parse(text: &str, limits: &GltfLimits, memory: &Budget) -> Result<Root> {
-    let shape = Shape::of(text.as_bytes());
-    check(shape.depth, limits.json_depth, "levels of JSON nesting")?;
-    memory.spend(shape.containers, BYTES_PER_CONTAINER)?;
-    memory.spend(shape.commas, BYTES_PER_ELEMENT)?;
+    let stats = JsonStats::of(text.as_bytes());
+    check(stats.depth, limits.json_depth, "levels of JSON nesting")?;
+    memory.spend(stats.containers, BYTES_PER_CONTAINER)?;
+    memory.spend(stats.commas, BYTES_PER_ELEMENT)?;
     let mut parsed = serde_json::from_str::<Root>(text);
     if parsed.as_ref().is_err_and(|error| cause(error).starts_with("duplicate field")) {
         // Of equal keys the last counts, says the specification, and so it does in a `Value`.
-        memory.spend(shape.containers + shape.commas, BYTES_PER_CONTAINER)?;
+        memory.spend(stats.containers + stats.commas, BYTES_PER_CONTAINER)?;
         let once =
             serde_json::from_str::<Value>(text).and_then(|value| serde_json::from_str(&value.to_string()));
         parsed = once.or(parsed);
@@ -83,17 +83,17 @@ fn check_version(asset: Option<&Asset>) -> Result<()> {
     }
 }
 
-/// What can be counted in JSON text without allocating.
+/// The size of a JSON document, counted without allocating.
 #[derive(Default)]
-struct Shape {
+struct JsonStats {
     depth: u64,
     containers: usize,
     commas: usize,
 }
 
-impl Shape {
+impl JsonStats {
     fn of(text: &[u8]) -> Self {
-        let (mut shape, mut depth, mut bytes) = (Self::default(), 0, text.iter());
+        let (mut stats, mut depth, mut bytes) = (Self::default(), 0, text.iter());
         while let Some(byte) = bytes.next() {
             match byte {
                 b'"' => {
@@ -103,14 +103,14 @@ impl Shape {
                 }
                 b'{' | b'[' => {
                     depth += 1;
-                    shape.depth = shape.depth.max(depth);
-                    shape.containers += 1;
+                    stats.depth = stats.depth.max(depth);
+                    stats.containers += 1;
                 }
                 b'}' | b']' => depth = depth.saturating_sub(1),
-                b',' => shape.commas += 1,
+                b',' => stats.commas += 1,
                 _ => {}
             }
         }
-        shape
+        stats
     }
 }

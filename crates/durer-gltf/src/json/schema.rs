@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_json::{Value, value::RawValue};
 
-use super::{Attributes, List, Whole};
+use super::{Attributes, List, Uint};
 
 /// JSON text, as the file has it.
 pub type Raw = Box<RawValue>;
@@ -28,14 +28,14 @@ objects! {
         asset: Option<Asset>,
         extensions_used: List<String>,
         extensions_required: List<String>,
-        scene: Option<Whole>,
+        scene: Option<Uint>,
         scenes: List<Scene>,
         nodes: List<Node>,
         meshes: List<Mesh>,
         skins: List<Skin>,
         cameras: List<Camera>,
         animations: List<Animation>,
-        // Each is read through the table of paths that also serves KHR_animation_pointer.
+        // Materials are read through the table of paths that also serves KHR_animation_pointer.
         materials: List<Raw>,
         textures: List<Texture>,
         samplers: List<Sampler>,
@@ -56,7 +56,7 @@ objects! {
     Variant { name: Option<String>, }
     Packets { packets: List<Raw>, }
     XmpExtension { xmp = "KHR_xmp_json_ld": Option<PacketChoice>, }
-    PacketChoice { packet: Option<Whole>, }
+    PacketChoice { packet: Option<Uint>, }
     Asset {
         version: Option<Value>,
         min_version: Option<Value>,
@@ -66,20 +66,20 @@ objects! {
 
     Scene {
         name: Option<String>,
-        nodes: List<Whole>,
+        nodes: List<Uint>,
         extensions: Option<XmpExtension>,
         extras: Option<Raw>,
     }
     Node {
         name: Option<Box<str>>,
-        children: List<Whole>,
+        children: List<Uint>,
         translation: Option<[f32; 3]>,
         rotation: Option<[f32; 4]>,
         scale: Option<[f32; 3]>,
         matrix: Option<Box<[f32; 16]>>,
-        mesh: Option<Whole>,
-        skin: Option<Whole>,
-        camera: Option<Whole>,
+        mesh: Option<Uint>,
+        skin: Option<Uint>,
+        camera: Option<Uint>,
         weights: List<f32>,
         extensions: Option<Box<NodeExtensions>>,
         extras: Option<Raw>,
@@ -90,12 +90,12 @@ objects! {
         instancing = "EXT_mesh_gpu_instancing": Option<Instancing>,
         xmp = "KHR_xmp_json_ld": Option<PacketChoice>,
     }
-    LightChoice { light: Option<Whole>, }
+    LightChoice { light: Option<Uint>, }
     Visibility { visible: Option<bool>, }
     Instancing { attributes: Attributes, }
     Skin {
-        joints: List<Whole>,
-        inverse_bind_matrices: Option<Whole>,
+        joints: List<Uint>,
+        inverse_bind_matrices: Option<Uint>,
         extras: Option<Raw>,
     }
     Camera {
@@ -126,9 +126,9 @@ objects! {
     MeshExtras { target_names: List<String>, }
     Primitive {
         attributes: Attributes,
-        indices: Option<Whole>,
-        mode: Option<Whole>,
-        material: Option<Whole>,
+        indices: Option<Uint>,
+        mode: Option<Uint>,
+        material: Option<Uint>,
         targets: List<Attributes>,
         extensions: Option<Box<PrimitiveExtensions>>,
         extras: Option<Raw>,
@@ -138,13 +138,13 @@ objects! {
         variants = "KHR_materials_variants": Option<Mappings>,
     }
     Draco {
-        @required { buffer_view: Whole, }
+        @required { buffer_view: Uint, }
         attributes: Attributes,
     }
     Mappings { mappings: List<Mapping>, }
     Mapping {
-        @required { material: Whole, }
-        variants: List<Whole>,
+        @required { material: Uint, }
+        variants: List<Uint>,
     }
 
     Animation {
@@ -154,23 +154,23 @@ objects! {
         extensions: Option<XmpExtension>,
         extras: Option<Raw>,
     }
-    Channel { @required { sampler: Whole, target: ChannelTarget, } }
+    Channel { @required { sampler: Uint, target: ChannelTarget, } }
     ChannelTarget {
-        node: Option<Whole>,
+        node: Option<Uint>,
         path: Option<Box<str>>,
         extensions: Option<Box<TargetExtensions>>,
     }
     TargetExtensions { pointer = "KHR_animation_pointer": Option<Pointer>, }
     Pointer { @required { pointer: String, } }
     AnimationSampler {
-        @required { input: Whole, output: Whole, }
+        @required { input: Uint, output: Uint, }
         interpolation: Option<Box<str>>,
     }
 
     MaterialMetadata { extensions: Option<XmpExtension>, extras: Option<Raw>, }
     TextureInfo {
-        index: Option<Whole>,
-        tex_coord: Option<Whole>,
+        index: Option<Uint>,
+        tex_coord: Option<Uint>,
         extensions: Option<TextureInfoExtensions>,
     }
     TextureInfoExtensions { transform = "KHR_texture_transform": Option<TextureTransform>, }
@@ -178,62 +178,62 @@ objects! {
         offset: Option<[f32; 2]>,
         rotation: Option<f32>,
         scale: Option<[f32; 2]>,
-        tex_coord: Option<Whole>,
+        tex_coord: Option<Uint>,
     }
     Texture {
-        source: Option<Whole>,
-        sampler: Option<Whole>,
+        source: Option<Uint>,
+        sampler: Option<Uint>,
         extensions: Option<TextureExtensions>,
     }
     TextureExtensions {
         basisu = "KHR_texture_basisu": Option<ImageChoice>,
         webp = "EXT_texture_webp": Option<ImageChoice>,
     }
-    ImageChoice { source: Option<Whole>, }
+    ImageChoice { source: Option<Uint>, }
     Sampler {
-        mag_filter: Option<Whole>,
-        min_filter: Option<Whole>,
-        wrap_s: Option<Whole>,
-        wrap_t: Option<Whole>,
+        mag_filter: Option<Uint>,
+        min_filter: Option<Uint>,
+        wrap_s: Option<Uint>,
+        wrap_t: Option<Uint>,
     }
     Image {
         uri: Option<String>,
-        buffer_view: Option<Whole>,
+        buffer_view: Option<Uint>,
         extensions: Option<XmpExtension>,
         extras: Option<Raw>,
     }
 
     Accessor {
-        @required { component_type: Whole, count: Whole, r#type: Box<str>, }
-        buffer_view: Option<Whole>,
-        byte_offset: Option<Whole>,
+        @required { component_type: Uint, count: Uint, r#type: Box<str>, }
+        buffer_view: Option<Uint>,
+        byte_offset: Option<Uint>,
         normalized: Option<bool>,
         sparse: Option<Box<Sparse>>,
     }
-    Sparse { @required { count: Whole, indices: SparsePart, values: SparsePart, } }
+    Sparse { @required { count: Uint, indices: SparsePart, values: SparsePart, } }
     SparsePart {
-        @required { buffer_view: Whole, }
-        byte_offset: Option<Whole>,
-        component_type: Option<Whole>,
+        @required { buffer_view: Uint, }
+        byte_offset: Option<Uint>,
+        component_type: Option<Uint>,
     }
     BufferView {
-        @required { buffer: Whole, byte_length: Whole, }
-        byte_offset: Option<Whole>,
-        byte_stride: Option<Whole>,
+        @required { buffer: Uint, byte_length: Uint, }
+        byte_offset: Option<Uint>,
+        byte_stride: Option<Uint>,
         extensions: Option<Box<ViewExtensions>>,
     }
     ViewExtensions {
         khr = "KHR_meshopt_compression": Option<Meshopt>,
         ext = "EXT_meshopt_compression": Option<Meshopt>,
     }
-    Buffer { uri: Option<String>, byte_length: Option<Whole>, }
+    Buffer { uri: Option<String>, byte_length: Option<Uint>, }
 }
 
 #[cfg(feature = "meshopt")]
 objects! {
     Meshopt {
-        @required { buffer: Whole, byte_length: Whole, byte_stride: Whole, count: Whole, mode: String, }
-        byte_offset: Option<Whole>,
+        @required { buffer: Uint, byte_length: Uint, byte_stride: Uint, count: Uint, mode: String, }
+        byte_offset: Option<Uint>,
         filter: Option<String>,
     }
 }

@@ -16,8 +16,8 @@ use crate::{
     texture::Textures,
 };
 
-/// A material, and what it asks of the meshes that wear it.
-pub struct Surface {
+/// A material, and the vertex attributes that it needs.
+pub struct LoadedMaterial {
     pub material: Material,
     /// Which `TEXCOORD_n` its textures expect in each of the two UV sets.
     pub uv_sources: [Option<usize>; 2],
@@ -26,18 +26,22 @@ pub struct Surface {
 }
 
 /// The file's materials, and after them glTF's default one.
-pub fn load_all(loader: &Loader) -> Result<Vec<Surface>> {
+pub fn load_all(loader: &Loader) -> Result<Vec<LoadedMaterial>> {
     let textures = Textures::new(loader)?;
     loader.memory.spend(loader.root.materials.len(), 2 * size_of::<MaterialData>())?;
-    let mut surfaces =
+    let mut loaded_materials =
         loader.progress.in_parallel(progress::MATERIALS, &loader.root.materials, |index, text| {
             let place = Place::new("materials", index);
             let json =
                 serde_json::from_str(text.get()).map_err(|error| GltfError::invalid(json::cause(&error)));
             json.and_then(|json| load(loader, &textures, &json, place)).at(place)
         })?;
-    surfaces.push(Surface { material: defaults().into(), uv_sources: [None; 2], tangent_uv_set: None });
-    Ok(surfaces)
+    loaded_materials.push(LoadedMaterial {
+        material: defaults().into(),
+        uv_sources: [None; 2],
+        tangent_uv_set: None,
+    });
+    Ok(loaded_materials)
 }
 
 fn defaults() -> MaterialData {
@@ -46,7 +50,7 @@ fn defaults() -> MaterialData {
     material
 }
 
-fn load(loader: &Loader, textures: &Textures, json: &Value, place: Place) -> Result<Surface> {
+fn load(loader: &Loader, textures: &Textures, json: &Value, place: Place) -> Result<LoadedMaterial> {
     if !json.is_object() {
         return Err(GltfError::invalid("it is not an object"));
     }
@@ -85,7 +89,7 @@ fn load(loader: &Loader, textures: &Textures, json: &Value, place: Place) -> Res
     let directed = [Map::Normal, Map::ClearcoatNormal, Map::Anisotropy];
     let tangent_uv_set = directed.iter().find_map(|map| Some(material.maps.get(map)?.uv_set));
     let tangent_uv_set = tangent_uv_set.or(find(json, ANISOTROPY).map(|_| 0));
-    Ok(Surface { material: material.into(), uv_sources, tangent_uv_set })
+    Ok(LoadedMaterial { material: material.into(), uv_sources, tangent_uv_set })
 }
 
 fn read_section(section: &Section, json: &Value, textures: &Textures, to: &mut MaterialData) -> Result<()> {

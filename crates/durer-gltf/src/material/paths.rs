@@ -4,13 +4,13 @@ use std::slice::from_mut;
 
 use durer_scene::{Map, MaterialData};
 
-pub type Pick = fn(&mut MaterialData) -> &mut [f32];
+pub type FieldAccess = fn(&mut MaterialData) -> &mut [f32];
 
 /// An object in a material's JSON, and the paths inside it.
 pub struct Section {
     /// Empty for the material itself.
     pub path: &'static str,
-    pub numbers: &'static [(&'static str, Pick)],
+    pub numbers: &'static [(&'static str, FieldAccess)],
     pub textures: &'static [(&'static str, Map)],
 }
 

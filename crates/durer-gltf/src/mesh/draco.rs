@@ -6,12 +6,12 @@ use crate::{
     GltfError, GltfErrorKind,
     accessor::{Accessor, check_indices},
     error::Result,
-    json::{Attributes, Whole},
+    json::{Attributes, Uint},
     limits::check,
     load::Loader,
 };
 
-/// What the decoder's tables take, beside the attributes.
+/// The memory of the decoder's tables, beside the attributes.
 const BYTES_PER_FACE: u64 = 128;
 const BYTES_PER_POINT: u64 = 32;
 
@@ -22,7 +22,7 @@ pub struct Draco<'a> {
 }
 
 impl<'a> Draco<'a> {
-    pub fn decode(loader: &'a Loader<'a>, view: Whole, ids: &'a Attributes) -> Result<Self> {
+    pub fn decode(loader: &'a Loader<'a>, view: Uint, ids: &'a Attributes) -> Result<Self> {
         let (bytes, _) = loader.view(view)?;
         loader.memory.spend(bytes.len(), 1)?;
         let (left, elements) = (loader.memory.left(), loader.options.limits.accessor_elements);
@@ -60,7 +60,7 @@ impl<'a> Draco<'a> {
     }
 
     /// The values of an attribute, if it is one of the compressed ones.
-    pub fn attribute(&self, name: &str, accessor: Whole) -> Option<Result<Accessor<'a>>> {
+    pub fn attribute(&self, name: &str, accessor: Uint) -> Option<Result<Accessor<'a>>> {
         let id = self.ids.get(name)?.get();
         let Some(values) = self.mesh.attribute_by_unique_id(id as u32) else {
             return Some(Err(GltfError::invalid(format_args!("the Draco data has no attribute {id}"))));

@@ -5,18 +5,18 @@ use durer_scene::{Influence, MeshData, MorphTarget};
 use super::{morph, tangents, topology, vertices::Vertices};
 use crate::{
     error::{At, Place, Result},
-    json::{self, Attributes, Whole},
+    json::{self, Attributes, Uint},
     load::Loader,
-    material::Surface,
+    material::LoadedMaterial,
 };
 
 /// The names that a mesh gives its primitives.
-pub struct Labels<'a> {
+pub struct MeshNames<'a> {
     mesh: &'a str,
     targets: Vec<String>,
 }
 
-impl<'a> Labels<'a> {
+impl<'a> MeshNames<'a> {
     pub fn of(mesh: &'a json::Mesh) -> Self {
         // Not in the specification, but where every exporter puts them.
         let extras = mesh.extras.as_ref().and_then(|extras| serde_json::from_str(extras.get()).ok());
@@ -25,30 +25,30 @@ impl<'a> Labels<'a> {
     }
 }
 
-/// All that decides a primitive's geometry.
+/// The inputs of a primitive's geometry. Primitives with equal keys share one mesh.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Recipe<'a> {
+pub struct GeometryKey<'a> {
     pub attributes: &'a Attributes,
-    pub indices: Option<Whole>,
-    pub draco: Option<(Whole, &'a Attributes)>,
+    pub indices: Option<Uint>,
+    pub draco: Option<(Uint, &'a Attributes)>,
     mode: usize,
     targets: &'a [Attributes],
     uv_sources: [usize; 2],
     tangent_uv_set: Option<usize>,
 }
 
-impl<'a> Recipe<'a> {
-    /// `surfaces` are the materials that the primitive can wear, the default one first.
+impl<'a> GeometryKey<'a> {
+    /// `loaded_materials` are those of the primitive and its variants, the default one first.
     pub fn new<'s>(
         loader: &Loader,
         json: &'a json::Primitive,
-        surfaces: impl Iterator<Item = &'s Surface>,
+        loaded_materials: impl Iterator<Item = &'s LoadedMaterial>,
         place: Place,
     ) -> Self {
         let (mut uv_sources, mut tangent_uv_set) = ([None; 2], None);
-        for surface in surfaces {
-            tangent_uv_set = tangent_uv_set.or(surface.tangent_uv_set);
-            for (chosen, wanted) in uv_sources.iter_mut().zip(surface.uv_sources) {
+        for loaded in loaded_materials {
+            tangent_uv_set = tangent_uv_set.or(loaded.tangent_uv_set);
+            for (chosen, wanted) in uv_sources.iter_mut().zip(loaded.uv_sources) {
                 let Some(wanted) = wanted else { continue };
                 let name = format!("TEXCOORD_{wanted}");
                 if json.attributes.get(&name).is_none() {
@@ -62,7 +62,7 @@ impl<'a> Recipe<'a> {
             attributes: &json.attributes,
             indices: json.indices,
             draco: json.draco().map(|draco| (draco.buffer_view, &draco.attributes)),
-            mode: match json.mode.map_or(topology::TRIANGLES, Whole::get) {
+            mode: match json.mode.map_or(topology::TRIANGLES, Uint::get) {
                 // Draco decodes to a list, whatever it was made from.
                 topology::TRIANGLE_STRIP if json.draco().is_some() => topology::TRIANGLES,
                 mode => mode,
@@ -73,11 +73,11 @@ impl<'a> Recipe<'a> {
         }
     }
 
-    pub fn decode(self, loader: &Loader, labels: &Labels, place: Place) -> Result<MeshData> {
+    pub fn decode(self, loader: &Loader, mesh_names: &MeshNames, place: Place) -> Result<MeshData> {
         let (vertices, indices) = Vertices::open(loader, self, place)?;
         let mut mesh = MeshData::default();
-        loader.memory.spend(1, size_of::<MeshData>() + labels.mesh.len())?;
-        mesh.name = labels.mesh.to_owned();
+        loader.memory.spend(1, size_of::<MeshData>() + mesh_names.mesh.len())?;
+        mesh.name = mesh_names.mesh.to_owned();
         (mesh.topology, mesh.indices) = topology::as_list(self.mode, indices, loader.memory)?;
         mesh.positions = vertices.read("POSITION", 3..=3)?;
         mesh.normals = vertices.read("NORMAL", 3..=3)?;
@@ -90,7 +90,7 @@ impl<'a> Recipe<'a> {
         mesh.colors = vertices.read("COLOR_0", 3..=4)?;
         mesh.influences = influences(loader, &vertices)?;
         for (index, offsets) in self.targets.iter().enumerate() {
-            let name = labels.targets.get(index).map_or("", String::as_str);
+            let name = mesh_names.targets.get(index).map_or("", String::as_str);
             loader.memory.spend(1, size_of::<MorphTarget>() + name.len())?;
             let mut target =
                 morph::read(loader, &vertices, offsets, &mesh).at(Place::new("targets", index))?;
@@ -118,10 +118,12 @@ fn influences(loader: &Loader, vertices: &Vertices) -> Result<Vec<Influence>> {
     let mut influences = vec![Influence::default(); vertices.kept() * per_vertex];
     for (set, [joints, weights]) in names.iter().enumerate() {
         let joints = vertices.read::<[f32; 4]>(joints, 4..=4)?;
-        let pulls = joints.into_iter().zip(vertices.read::<[f32; 4]>(weights, 4..=4)?);
-        for (vertex, (joints, weights)) in influences.chunks_exact_mut(per_vertex).zip(pulls) {
-            for (pull, (joint, weight)) in vertex[4 * set..].iter_mut().zip(joints.into_iter().zip(weights)) {
-                *pull = Influence { joint: joint as u16, weight: weight.max(0.0) };
+        let pairs = joints.into_iter().zip(vertices.read::<[f32; 4]>(weights, 4..=4)?);
+        for (vertex, (joints, weights)) in influences.chunks_exact_mut(per_vertex).zip(pairs) {
+            for (influence, (joint, weight)) in
+                vertex[4 * set..].iter_mut().zip(joints.into_iter().zip(weights))
+            {
+                *influence = Influence { joint: joint as u16, weight: weight.max(0.0) };
             }
         }
     }
@@ -130,15 +132,15 @@ fn influences(loader: &Loader, vertices: &Vertices) -> Result<Vec<Influence>> {
 }
 
 fn normalize(vertex: &mut [Influence]) {
-    let mut sum: f64 = vertex.iter().map(|pull| f64::from(pull.weight)).sum();
+    let mut sum: f64 = vertex.iter().map(|influence| f64::from(influence.weight)).sum();
     if sum == 0.0 {
         (vertex[0].weight, sum) = (1.0, 1.0);
     }
-    for pull in vertex {
-        pull.weight = (f64::from(pull.weight) / sum) as f32;
+    for influence in vertex {
+        influence.weight = (f64::from(influence.weight) / sum) as f32;
         // Exporters leave any number beside a weight of 0.
-        if pull.weight == 0.0 {
-            pull.joint = 0;
+        if influence.weight == 0.0 {
+            influence.joint = 0;
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Meshes: which geometry each primitive has, and which materials it can wear.
+//! Meshes: which geometry each primitive has, and which materials it can use.
 
 #[cfg(feature = "draco")]
 mod draco;
@@ -11,22 +11,22 @@ mod vertices;
 use durer_scene::{Mesh, MeshData};
 use foldhash::HashMap;
 
-use self::geometry::Recipe;
+use self::geometry::GeometryKey;
 use crate::{
     error::{At, Place, Result},
     json,
     load::Loader,
-    material::Surface,
+    material::LoadedMaterial,
     progress,
 };
 
-/// What glTF calls a mesh.
+/// A glTF mesh: a group of primitives.
 pub struct MeshGroup {
     pub primitives: Vec<Primitive>,
     /// The default weight of each morph target.
     pub weights: Vec<f32>,
     /// The triangles, lines and points of all primitives.
-    pub shapes: usize,
+    pub triangles: usize,
     /// One more than the highest joint that moves a vertex.
     pub joints: usize,
     /// The number of joints that move each primitive, added up. A pose holds only those.
@@ -48,17 +48,17 @@ impl Primitive {
 }
 
 /// A primitive whose geometry has yet to be decoded.
-struct Planned {
+struct PendingPrimitive {
     group: usize,
     job: usize,
     material: usize,
     variants: Vec<(usize, usize)>,
 }
 
-pub fn load_all(loader: &Loader, surfaces: &[Surface]) -> Result<Vec<MeshGroup>> {
+pub fn load_all(loader: &Loader, loaded_materials: &[LoadedMaterial]) -> Result<Vec<MeshGroup>> {
     // Primitives that differ only in their material share one mesh, which is decoded once.
-    let (mut jobs, mut job_by_recipe, mut plan) = (Vec::new(), HashMap::default(), Vec::new());
-    let labels: Vec<_> = loader.root.meshes.iter().map(geometry::Labels::of).collect();
+    let (mut jobs, mut job_by_key, mut plan) = (Vec::new(), HashMap::default(), Vec::new());
+    let mesh_names: Vec<_> = loader.root.meshes.iter().map(geometry::MeshNames::of).collect();
     for (group, mesh) in loader.root.meshes.iter().enumerate() {
         for (index, json) in mesh.primitives.iter().enumerate() {
             let place = Place::new("meshes", group).then("primitives", index);
@@ -67,28 +67,28 @@ pub fn load_all(loader: &Loader, surfaces: &[Surface]) -> Result<Vec<MeshGroup>>
                 continue;
             }
             let (material, variants) = materials(loader, json).at(place)?;
-            let worn = variants.iter().map(|&(_, material)| material);
-            let worn = std::iter::once(material).chain(worn).map(|index| &surfaces[index]);
-            let recipe = Recipe::new(loader, json, worn, place);
-            let job = *job_by_recipe.entry(recipe).or_insert_with(|| {
-                jobs.push((recipe, &labels[group], place));
+            let used = variants.iter().map(|&(_, material)| material);
+            let used = std::iter::once(material).chain(used).map(|index| &loaded_materials[index]);
+            let key = GeometryKey::new(loader, json, used, place);
+            let job = *job_by_key.entry(key).or_insert_with(|| {
+                jobs.push((key, &mesh_names[group], place));
                 jobs.len() - 1
             });
-            plan.push(Planned { group, job, material, variants });
+            plan.push(PendingPrimitive { group, job, material, variants });
         }
     }
-    let decoded = loader.progress.in_parallel(progress::MESHES, &jobs, |_, &(recipe, labels, place)| {
-        let data = recipe.decode(loader, labels, place).at(place)?;
+    let decoded = loader.progress.in_parallel(progress::MESHES, &jobs, |_, &(key, mesh_names, place)| {
+        let data = key.decode(loader, mesh_names, place).at(place)?;
         let joints = count_joints(&data);
         Ok((Mesh::new(data), joints))
     })?;
 
     let mut groups: Vec<_> = loader.root.meshes.iter().map(empty_group).collect();
-    for Planned { group, job, material, variants } in plan {
+    for PendingPrimitive { group, job, material, variants } in plan {
         let (group, (mesh, [joints, used_joints])) = (&mut groups[group], &decoded[job]);
         let data = mesh.get();
         if !data.indices.is_empty() {
-            group.shapes += data.indices.len() / data.topology.corners();
+            group.triangles += data.indices.len() / data.topology.corners();
             group.joints = group.joints.max(*joints);
             group.used_joints += used_joints;
             group.primitives.push(Primitive { mesh: mesh.clone(), material, variants });
@@ -99,7 +99,7 @@ pub fn load_all(loader: &Loader, surfaces: &[Surface]) -> Result<Vec<MeshGroup>>
 
 /// One more than the highest joint, and the number of different ones.
 fn count_joints(mesh: &MeshData) -> [usize; 2] {
-    let joints = || mesh.influences.iter().map(|pull| usize::from(pull.joint));
+    let joints = || mesh.influences.iter().map(|influence| usize::from(influence.joint));
     let mut is_used = vec![false; joints().max().map_or(0, |highest| highest + 1)];
     [is_used.len(), joints().filter(|&joint| !std::mem::replace(&mut is_used[joint], true)).count()]
 }
@@ -107,7 +107,7 @@ fn count_joints(mesh: &MeshData) -> [usize; 2] {
 fn empty_group(json: &json::Mesh) -> MeshGroup {
     let mut weights = json.weights.to_vec();
     weights.resize(json.primitives.iter().map(|primitive| primitive.targets.len()).max().unwrap_or(0), 0.0);
-    MeshGroup { primitives: Vec::new(), weights, shapes: 0, joints: 0, used_joints: 0 }
+    MeshGroup { primitives: Vec::new(), weights, triangles: 0, joints: 0, used_joints: 0 }
 }
 
 fn materials(loader: &Loader, json: &json::Primitive) -> Result<(usize, Vec<(usize, usize)>)> {

@@ -8,7 +8,7 @@ use glam::Vec3;
 use super::vertices::Vertices;
 use crate::{
     error::{At, Result},
-    json::{Attributes, Whole},
+    json::{Attributes, Uint},
     load::Loader,
 };
 
@@ -18,7 +18,7 @@ pub fn read(loader: &Loader, vertices: &Vertices, json: &Attributes, base: &Mesh
     let has_base = [true, !base.normals.is_empty(), !base.tangents.is_empty()];
     let accessors = [0, 1, 2].map(|list| json.get(ATTRIBUTES[list]).filter(|_| has_base[list]));
     let is_sparse =
-        |index: &Whole| loader.root.accessors.get(index.get()).is_some_and(|it| it.buffer_view.is_none());
+        |index: &Uint| loader.root.accessors.get(index.get()).is_some_and(|it| it.buffer_view.is_none());
     if loader.options.sparse_morph_targets && accessors.iter().flatten().all(is_sparse) {
         return read_sparse(loader, vertices, accessors);
     }
@@ -30,7 +30,7 @@ pub fn read(loader: &Loader, vertices: &Vertices, json: &Attributes, base: &Mesh
     Ok(target)
 }
 
-fn read_sparse(loader: &Loader, vertices: &Vertices, accessors: [Option<Whole>; 3]) -> Result<MorphTarget> {
+fn read_sparse(loader: &Loader, vertices: &Vertices, accessors: [Option<Uint>; 3]) -> Result<MorphTarget> {
     // Each accessor has indices of its own, and the target needs their union.
     let mut moved = BTreeMap::<u32, [Vec3; 3]>::new();
     for (list, name) in ATTRIBUTES.into_iter().enumerate() {

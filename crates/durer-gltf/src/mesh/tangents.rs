@@ -8,11 +8,11 @@ use crate::{
     load::Loader,
 };
 
-/// What `generate_tangents` holds for each corner of a triangle while it works.
+/// The working memory of `generate_tangents`, for each corner of a triangle.
 const WORKING_BYTES_PER_CORNER: usize = 56;
 /// A vertex's position, normal, tangent, two UVs and colour.
 const ATTRIBUTE_BYTES: usize = size_of::<[f32; 3 + 3 + 4 + 2 * 2 + 4]>();
-/// What one morph target adds to its position and normal.
+/// One morph target's offsets for a vertex's position and normal.
 const OFFSET_BYTES: usize = size_of::<[f32; 3 + 3]>();
 const SPARSE_OFFSET_BYTES: usize = OFFSET_BYTES + size_of::<u32>();
 

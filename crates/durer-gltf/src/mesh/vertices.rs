@@ -7,12 +7,12 @@ use glam::Vec3;
 
 #[cfg(feature = "draco")]
 use super::draco::Draco;
-use super::geometry::Recipe;
+use super::geometry::GeometryKey;
 use crate::{
     GltfError,
     accessor::{Accessor, Sparse},
     error::{At, Place, Result},
-    json::{Attributes, Whole},
+    json::{Attributes, Uint},
     load::Loader,
 };
 
@@ -24,22 +24,22 @@ pub struct Vertices<'a> {
     draco: Option<Draco<'a>>,
     count: usize,
     /// The vertices to keep, where that is not all of them.
-    picks: Option<Vec<u32>>,
+    subset: Option<Vec<u32>>,
 }
 
 impl<'a> Vertices<'a> {
     /// The vertices, and indices into those that are kept.
-    pub fn open(loader: &'a Loader<'a>, recipe: Recipe<'a>, place: Place) -> Result<(Self, Vec<u32>)> {
+    pub fn open(loader: &'a Loader<'a>, key: GeometryKey<'a>, place: Place) -> Result<(Self, Vec<u32>)> {
         let mut vertices = Self {
             loader,
-            attributes: recipe.attributes,
+            attributes: key.attributes,
             place,
             #[cfg(feature = "draco")]
-            draco: recipe.draco.map(|(view, ids)| Draco::decode(loader, view, ids)).transpose()?,
+            draco: key.draco.map(|(view, ids)| Draco::decode(loader, view, ids)).transpose()?,
             count: 0,
-            picks: None,
+            subset: None,
         };
-        let positions = recipe.attributes.get("POSITION").unwrap_or_default();
+        let positions = key.attributes.get("POSITION").unwrap_or_default();
         let positions = positions.pick("accessors", &loader.root.accessors).at("POSITION")?;
         vertices.count = positions.count.get();
         #[cfg(feature = "draco")]
@@ -49,10 +49,10 @@ impl<'a> Vertices<'a> {
                 return Ok((vertices, indices));
             }
         }
-        if recipe.draco.is_some() && positions.buffer_view.is_none() {
+        if key.draco.is_some() && positions.buffer_view.is_none() {
             crate::extension::require("KHR_draco_mesh_compression")?;
         }
-        let mut indices = match recipe.indices {
+        let mut indices = match key.indices {
             Some(index) => {
                 loader.accessor(index).and_then(|all| all.indices(vertices.count)).at("indices")?
             }
@@ -65,13 +65,13 @@ impl<'a> Vertices<'a> {
         };
         // Converters often give hundreds of primitives one pool of vertices. Each keeps only its own.
         if indices.len() < vertices.count {
-            vertices.picks = Some(renumber(&mut indices));
+            vertices.subset = Some(renumber(&mut indices));
         }
         Ok((vertices, indices))
     }
 
     pub fn kept(&self) -> usize {
-        self.picks.as_ref().map_or(self.count, Vec::len)
+        self.subset.as_ref().map_or(self.count, Vec::len)
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -86,16 +86,16 @@ impl<'a> Vertices<'a> {
     }
 
     /// Like [`read`](Self::read), for a morph target's attribute.
-    pub fn read_offsets(&self, name: &str, accessor: Whole) -> Result<Vec<Vec3>> {
+    pub fn read_offsets(&self, name: &str, accessor: Uint) -> Result<Vec<Vec3>> {
         self.values(name, self.loader.accessor(accessor)?, 3..=4)
     }
 
     /// Each kept vertex that an accessor without a buffer view has an offset for, with that offset.
-    pub fn read_sparse_offsets(&self, name: &str, accessor: Whole) -> Result<Vec<(u32, Vec3)>> {
+    pub fn read_sparse_offsets(&self, name: &str, accessor: Uint) -> Result<Vec<(u32, Vec3)>> {
         let Sparse { count, indices, values } = self.loader.sparse_accessor(accessor)?;
         self.check_length(name, count)?;
-        let renumbered = |vertex: u32| match &self.picks {
-            Some(picks) => picks.binary_search(&vertex).ok().map(|index| index as u32),
+        let renumbered = |vertex: u32| match &self.subset {
+            Some(subset) => subset.binary_search(&vertex).ok().map(|index| index as u32),
             None => ((vertex as usize) < self.count).then_some(vertex),
         };
         let offsets = indices.into_iter().zip(values.of_width(3..=4)?.vectors(None)?);
@@ -113,7 +113,7 @@ impl<'a> Vertices<'a> {
 
     fn values<T: Pod>(&self, name: &str, from: Accessor, widths: RangeInclusive<usize>) -> Result<Vec<T>> {
         self.check_length(name, from.count)?;
-        let mut values = from.of_width(widths)?.vectors(self.picks.as_deref())?;
+        let mut values = from.of_width(widths)?.vectors(self.subset.as_deref())?;
         values.truncate(self.kept());
         Ok(values)
     }

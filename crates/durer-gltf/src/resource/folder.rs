@@ -11,7 +11,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::{GltfError, error::Result, warning::Warnings};
 
-/// A folder's entries, by their [`loose`] names.
+/// A folder's entries, by their [`folded`] names.
 type Listing = HashMap<String, Vec<OsString>>;
 
 pub struct Folder {
@@ -52,7 +52,7 @@ impl Folder {
             let exact = path.join(if name.ends_with(':') { format!("{name}/") } else { name.into() });
             let next = match exact.canonicalize() {
                 Ok(next) => Some(next),
-                Err(_) => self.alike(&path, name)?.and_then(|name| path.join(name).canonicalize().ok()),
+                Err(_) => self.find_folded(&path, name)?.and_then(|name| path.join(name).canonicalize().ok()),
             };
             match next {
                 Some(next) if self.confine && !next.starts_with(&self.path) => return Err(outside()),
@@ -63,10 +63,10 @@ impl Folder {
         Ok(Some(path))
     }
 
-    fn alike(&self, folder: &Path, name: &str) -> Result<Option<OsString>> {
+    fn find_folded(&self, folder: &Path, name: &str) -> Result<Option<OsString>> {
         let mut listings = self.listings.lock().unwrap_or_else(PoisonError::into_inner);
         let listing = listings.entry(folder.to_owned()).or_insert_with(|| list(folder));
-        match listing.get(&loose(name)).map_or(&[][..], Vec::as_slice) {
+        match listing.get(&folded(name)).map_or(&[][..], Vec::as_slice) {
             [first, second, ..] => Err(GltfError::unreadable(format_args!(
                 "it could mean either {} or {}",
                 first.display(),
@@ -80,13 +80,13 @@ impl Folder {
 fn list(folder: &Path) -> Listing {
     let mut listing = Listing::default();
     for name in folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.file_name()) {
-        listing.entry(loose(&name.to_string_lossy())).or_default().push(name);
+        listing.entry(folded(&name.to_string_lossy())).or_default().push(name);
     }
     listing.values_mut().for_each(|names| names.sort());
     listing
 }
 
-/// A name without what Windows and macOS ignore: case, how accents are composed, and outer spaces.
-fn loose(name: &str) -> String {
+/// A name without the differences that Windows and macOS ignore: case, composed accents and outer spaces.
+fn folded(name: &str) -> String {
     name.trim().nfd().flat_map(char::to_lowercase).collect()
 }

@@ -24,7 +24,7 @@ use crate::{
     warning::Warnings,
 };
 
-/// Where a file is. URIs that lead to one file on disk have one location.
+/// A resolved URI. URIs that lead to one file on disk have one location.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Location {
     Disk(PathBuf),

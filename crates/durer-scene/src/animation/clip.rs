@@ -7,12 +7,13 @@ use super::{Curve, Property};
 /// One property of one target, over time.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[doc(alias = "track")]
 pub struct Channel {
     /// An index into the targets of whichever [`AnimationPlayer`](super::AnimationPlayer) plays it.
     pub target: usize,
-    /// What changes.
+    /// The animated property.
     pub property: Property,
-    /// How it changes.
+    /// Its keyframes.
     pub curve: Curve,
 }
 
@@ -25,6 +26,7 @@ impl Channel {
 
 /// Channels that play together, such as a walk. Cheap to clone, and many players can share one.
 #[derive(Clone, Debug)]
+#[doc(alias = "AnimationClip", alias = "action")]
 pub struct Clip(Arc<ClipData>);
 
 #[derive(Debug)]
@@ -32,9 +34,9 @@ struct ClipData {
     name: String,
     duration: f32,
     channels: Vec<Channel>,
-    /// Where each channel's value lies among the sampled floats. Channels with one curve share a place.
-    places: Vec<Range<usize>>,
-    /// The first channel to use each place.
+    /// Where each channel's value lies among the sampled floats. Channels with one curve share a range.
+    ranges: Vec<Range<usize>>,
+    /// The first channel to use each range.
     distinct: Vec<usize>,
 }
 
@@ -43,18 +45,18 @@ impl Clip {
     pub fn new(name: impl Into<String>, channels: impl IntoIterator<Item = Channel>) -> Self {
         let channels: Vec<_> = channels.into_iter().collect();
         let (mut known, mut distinct, mut end) = (HashMap::default(), Vec::new(), 0);
-        let places = channels.iter().enumerate().map(|(index, channel)| {
-            let place = known.entry((channel.curve.identity(), channel.property.is_rotation()));
-            let place = place.or_insert_with(|| {
+        let ranges = channels.iter().enumerate().map(|(index, channel)| {
+            let range = known.entry((channel.curve.identity(), channel.property.is_rotation()));
+            let range = range.or_insert_with(|| {
                 distinct.push(index);
                 end += channel.curve.width();
                 end - channel.curve.width()..end
             });
-            place.clone()
+            range.clone()
         });
-        let places = places.collect();
+        let ranges = ranges.collect();
         let duration = channels.iter().filter_map(|c| c.curve.times().last().copied()).fold(0.0, f32::max);
-        Self(Arc::new(ClipData { name: name.into(), duration, channels, places, distinct }))
+        Self(Arc::new(ClipData { name: name.into(), duration, channels, ranges, distinct }))
     }
 
     /// The label to play it by.
@@ -67,7 +69,7 @@ impl Clip {
         self.0.duration
     }
 
-    /// What it animates.
+    /// One channel for each animated property.
     pub fn channels(&self) -> &[Channel] {
         &self.0.channels
     }
@@ -78,12 +80,12 @@ impl Clip {
         time: f32,
         floats: &'a mut Vec<f32>,
     ) -> impl Iterator<Item = (&'a Channel, &'a [f32])> {
-        let ClipData { channels, places, distinct, .. } = &*self.0;
-        floats.resize(distinct.last().map_or(0, |&last| places[last].end), 0.0);
+        let ClipData { channels, ranges, distinct, .. } = &*self.0;
+        floats.resize(distinct.last().map_or(0, |&last| ranges[last].end), 0.0);
         for &index in distinct {
             let Channel { curve, property, .. } = &channels[index];
-            curve.sample(time, property.is_rotation(), &mut floats[places[index].clone()]);
+            curve.sample(time, property.is_rotation(), &mut floats[ranges[index].clone()]);
         }
-        channels.iter().zip(places.iter().map(|place| &floats[place.clone()]))
+        channels.iter().zip(ranges.iter().map(|range| &floats[range.clone()]))
     }
 }

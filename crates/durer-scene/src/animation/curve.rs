@@ -17,6 +17,7 @@ pub enum Interpolation {
 
 /// Values over time. Before the first key and after the last, the value holds. Cheap to clone.
 #[derive(Clone, Debug, PartialEq)]
+#[doc(alias = "keyframes", alias = "AnimationSampler", alias = "spline")]
 pub struct Curve {
     interpolation: Interpolation,
     times: Arc<[f32]>,
@@ -79,7 +80,7 @@ impl Curve {
         Self::new(Interpolation::Linear, times, bytemuck::cast_slice(&values))
     }
 
-    /// How it moves between keys.
+    /// The interpolation between keyframes.
     pub fn interpolation(&self) -> Interpolation {
         self.interpolation
     }
@@ -103,7 +104,7 @@ impl Curve {
         if self.interpolation == Interpolation::Cubic { 3 } else { 1 }
     }
 
-    /// The same for curves that share their keys.
+    /// A hash key that is equal for curves that share their keyframes.
     pub(super) fn identity(&self) -> impl std::hash::Hash + Eq + use<> {
         (self.interpolation, self.times.as_ptr(), self.values.as_ptr())
     }

@@ -24,6 +24,7 @@ use super::{
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias = "animator", alias = "AnimationMixer")]
 pub struct AnimationPlayer {
     /// Clip seconds for each real second. Below 0 plays backwards.
     pub speed: f32,
@@ -35,8 +36,8 @@ pub struct AnimationPlayer {
     targets: Vec<Target>,
     clips: Vec<Clip>,
     /// The present clip last, after any that are fading out.
-    layers: Vec<Layer>,
-    /// Weight for each second.
+    active_clips: Vec<ActiveClip>,
+    /// The weight that the present clip gains in each second of a cross-fade.
     fade_rate: f32,
     /// Clips that have stopped, whose properties have yet to be put back.
     ended: Vec<usize>,
@@ -47,7 +48,7 @@ pub struct AnimationPlayer {
 }
 
 #[derive(Clone, Debug)]
-struct Layer {
+struct ActiveClip {
     clip: usize,
     time: f32,
     weight: f32,
@@ -99,7 +100,7 @@ impl AnimationPlayer {
             paused: false,
             targets: targets.into_iter().map(Into::into).collect(),
             clips: clips.into_iter().collect(),
-            layers: Vec::new(),
+            active_clips: Vec::new(),
             fade_rate: 0.0,
             ended: Vec::new(),
             rest: HashMap::default(),
@@ -107,7 +108,7 @@ impl AnimationPlayer {
         }
     }
 
-    /// What the channels' indices stand for.
+    /// The entities and materials that the channels index.
     pub fn targets(&self) -> &[Target] {
         &self.targets
     }
@@ -125,13 +126,14 @@ impl AnimationPlayer {
     /// Starts a clip from its beginning, at once. An index past the clips is like [`stop`](Self::stop).
     pub fn play(&mut self, clip: usize) {
         self.stop();
-        let layer = Layer { clip, time: 0.0, weight: 1.0, looping: self.looping };
-        self.layers.extend((clip < self.clips.len()).then_some(layer));
+        let active = ActiveClip { clip, time: 0.0, weight: 1.0, looping: self.looping };
+        self.active_clips.extend((clip < self.clips.len()).then_some(active));
         self.paused = false;
     }
 
     /// Blends from the present pose into a clip over `seconds`. Does nothing if that clip is the
     /// present one, so it can be called every frame.
+    #[doc(alias = "crossfade", alias = "blend", alias = "transition")]
     pub fn cross_fade(&mut self, clip: usize, seconds: f32) {
         if self.clip() == Some(clip) {
             return;
@@ -139,70 +141,72 @@ impl AnimationPlayer {
         if clip >= self.clips.len() || seconds.is_nan() || seconds <= 0.0 {
             return self.play(clip);
         }
-        let fading = self.layers.iter().position(|layer| layer.clip == clip);
-        let new = Layer { clip, time: 0.0, weight: 0.0, looping: self.looping };
-        let layer = fading.map_or(new, |index| self.layers.remove(index));
-        if layer.weight == 1.0 {
-            // It is back before any other gained weight, so no fade is left to end those.
+        let fading = self.active_clips.iter().position(|active| active.clip == clip);
+        let new = ActiveClip { clip, time: 0.0, weight: 0.0, looping: self.looping };
+        let active = fading.map_or(new, |index| self.active_clips.remove(index));
+        if active.weight == 1.0 {
+            // The clip is back before any other gained weight, so no fade is left to end those.
             self.stop();
         }
-        self.fade_rate = (1.0 - layer.weight) / seconds;
-        self.layers.push(layer);
+        self.fade_rate = (1.0 - active.weight) / seconds;
+        self.active_clips.push(active);
         self.paused = false;
     }
 
     /// Returns the targets to rest.
     pub fn stop(&mut self) {
-        self.ended.extend(self.layers.drain(..).map(|layer| layer.clip));
+        self.ended.extend(self.active_clips.drain(..).map(|active| active.clip));
         self.stale = true;
     }
 
     /// Jumps to a time in the present clip, clamped to its length.
     pub fn seek(&mut self, seconds: f32) {
-        if let Some(layer) = self.layers.last_mut().filter(|_| !seconds.is_nan()) {
-            layer.time = seconds.clamp(0.0, self.clips[layer.clip].duration());
+        if let Some(active) = self.active_clips.last_mut().filter(|_| !seconds.is_nan()) {
+            active.time = seconds.clamp(0.0, self.clips[active.clip].duration());
             self.stale = true;
         }
     }
 
     /// The index of the present clip.
     pub fn clip(&self) -> Option<usize> {
-        self.layers.last().map(|layer| layer.clip)
+        self.active_clips.last().map(|active| active.clip)
     }
 
     /// Seconds into the present clip.
     pub fn time(&self) -> f32 {
-        self.layers.last().map_or(0.0, |layer| layer.time)
+        self.active_clips.last().map_or(0.0, |active| active.time)
     }
 
     /// Whether more time would change the pose.
     pub fn is_playing(&self) -> bool {
-        let Some(layer) = self.layers.last().filter(|_| !self.paused) else { return false };
-        let duration = self.clips[layer.clip].duration();
-        let has_room = if self.speed > 0.0 { layer.time < duration } else { layer.time > 0.0 };
-        layer.weight < 1.0 || self.speed != 0.0 && duration > 0.0 && (self.looping || has_room)
+        let Some(active) = self.active_clips.last().filter(|_| !self.paused) else { return false };
+        let duration = self.clips[active.clip].duration();
+        let has_room = if self.speed > 0.0 { active.time < duration } else { active.time > 0.0 };
+        active.weight < 1.0 || self.speed != 0.0 && duration > 0.0 && (self.looping || has_room)
     }
 
     fn advance(&mut self, seconds: f32) {
-        if let Some(present) = self.layers.last_mut() {
+        if let Some(present) = self.active_clips.last_mut() {
             present.looping = self.looping;
         }
         if !self.is_playing() || seconds == 0.0 || !(seconds * self.speed).is_finite() {
             return;
         }
         self.stale = true;
-        for layer in &mut self.layers {
-            let (time, duration) = (layer.time + seconds * self.speed, self.clips[layer.clip].duration());
-            let wraps = layer.looping && duration > 0.0;
-            layer.time = if wraps { time.rem_euclid(duration) } else { time.clamp(0.0, duration) };
+        for active in &mut self.active_clips {
+            let (time, duration) = (active.time + seconds * self.speed, self.clips[active.clip].duration());
+            let wraps = active.looping && duration > 0.0;
+            active.time = if wraps { time.rem_euclid(duration) } else { time.clamp(0.0, duration) };
         }
-        if let Some((present, fading)) = self.layers.split_last_mut().filter(|(last, _)| last.weight < 1.0) {
+        if let Some((present, fading)) =
+            self.active_clips.split_last_mut().filter(|(last, _)| last.weight < 1.0)
+        {
             let weight = (present.weight + self.fade_rate * seconds.abs()).min(1.0);
-            fading.iter_mut().for_each(|layer| layer.weight *= (1.0 - weight) / (1.0 - present.weight));
+            fading.iter_mut().for_each(|active| active.weight *= (1.0 - weight) / (1.0 - present.weight));
             present.weight = weight;
             if weight == 1.0 {
                 let count = fading.len();
-                self.ended.extend(self.layers.drain(..count).map(|layer| layer.clip));
+                self.ended.extend(self.active_clips.drain(..count).map(|active| active.clip));
             }
         }
     }
@@ -212,7 +216,7 @@ impl AnimationPlayer {
         for clip in std::mem::take(&mut self.ended) {
             self.at_rest(clip).for_each(|(channel, value)| self.write(properties, channel, value));
         }
-        match self.layers.as_slice() {
+        match self.active_clips.as_slice() {
             [only] if only.weight == 1.0 => {
                 for (channel, value) in self.clips[only.clip].sample(only.time, floats) {
                     self.write(properties, channel, value);
@@ -237,7 +241,7 @@ impl AnimationPlayer {
 
     /// Notes the rest values of clips that are about to play for the first time.
     fn remember_rest(&mut self, properties: &mut Properties) {
-        for clip in self.layers.iter().map(|layer| layer.clip) {
+        for clip in self.active_clips.iter().map(|active| active.clip) {
             if self.rest.contains_key(&clip) {
                 continue;
             }
@@ -254,17 +258,17 @@ impl AnimationPlayer {
         }
     }
 
-    /// Each animated property as its rest value plus the weighted departures of the layers.
+    /// Each animated property as its rest value plus the weighted differences of the active clips.
     fn mix(&self, floats: &mut Vec<f32>) -> HashMap<(usize, PropertyKey), (&Channel, Vec<f32>)> {
         let mut mixed = HashMap::default();
-        for layer in &self.layers {
-            let samples = self.clips[layer.clip].sample(layer.time, floats);
-            for ((channel, rest), (_, value)) in self.at_rest(layer.clip).zip(samples) {
+        for active in &self.active_clips {
+            let samples = self.clips[active.clip].sample(active.time, floats);
+            for ((channel, rest), (_, value)) in self.at_rest(active.clip).zip(samples) {
                 let (_, sum) = mixed.entry(slot(channel)).or_insert_with(|| (channel, rest.to_vec()));
                 sum.resize(sum.len().max(value.len()), 0.0);
                 let weight = match channel.property {
-                    Property::Visible => f32::from(layer.weight > 0.5),
-                    _ => layer.weight,
+                    Property::Visible => f32::from(active.weight > 0.5),
+                    _ => active.weight,
                 };
                 // q and −q are one rotation: take the nearer, so that the blend goes the short way.
                 let agreement: f32 = sum.iter().zip(value).map(|(a, b)| a * b).sum();

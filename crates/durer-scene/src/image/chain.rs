@@ -1,4 +1,4 @@
-//! What a renderer asks of an image, and the mip chain that it gets.
+//! A renderer's request for an image, and the mip chain that it gets.
 
 use glam::Vec4;
 
@@ -8,10 +8,10 @@ use super::{
 };
 use crate::Encoding;
 
-/// What a renderer needs from an image.
+/// The encoding, size and formats that a renderer can sample.
 #[derive(Clone, Debug)]
 pub struct MipRequest {
-    /// What the bytes mean.
+    /// Whether integer colours are sRGB or linear.
     pub encoding: Encoding,
     /// Levels with a longer side are left out.
     pub max_side: u32,
@@ -23,7 +23,7 @@ pub struct MipRequest {
 }
 
 impl MipRequest {
-    /// For every level, uncompressed and with a scale of 1.
+    /// A request for every level, uncompressed and with a scale of 1.
     pub fn new(encoding: Encoding) -> Self {
         Self { encoding, max_side: u32::MAX, compressed: Vec::new(), is_panorama: false }
     }

@@ -41,7 +41,7 @@ impl ImageError {
         self.path.as_deref()
     }
 
-    /// What went wrong.
+    /// The fault, without the path.
     pub fn cause(&self) -> &str {
         &self.cause
     }

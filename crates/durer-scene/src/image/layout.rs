@@ -97,6 +97,7 @@ impl PixelFormat {
 
 /// Where the pixels lie in a buffer, for [`Picture::from_pixels`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(alias = "stride", alias = "pitch")]
 pub struct PixelLayout {
     format: PixelFormat,
     size: [u32; 2],

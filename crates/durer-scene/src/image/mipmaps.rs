@@ -1,4 +1,4 @@
-//! Ever smaller copies of a picture, averaged in linear light.
+//! Mipmap generation: a box filter in linear light.
 
 use std::sync::LazyLock;
 
@@ -12,8 +12,8 @@ use crate::{
 
 /// The chain of a picture with four bytes for each pixel.
 pub fn of_bytes(size: [u32; 2], rgba: Vec<u8>, request: &MipRequest) -> MipChain {
-    let curve = if request.encoding == Encoding::Srgb { &*SRGB } else { &*LINEAR };
-    build(TexelFormat::Rgba8, size, rgba, request, |texel| curve.decode(texel), |light| curve.encode(light))
+    let table = if request.encoding == Encoding::Srgb { &*SRGB } else { &*LINEAR };
+    build(TexelFormat::Rgba8, size, rgba, request, |texel| table.decode(texel), |light| table.encode(light))
 }
 
 /// The chain that starts with `level`, whose texels `read` unpacks and `write` packs.
@@ -72,8 +72,8 @@ fn taps(index: usize, length: usize) -> impl Iterator<Item = (usize, f32)> {
     (2 * index..).zip(weights).filter(|(_, weight)| *weight > 0.0)
 }
 
-/// An encoding as tables, which are many times faster than its formula.
-pub struct Curve {
+/// A transfer function as lookup tables, which are many times faster than its formula.
+pub struct TransferTable {
     light: [f32; 256],
     bytes: Vec<u8>,
 }
@@ -81,10 +81,10 @@ pub struct Curve {
 /// Enough that the darkest sRGB bytes are two steps apart.
 const STEPS: f32 = 8191.0;
 
-pub static SRGB: LazyLock<Curve> = LazyLock::new(|| Curve::new(decode_srgb, encode_srgb));
-static LINEAR: LazyLock<Curve> = LazyLock::new(|| Curve::new(|value| value, |value| value));
+pub static SRGB: LazyLock<TransferTable> = LazyLock::new(|| TransferTable::new(decode_srgb, encode_srgb));
+static LINEAR: LazyLock<TransferTable> = LazyLock::new(|| TransferTable::new(|value| value, |value| value));
 
-impl Curve {
+impl TransferTable {
     fn new(decode: fn(f32) -> f32, encode: fn(f32) -> f32) -> Self {
         let bytes = (0..=STEPS as u32).map(|step| (encode(step as f32 / STEPS) * 255.0).round() as u8);
         Self { light: std::array::from_fn(|byte| decode(byte as f32 / 255.0)), bytes: bytes.collect() }

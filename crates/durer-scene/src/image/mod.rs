@@ -1,4 +1,3 @@
-mod ahead;
 mod chain;
 mod error;
 mod floats;
@@ -12,6 +11,7 @@ mod over;
 mod panorama;
 mod picture;
 mod png;
+mod predecoded;
 mod radiance;
 mod source;
 mod texel;
@@ -37,6 +37,7 @@ use crate::{Shared, file::read_regular_file};
 /// // The monitor shows this at the next frame.
 /// screen.set(Picture::from_fn([4, 4], |_, _| [0, 0, 255, 255]).into());
 /// ```
+#[doc(alias = "texture", alias = "bitmap")]
 pub type Image = Shared<ImageData>;
 
 /// A [`Picture`], or the bytes of a picture file, which are decoded whenever pixels are needed.
@@ -46,7 +47,7 @@ pub struct ImageData {
     pub name: String,
     size: [u32; 2],
     source: Source,
-    ahead: ahead::Ahead,
+    predecoded: predecoded::Predecoded,
 }
 
 /// Bounds on a picture file, checked before its pixels are allocated.
@@ -83,6 +84,7 @@ impl Image {
 
     /// A black image that holds no pixels, for a [camera's target](crate::Camera::target). Each side is
     /// brought into the range from 1 to 16,384.
+    #[doc(alias = "render target", alias = "render to texture")]
     pub fn blank(size: [u32; 2]) -> Self {
         Self::new(ImageData::unnamed(size.map(|side| side.clamp(1, 1 << 14)), Source::Blank))
     }
@@ -90,7 +92,7 @@ impl Image {
 
 impl ImageData {
     fn unnamed(size: [u32; 2], source: Source) -> Self {
-        Self { name: String::new(), size, source, ahead: Default::default() }
+        Self { name: String::new(), size, source, predecoded: Default::default() }
     }
 
     /// [`Image::open`] with other limits.
@@ -130,7 +132,7 @@ impl ImageData {
     /// The mipmaps that a renderer samples, in the best format that it asked for.
     #[doc(hidden)]
     pub fn mip_chain(&self, request: &MipRequest) -> Result<MipChain, ImageError> {
-        self.ahead.take(request).map_or_else(|| self.source.mip_chain(self.size, request), Ok)
+        self.predecoded.take(request).map_or_else(|| self.source.mip_chain(self.size, request), Ok)
     }
 }
 

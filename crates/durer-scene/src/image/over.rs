@@ -8,6 +8,7 @@ impl Picture {
     ///
     /// The result has the size of `under`, and the precision of the finer of the two.
     #[must_use]
+    #[doc(alias = "composite", alias = "alpha blend")]
     pub fn over(&self, under: &Self, corner: [i32; 2]) -> Self {
         let front = |x: u32, y: u32| {
             let inside = |at: u32, axis: usize| {

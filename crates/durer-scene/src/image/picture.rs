@@ -18,6 +18,7 @@ use crate::{Color, color::Srgb, file::write_whole_file};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, PartialEq)]
+#[doc(alias = "bitmap", alias = "pixel buffer", alias = "screenshot")]
 pub struct Picture {
     pub(super) size: [u32; 2],
     pub(super) pixels: Pixels,

@@ -1,4 +1,4 @@
-//! What the `image` crate does not do for PNG files.
+//! The missing end chunk and the sRGB mark of PNG files, which the `image` crate does not handle.
 
 use super::{ImageError, Picture, picture::Pixels};
 

@@ -8,7 +8,7 @@ pub struct Radiance<'a> {
     size: [u32; 2],
     /// The axis from one scanline to the next, and the one along each.
     axes: [Axis; 2],
-    /// All that the header says the radiance has been multiplied by.
+    /// The product of the header's `EXPOSURE` and `COLORCORR` lines, by which the radiance was multiplied.
     exposure: Vec3,
     scanlines: &'a [u8],
 }

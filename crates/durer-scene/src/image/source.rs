@@ -17,7 +17,7 @@ use super::{
     radiance::Radiance,
 };
 
-/// Where an image's pixels come from.
+/// An image's pixels, or the encoded file that has them.
 #[derive(Clone)]
 pub enum Source {
     Blank,

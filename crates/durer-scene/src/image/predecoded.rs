@@ -7,9 +7,9 @@ use crate::Encoding;
 
 /// Each chain is handed over once, so that no pixels stay in memory after their upload.
 #[derive(Clone, Default)]
-pub(super) struct Ahead(Arc<Mutex<Vec<(MipRequest, MipChain)>>>);
+pub(super) struct Predecoded(Arc<Mutex<Vec<(MipRequest, MipChain)>>>);
 
-impl Ahead {
+impl Predecoded {
     /// Empties the store of this encoding, and returns what it held if the device can use that.
     pub fn take(&self, request: &MipRequest) -> Option<MipChain> {
         let mut chains = self.0.lock().unwrap_or_else(PoisonError::into_inner);
@@ -36,14 +36,14 @@ impl ImageData {
 
     pub(super) fn decode_ahead_for(&self, request: MipRequest) -> Result<(), ImageError> {
         let chain = self.mip_chain(&request)?;
-        self.ahead.0.lock().unwrap_or_else(PoisonError::into_inner).push((request, chain));
+        self.predecoded.0.lock().unwrap_or_else(PoisonError::into_inner).push((request, chain));
         Ok(())
     }
 
     /// The bytes that [`decode_ahead`](Self::decode_ahead) made and no renderer has taken yet.
     #[doc(hidden)]
     pub fn bytes_ahead(&self) -> usize {
-        let chains = self.ahead.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let chains = self.predecoded.0.lock().unwrap_or_else(PoisonError::into_inner);
         chains.iter().flat_map(|(_, chain)| &chain.levels).map(Vec::len).sum()
     }
 
