@@ -16,28 +16,27 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod assets;
-mod depth_range;
-mod follower;
+mod bvh;
+mod cache;
+mod camera;
 mod geometry;
 mod grid;
+mod integrator;
 mod job;
 mod light;
-mod paint;
 mod picture;
 mod ray_caster;
-mod recorder;
-mod sample;
 mod sampling;
+mod scene;
 mod settings;
 mod shading;
-mod sight;
 mod snapshot;
-mod texture;
 mod tracer;
 mod warnings;
+mod workers;
 
 pub use self::{
+    cache::TraceCache,
     ray_caster::{Hit, RayCaster, RayQuery},
     sampling::SamplePattern,
     settings::{TraceError, TraceSettings},

@@ -1,13 +1,16 @@
 use std::fmt;
 
-use durer_scene::{Layers, Ray, Viewpoint};
+use durer_scene::{
+    Layers, Ray, Viewpoint,
+    internal::{PlacedCamera, active_cameras, drawing_cameras},
+};
 use glam::{Vec2, Vec3, Vec4};
 use hecs::{Entity, World};
 
 use crate::{
-    follower::Follower,
-    geometry::{Contact, Geometry, Instance},
-    sight::{PlacedCamera, Sight, active_cameras, drawing_cameras},
+    geometry::{Geometry, Intersection, Query, Visibility},
+    scene::{Facing, SceneSync},
+    shading::SurfacePoint,
 };
 
 /// A blended surface with less alpha than this does not show.
@@ -32,13 +35,16 @@ const FAINTEST: f32 = 0.5 / 255.0;
 /// assert_eq!(caster.cast(&world, Ray::new(Vec3::Y * 2.0, Vec3::NEG_Y)).unwrap().distance, 1.5);
 /// ```
 #[derive(Default)]
+#[doc(alias("raycast", "Raycaster", "picking", "BVH"))]
 pub struct RayCaster {
-    follower: Follower,
+    sync: SceneSync,
+    geometry: Geometry,
 }
 
 /// Where a ray meets a model.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "intersection")]
 pub struct Hit {
     /// The entity with the [`Model`](durer_scene::Model).
     pub entity: Entity,
@@ -109,9 +115,13 @@ impl RayCaster {
     }
 
     fn face(&mut self, world: &World, viewpoint: Option<&Viewpoint>) -> RayQuery<'_> {
-        self.follower.update(world, viewpoint);
-        self.follower.geometry.settle();
-        RayQuery { geometry: &self.follower.geometry, layers: Layers::ALL, clip_planes: &[] }
+        let facing = Facing { viewpoint, has_sprites: false };
+        let slots = self.sync.changes(world, facing);
+        if !slots.is_empty() {
+            self.sync.apply(world, facing, &slots, &mut self.geometry.instances);
+            self.geometry.refit();
+        }
+        RayQuery { geometry: &self.geometry, layers: Layers::ALL, clip_planes: &[] }
     }
 }
 
@@ -129,18 +139,20 @@ impl RayQuery<'_> {
 
     /// The first thing along a ray among the entities that `counts` accepts, such as all but the player.
     pub fn cast_where(&self, ray: Ray, counts: impl Fn(Entity) -> bool) -> Option<Hit> {
-        let wanted = |instance: &Instance| instance.layers.intersects(self.layers) && counts(instance.entity);
-        let sight = Sight::new(&ray, self.clip_planes).through_masks(self.geometry, 0.0, wanted);
-        let shows = |contact: &Contact| sight.sees(contact) && contact.presence(Contact::spot) >= FAINTEST;
-        let contact = self.geometry.nearest(&ray, 0.0, wanted, shows)?;
-        let smooth = contact.corner_normals().and_then(|normals| contact.blend(normals).try_normalize());
+        let (ray, query, wanted) =
+            (ray.into(), Query::new(0.0, self.layers), |hit: &Intersection| counts(hit.instance.entity));
+        let visibility = Visibility::new(&ray, self.clip_planes).through_masks(self.geometry, query, wanted);
+        let mut shows =
+            |hit: &Intersection| visibility.sees(hit) && wanted(hit) && hit.coverage() >= FAINTEST;
+        let hit = self.geometry.closest_hit(&ray, &query, &mut shows)?;
+        let (point, _) = SurfacePoint::new(self.geometry, &hit, ray.direction, false);
         Some(Hit {
-            entity: contact.instance.entity,
-            point: contact.position(),
-            normal: smooth.unwrap_or_else(|| contact.face_normal(ray.direction)),
-            uv: contact.uv(0),
-            distance: contact.distance,
-            triangle: contact.triangle,
+            entity: hit.instance.entity,
+            point: point.position,
+            normal: point.normal,
+            uv: hit.uv(0),
+            distance: hit.distance,
+            triangle: hit.triangle as usize,
         })
     }
 }

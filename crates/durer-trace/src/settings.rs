@@ -12,12 +12,14 @@ pub const MAX_PIXELS: u64 = 1 << 26;
 #[non_exhaustive]
 pub struct TraceSettings {
     /// Rays for each pixel, from 1 to [`MAX_SAMPLES`](Self::MAX_SAMPLES). 64 by default.
+    #[doc(alias("spp", "samples per pixel"))]
     pub samples: u32,
     /// Where in the pixel they pass.
     pub pattern: SamplePattern,
     /// How many further surfaces light may come by, up to [`MAX_BOUNCES`](Self::MAX_BOUNCES). 4 by default.
     ///
     /// 0 is the rasteriser's light model with exact shadows. More adds reflection, refraction and indirect light.
+    #[doc(alias("max depth", "path length"))]
     pub bounces: u32,
     /// Chooses the noise. The same seed gives the same picture, with any number of threads.
     pub seed: u32,
@@ -29,6 +31,13 @@ pub struct TraceSettings {
     pub anisotropy: u16,
     /// Hides the steps of an 8-bit picture with fine noise. On by default.
     pub dither: bool,
+    /// Filters the noise out of the picture, guided by albedo, normals, depth and variance. Off by default.
+    #[doc(alias = "denoiser")]
+    pub denoise: bool,
+    /// Stops sampling a part of the picture once its standard error is below this share of its brightness, such as
+    /// 0.02. `samples` is then the most that a pixel gets. The default of 0 gives every pixel all of them.
+    #[doc(alias = "adaptive sampling")]
+    pub noise_threshold: f32,
 }
 
 impl Default for TraceSettings {
@@ -43,6 +52,8 @@ impl Default for TraceSettings {
             shadows: true,
             anisotropy: 8,
             dither: true,
+            denoise: false,
+            noise_threshold: 0.0,
         }
     }
 }
@@ -61,6 +72,13 @@ pub enum TraceError {
     /// A camera can see nothing.
     #[error(transparent)]
     Scene(#[from] SceneError),
+    /// The system would not lend the memory for the picture, the trees and the images.
+    #[error("out of memory: tracing needs about {} MB", bytes.div_ceil(1_000_000))]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// An estimate of what was needed.
+        bytes: u64,
+    },
     /// The system would not start a thread.
     #[error("cannot start a thread to trace on: {cause}")]
     #[non_exhaustive]
@@ -83,6 +101,10 @@ impl TraceSettings {
 
     pub(crate) fn check(&self, size: [u32; 2]) -> Result<(), TraceError> {
         check_size(size)?;
+        if !(0.0..=1.0).contains(&self.noise_threshold) {
+            let cause = format!("noise threshold is {}, but must be from 0 to 1", self.noise_threshold);
+            return Err(TraceError::Invalid { cause });
+        }
         let counts = [
             ("samples", self.samples.into(), 1, Self::MAX_SAMPLES.into()),
             ("bounces", self.bounces.into(), 0, Self::MAX_BOUNCES.into()),

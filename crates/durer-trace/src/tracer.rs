@@ -9,18 +9,13 @@ use std::{
 use durer_scene::{Picture, Warning};
 use hecs::World;
 
-use crate::{
-    TraceError, TraceSettings,
-    job::Job,
-    picture::Print,
-    recorder::{MOTION_STEPS, Recorder},
-};
+use crate::{TraceCache, TraceError, TraceSettings, job::Job, picture::Output};
 
 /// A picture of a world that threads of its own are tracing. It can be read at any time, and gets
 /// better until it has all its samples. Dropping it cancels the work.
 ///
 /// It draws what the rasteriser would, from the same cameras, out of a snapshot: the world is free as
-/// soon as [`start`](Self::start) returns.
+/// soon as [`start`](Self::start) returns. For many pictures of one world, start from a [`TraceCache`].
 ///
 /// ```
 /// # use durer_scene::{hecs::World, *};
@@ -36,6 +31,7 @@ use crate::{
 /// # Ok::<(), TraceError>(())
 /// ```
 #[must_use = "dropping it cancels the work"]
+#[doc(alias("path tracer", "PathTracer", "ray tracer", "reference renderer", "global illumination"))]
 pub struct Tracer {
     job: Arc<Job>,
     end: Arc<End>,
@@ -55,7 +51,7 @@ struct End {
 pub struct TraceStats {
     /// Of all kinds: from the camera, to lights and onwards from surfaces.
     pub rays: u64,
-    /// The time to pose the meshes and build the trees. Zero until that is done.
+    /// The time to pose the meshes, build the trees and decode the images. Zero until that is done.
     pub preparing: Duration,
     /// The time after that. Zero until the threads have stopped.
     pub tracing: Duration,
@@ -65,10 +61,10 @@ impl Tracer {
     /// Starts tracing the world as it is now. Nothing moves, whatever a camera's shutter.
     ///
     /// # Errors
-    /// [`TraceError::Invalid`] for a size or setting out of range, and [`TraceError::Scene`] for a blind camera.
+    /// [`TraceError::Invalid`] for a size or setting out of range, [`TraceError::Scene`] for a blind camera, and
+    /// [`TraceError::OutOfMemory`] for a picture or a world that is too large.
     pub fn start(world: &World, size: [u32; 2], settings: &TraceSettings) -> Result<Self, TraceError> {
-        settings.check(size)?;
-        Self::launch(Recorder::new(world, size)?, world, settings)
+        TraceCache::new().start(world, size, settings)
     }
 
     /// [`start`](Self::start) with motion blur over each camera's [shutter](durer_scene::Camera::shutter).
@@ -80,22 +76,14 @@ impl Tracer {
         world: &mut World,
         size: [u32; 2],
         settings: &TraceSettings,
-        mut advance: impl FnMut(&mut World, f32),
+        advance: impl FnMut(&mut World, f32),
     ) -> Result<Self, TraceError> {
-        settings.check(size)?;
-        let mut recorder = Recorder::new(world, size)?;
-        let shutter = recorder.longest_shutter();
-        let steps = if shutter > 0.0 { MOTION_STEPS } else { 0 };
-        for _ in 0..steps {
-            advance(world, shutter / MOTION_STEPS as f32);
-            recorder.record(world)?;
-        }
-        Self::launch(recorder, world, settings)
+        TraceCache::new().start_moving(world, size, settings, advance)
     }
 
-    fn launch(recorder: Recorder, world: &World, settings: &TraceSettings) -> Result<Self, TraceError> {
-        let warnings = recorder.warnings(world);
-        let job = Arc::new(Job::new(recorder.finish(world)?, settings.clone()));
+    pub(crate) fn launch(job: Job, warnings: Vec<Warning>) -> Result<Self, TraceError> {
+        job.check_memory()?;
+        let job = Arc::new(job);
         let end = Arc::<End>::default();
         let (running, ending) = (job.clone(), end.clone());
         let run = move || {
@@ -134,25 +122,25 @@ impl Tracer {
 
     /// Tells the threads to stop, and returns at once. The samples so far stay.
     pub fn cancel(&self) {
-        self.job.is_cancelled.store(true, Relaxed);
+        self.job.workers.cancel();
     }
 
-    /// The share of all samples that have been taken, from 0 to 1.
+    /// The share of all samples that have been taken or found needless, from 0 to 1.
     pub fn progress(&self) -> f32 {
         self.job.progress()
     }
 
     /// The picture so far, tone mapped and as sRGB bytes. Pixels that have no sample yet show no light.
     pub fn picture(&self) -> Picture {
-        self.job.picture(Print::Display { dither: self.job.settings.dither })
+        self.job.picture(Output::Display { dither: self.job.settings.dither })
     }
 
     /// The picture so far as floats: exposed light that is not tone mapped.
     pub fn linear_picture(&self) -> Picture {
-        self.job.picture(Print::Linear)
+        self.job.picture(Output::Linear)
     }
 
-    /// What the world holds that cannot be traced, such as lines and custom shaders: a sentence for each kind.
+    /// What the world holds that cannot be traced, such as custom shaders: a sentence for each kind.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }

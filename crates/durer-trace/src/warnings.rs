@@ -1,7 +1,7 @@
 //! What the rasteriser draws and the tracer does not.
 
 use durer_scene::{
-    AlphaMode, DepthTest, Model, Topology, Warning,
+    AlphaMode, DepthTest, Model, Warning,
     internal::{CUSTOM_PASS_TYPE, Hierarchy, printable},
 };
 use hecs::{Entity, World};
@@ -9,8 +9,7 @@ use hecs::{Entity, World};
 /// Gives the name of a model's mesh or material, if that has a certain fault.
 type Fault = fn(&Model) -> Option<String>;
 
-const FAULTS: [(Fault, &str); 3] = [
-    (lines_or_points, "lines and points are not traced"),
+const FAULTS: [(Fault, &str); 2] = [
     (custom_shader, "custom shaders are not traced, so their materials show without them"),
     (unusual_depth, "rays always find the nearest surface, whatever a material's depth test and depth write"),
 ];
@@ -40,11 +39,6 @@ fn tally(names: &[String]) -> String {
         Some(name) => format!("{count}, such as \"{}\"", printable(name)),
         None => count,
     }
-}
-
-fn lines_or_points(model: &Model) -> Option<String> {
-    let mesh = model.mesh.get();
-    (mesh.topology != Topology::Triangles && !mesh.indices.is_empty()).then(|| mesh.name.clone())
 }
 
 fn custom_shader(model: &Model) -> Option<String> {

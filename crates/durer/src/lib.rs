@@ -71,7 +71,7 @@ pub use durer_scene::{
 pub use durer_testing as testing;
 #[cfg(feature = "trace")]
 pub use durer_trace::{
-    Hit, RayCaster, RayQuery, SamplePattern, TraceError, TraceSettings, TraceStats, Tracer,
+    Hit, RayCaster, RayQuery, SamplePattern, TraceCache, TraceError, TraceSettings, TraceStats, Tracer,
 };
 #[cfg(feature = "egui")]
 pub use durer_window::egui;

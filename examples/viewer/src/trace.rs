@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use clap::value_parser;
-use durer::{LightKind, Result, SamplePattern, prelude::*};
+use durer::{LightKind, Result, SamplePattern, TraceCache, prelude::*};
 
 use crate::{
     batch::{Batch, Shot},
@@ -33,6 +33,12 @@ struct RayFlags {
     /// 0 is the rasteriser's light model with exact shadows; more adds reflection, refraction and indirect light
     #[arg(long, value_name = "N", default_value = "4", allow_hyphen_values = true, value_parser = value_parser!(u32).range(..=i64::from(TraceSettings::MAX_BOUNCES)))]
     bounces: u32,
+    /// Filters the noise out of the picture
+    #[arg(long)]
+    denoise: bool,
+    /// Stops sampling a part of the picture once its noise is below this share of its brightness, such as 0.02
+    #[arg(long, value_name = "SHARE", default_value = "0", allow_hyphen_values = true, value_parser = values::share)]
+    noise_threshold: f32,
     /// The lens's radius, for depth of field
     #[arg(long, value_name = "METRES", default_value = "0", allow_hyphen_values = true, value_parser = values::not_negative)]
     aperture: f32,
@@ -62,9 +68,9 @@ impl Trace {
         let settings = rays.settings(&batch.flags.quality);
         let sun_radius = batch.flags.quality.sun_radius();
         let mut told = Vec::new();
-        let draw = |(): &mut (), Shot { stage, size, linear, progress }: Shot| {
+        let draw = |cache: &mut TraceCache, Shot { stage, size, linear, progress }: Shot| {
             rays.equip(&mut stage.world, size, sun_radius)?;
-            let tracer = start(stage, size, &settings)?;
+            let tracer = start(cache, stage, size, &settings)?;
             let warnings = tracer.warnings().iter().map(|warning| format!("{}: {warning}", stage.name));
             let warnings: Vec<_> = warnings.collect();
             // Once for a file, and not again for each of its frames.
@@ -77,15 +83,19 @@ impl Trace {
             }
             Ok(if linear { tracer.linear_picture() } else { tracer.picture() })
         };
-        // The tracer has no device to open.
-        batch.run(|_| Ok(()), draw)
+        batch.run(|_| Ok(TraceCache::new()), draw)
     }
 }
 
 /// Starts to trace. The clip moves on while the shutter is open, though it is paused.
-fn start(stage: &mut Stage, size: [u32; 2], settings: &TraceSettings) -> Result<Tracer> {
+fn start(
+    cache: &mut TraceCache,
+    stage: &mut Stage,
+    size: [u32; 2],
+    settings: &TraceSettings,
+) -> Result<Tracer> {
     let (root, mut time) = (stage.root, stage.player()?.time());
-    Ok(Tracer::start_moving(&mut stage.world, size, settings, |world, seconds| {
+    Ok(cache.start_moving(&mut stage.world, size, settings, |world, seconds| {
         time += seconds;
         if let Ok(player) = world.query_one_mut::<&mut AnimationPlayer>(root) {
             player.seek(time);
@@ -98,6 +108,7 @@ impl RayFlags {
     fn settings(&self, quality: &QualityFlags) -> TraceSettings {
         let mut settings = TraceSettings::new(self.samples, self.bounces);
         settings.pattern = self.pattern;
+        (settings.denoise, settings.noise_threshold) = (self.denoise, self.noise_threshold);
         settings.seed = self.seed;
         settings.threads = self.threads.unwrap_or(0).into();
         quality.apply_to_tracer(&mut settings);

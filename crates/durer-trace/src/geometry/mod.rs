@@ -1,147 +1,262 @@
-//! The two-level BVH: a tree of instances, each of which points to the tree of its mesh.
+//! A scene's triangles, and the search along a ray.
+//!
+//! A top-level tree of instances points to a bottom-level tree for each mesh. The tracer also merges the
+//! instances of small meshes into one tree, which a ray enters only once.
 
-mod bvh;
-mod contact;
+mod blas;
 mod instance;
-mod shape;
-mod split;
-mod triangle;
+mod intersection;
+mod merged;
+mod sprites;
+mod tlas;
+mod transform;
+mod visibility;
 
-use std::ops::ControlFlow;
+use std::{ops::ControlFlow, sync::Arc};
 
-use durer_scene::{Bounds, Ray};
+use durer_scene::Layers;
+use fearless_simd::{Level, Simd, dispatch};
+use glam::{Vec3, Vec3A};
 
-use self::bvh::Bvh;
+use self::merged::{Merged, NOT_MERGED};
 pub use self::{
-    contact::Contact,
-    instance::Instance,
-    shape::{Bend, Shape, turn_normal, turn_tangent, unit},
+    blas::{Blas, Deformation},
+    instance::{Flags, Instance},
+    intersection::{Intersection, Located},
+    sprites::SpriteView,
+    tlas::Tlas,
+    transform::{NormalMatrix, transform_tangent, unit},
+    visibility::Visibility,
 };
+use crate::bvh::{Aabb, TriangleHit};
 
-/// Newcomers wait in a small tree of their own, until there is more than one for this many slots.
-const SLOTS_PER_NEWCOMER: usize = 8;
+/// By slot. Snapshots share the list until the world changes.
+pub type Instances = Arc<Vec<Option<Instance>>>;
 
-/// A refitted tree is built anew when it has grown this many times slower.
-const MOST_SLOWDOWN: f32 = 2.0;
-
-/// Instances in numbered slots. Call [`settle`](Self::settle) between a change and a ray.
-#[derive(Default)]
-pub struct Geometry {
-    slots: Vec<Option<Instance>>,
-    tree: Bvh,
-    cost_when_built: f32,
-    /// Whether each slot is in either tree.
-    is_in_tree: Vec<bool>,
-    newcomers: Vec<usize>,
-    newcomers_tree: Bvh,
-    has_changed: bool,
+#[derive(Clone, Copy)]
+pub struct Ray {
+    pub origin: Vec3,
+    /// Of unit length.
+    pub direction: Vec3,
+    pub length: f32,
+    /// The merged triangle that it leaves, which need not be tested.
+    pub leaves: u32,
 }
 
-impl FromIterator<Instance> for Geometry {
-    fn from_iter<I: IntoIterator<Item = Instance>>(instances: I) -> Self {
-        let mut geometry = Self { slots: instances.into_iter().map(Some).collect(), ..Self::default() };
-        geometry.rebuild();
-        geometry
+impl Ray {
+    #[inline]
+    pub fn new(origin: Vec3, direction: Vec3) -> Self {
+        Self { origin, direction, length: f32::INFINITY, leaves: NOT_MERGED }
+    }
+
+    #[inline]
+    pub fn with_length(self, length: f32) -> Self {
+        Self { length, ..self }
+    }
+
+    #[inline]
+    pub fn at(&self, distance: f32) -> Vec3 {
+        self.origin + self.direction * distance
+    }
+}
+
+impl From<durer_scene::Ray> for Ray {
+    #[inline]
+    fn from(ray: durer_scene::Ray) -> Self {
+        Self::new(ray.origin, ray.direction).with_length(ray.length)
+    }
+}
+
+/// Which instances a ray can hit.
+#[derive(Clone, Copy)]
+pub struct Query {
+    /// The share of the shutter's opening.
+    pub time: f32,
+    pub layers: Layers,
+    /// An instance must have all of these.
+    pub needs: Flags,
+    /// On an instance with any of these, a hit counts without a call to the filter.
+    pub trusts: Flags,
+}
+
+impl Query {
+    /// For every instance on these layers, with each hit filtered.
+    pub fn new(time: f32, layers: Layers) -> Self {
+        Self { time, layers, needs: Flags::NONE, trusts: Flags::NONE }
+    }
+
+    #[inline(always)]
+    fn admits(&self, instance: &Instance) -> bool {
+        instance.flags.contains(self.needs) && instance.layers.intersects(self.layers)
+    }
+}
+
+/// Says whether a hit counts. It sees hits roughly from near to far, and may collect those that it passes over.
+pub type Filter<'f, 'a> = &'f mut dyn FnMut(&Intersection<'a>) -> bool;
+
+pub struct Geometry {
+    pub instances: Instances,
+    pub tlas: Tlas,
+    merged: Option<Merged>,
+    level: Level,
+}
+
+impl Default for Geometry {
+    fn default() -> Self {
+        Self { instances: Instances::default(), tlas: Tlas::default(), merged: None, level: Level::new() }
     }
 }
 
 impl Geometry {
-    pub fn instances(&self) -> impl Iterator<Item = &Instance> {
-        self.slots.iter().flatten()
+    /// For many rays. `tlas` is that of an earlier state of the instances, or empty.
+    pub fn merging(instances: Instances, mut tlas: Tlas) -> Self {
+        let (merged, is_merged) = Merged::new(&instances);
+        tlas.update(
+            instances.len(),
+            |slot| if is_merged[slot] { Aabb::EMPTY } else { bounds(&instances, slot) },
+        );
+        Self { instances, tlas, merged, level: Level::new() }
     }
 
-    pub fn slot_count(&self) -> usize {
-        self.slots.len()
+    /// Follows a change to the instances with as little work as keeps the tree fast. For geometry that merges none.
+    pub fn refit(&mut self) {
+        self.tlas.update(self.instances.len(), |slot| bounds(&self.instances, slot));
     }
 
-    pub fn get(&self, slot: usize) -> Option<&Instance> {
-        self.slots.get(slot)?.as_ref()
+    /// The instances whose own trees rays will need.
+    pub fn unmerged(&self) -> impl Iterator<Item = &Instance> {
+        self.tlas.slots().filter_map(|slot| self.instances[slot].as_ref())
     }
 
-    pub fn set(&mut self, slot: usize, instance: Option<Instance>) {
-        if slot >= self.slots.len() {
-            self.slots.resize(slot + 1, None);
-            self.is_in_tree.resize(slot + 1, false);
-        }
-        if instance.is_some() && !std::mem::replace(&mut self.is_in_tree[slot], true) {
-            self.newcomers.push(slot);
-        }
-        let before = self.bounds_of(slot);
-        self.slots[slot] = instance;
-        self.has_changed |= before != self.bounds_of(slot);
-    }
-
-    /// Brings the trees up to date, with as little work as keeps them fast.
-    pub fn settle(&mut self) {
-        if !std::mem::take(&mut self.has_changed) {
-            return;
-        }
-        let mut tree = std::mem::take(&mut self.tree);
-        tree.refit(|slot| self.bounds_of(slot));
-        if self.newcomers.len() > self.slots.len() / SLOTS_PER_NEWCOMER
-            || tree.cost() > self.cost_when_built * MOST_SLOWDOWN
-        {
-            return self.rebuild();
-        }
-        self.tree = tree;
-        self.newcomers_tree = Bvh::new(self.newcomers.iter().map(|&slot| self.bounds_of(slot)));
-    }
-
-    fn rebuild(&mut self) {
-        self.tree = Bvh::new((0..self.slots.len()).map(|slot| self.bounds_of(slot)));
-        self.cost_when_built = self.tree.cost();
-        self.is_in_tree = self.slots.iter().map(Option::is_some).collect();
-        (self.newcomers, self.newcomers_tree) = Default::default();
-    }
-
-    fn bounds_of(&self, slot: usize) -> Bounds {
-        self.get(slot).map_or(Bounds::EMPTY, |instance| instance.bounds)
-    }
-
-    /// Visits what a ray crosses of the `wanted` instances, roughly from near to far.
-    ///
-    /// `time` is the share of the shutter's opening. `visit` may shorten the ray's reach.
+    /// The nearest hit that counts.
     #[inline]
-    pub fn traverse<'a>(
+    pub fn closest_hit<'a>(
         &'a self,
         ray: &Ray,
-        time: f32,
-        wanted: impl Fn(&Instance) -> bool,
-        mut visit: impl FnMut(Contact<'a>, &mut f32) -> ControlFlow<()>,
+        query: &Query,
+        filter: Filter<'_, 'a>,
+    ) -> Option<Intersection<'a>> {
+        let mut search = Search { query, filter, closest: None };
+        _ = dispatch!(self.level, simd => self.search::<_, false>(simd, ray, &mut search));
+        search.closest
+    }
+
+    /// Whether any hit counts.
+    #[inline]
+    pub fn any_hit<'a>(&'a self, ray: &Ray, query: &Query, filter: Filter<'_, 'a>) -> bool {
+        let mut search = Search { query, filter, closest: None };
+        dispatch!(self.level, simd => self.search::<_, true>(simd, ray, &mut search)).is_break()
+    }
+
+    #[inline(always)]
+    fn search<'a, S: Simd, const ANY_HIT: bool>(
+        &'a self,
+        simd: S,
+        ray: &Ray,
+        search: &mut Search<'_, '_, 'a>,
     ) -> ControlFlow<()> {
-        let is_sound = (ray.origin + ray.direction).is_finite() && ray.direction.length_squared() > 0.0;
-        if !(is_sound && ray.length > 0.0) {
+        let (origin, direction, mut reach) =
+            (Vec3A::from(ray.origin), Vec3A::from(ray.direction), ray.length);
+        if !((origin + direction).is_finite() && direction != Vec3A::ZERO && reach > 0.0) {
             return ControlFlow::Continue(());
         }
-        let mut reach = ray.length;
-        let trees = [(&self.tree, None), (&self.newcomers_tree, Some(&self.newcomers))];
-        for (tree, slots) in trees.into_iter().take(1 + usize::from(!self.newcomers.is_empty())) {
-            tree.traverse(ray.origin, ray.direction, &mut reach, |item, reach| {
-                match self.get(slots.map_or(item, |slots| slots[item])).filter(|instance| wanted(instance)) {
-                    Some(instance) => instance.traverse(ray, time, reach, &mut visit),
-                    None => ControlFlow::Continue(()),
-                }
-            })?;
+        if let Some(merged) = &self.merged {
+            merged.bvh.traverse::<S, ANY_HIT>(
+                simd,
+                merged.local_ray(origin, direction),
+                (0.0, ray.leaves),
+                &mut reach,
+                #[inline(always)]
+                |hit, reach| {
+                    let source = &merged.triangles[hit.triangle as usize];
+                    match &self.instances[source.slot as usize] {
+                        Some(instance) if search.query.admits(instance) => {
+                            let is_front = hit.is_front != source.is_mirrored;
+                            let own = TriangleHit { triangle: source.triangle, is_front, ..hit };
+                            search
+                                .offer::<ANY_HIT>(Intersection::new(instance, own, 0.0, hit.triangle), reach)
+                        }
+                        _ => ControlFlow::Continue(()),
+                    }
+                },
+            )?;
+        }
+        for tree in self.tlas.trees() {
+            if tree.is_empty() {
+                continue;
+            }
+            tree.traverse::<S, ANY_HIT>(
+                simd,
+                origin,
+                direction,
+                &mut reach,
+                #[inline(always)]
+                |slot, reach| match &self.instances[slot as usize] {
+                    // A function of its own leaves the loop over the instances its registers.
+                    Some(instance) if search.query.admits(instance) => simd.vectorize(
+                        #[inline(always)]
+                        || search.enter::<S, ANY_HIT>(simd, instance, (origin, direction), reach),
+                    ),
+                    _ => ControlFlow::Continue(()),
+                },
+            )?;
         }
         ControlFlow::Continue(())
     }
+}
 
-    /// The first surface along a ray that `counts`.
-    #[inline]
-    pub fn nearest(
-        &self,
-        ray: &Ray,
-        time: f32,
-        wanted: impl Fn(&Instance) -> bool,
-        mut counts: impl FnMut(&Contact) -> bool,
-    ) -> Option<Contact<'_>> {
-        let mut nearest = None;
-        _ = self.traverse(ray, time, wanted, |contact, reach| {
-            if counts(&contact) {
-                (*reach, nearest) = (contact.distance, Some(contact));
-            }
-            ControlFlow::Continue(())
-        });
-        nearest
+fn bounds(instances: &Instances, slot: usize) -> Aabb {
+    instances.get(slot).and_then(Option::as_ref).map_or(Aabb::EMPTY, |instance| instance.bounds().into())
+}
+
+struct Search<'q, 'f, 'a> {
+    query: &'q Query,
+    filter: Filter<'f, 'a>,
+    closest: Option<Intersection<'a>>,
+}
+
+impl<'a> Search<'_, '_, 'a> {
+    #[inline(always)]
+    fn enter<S: Simd, const ANY_HIT: bool>(
+        &mut self,
+        simd: S,
+        instance: &'a Instance,
+        (origin, direction): (Vec3A, Vec3A),
+        reach: &mut f32,
+    ) -> ControlFlow<()> {
+        let Some(progress) = instance.progress(self.query.time) else { return ControlFlow::Continue(()) };
+        let world_from_mesh = instance.world_from_mesh(progress);
+        let mesh_from_world = world_from_mesh.matrix3.inverse();
+        instance.blas.bvh().traverse::<S, ANY_HIT>(
+            simd,
+            // The direction is not normalised, so distances mean the same in both spaces.
+            (mesh_from_world * (origin - world_from_mesh.translation), mesh_from_world * direction),
+            (progress, NOT_MERGED),
+            reach,
+            #[inline(always)]
+            |hit, reach| {
+                let is_front = hit.is_front != instance.flags.contains(Flags::INSIDE_OUT)
+                    || instance.flags.contains(Flags::SPRITES);
+                let hit = Intersection::new(instance, TriangleHit { is_front, ..hit }, progress, NOT_MERGED);
+                self.offer::<ANY_HIT>(hit, reach)
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn offer<const ANY_HIT: bool>(&mut self, hit: Intersection<'a>, reach: &mut f32) -> ControlFlow<()> {
+        // Of two surfaces in one place the same one wins, whatever the shape of the trees.
+        let rank = |hit: &Intersection| (hit.instance.entity.id(), hit.triangle);
+        let loses = !ANY_HIT
+            && hit.distance == *reach
+            && self.closest.as_ref().is_some_and(|closest| rank(closest) > rank(&hit));
+        if loses || !(hit.instance.flags.intersects(self.query.trusts) || (self.filter)(&{ hit })) {
+            return ControlFlow::Continue(());
+        }
+        if ANY_HIT {
+            return ControlFlow::Break(());
+        }
+        (*reach, self.closest) = (hit.distance, Some(hit));
+        ControlFlow::Continue(())
     }
 }

@@ -1,29 +1,110 @@
-//! Where light comes from.
+//! Where light comes from, and which of it is worth a shadow ray.
 
 mod atmosphere;
+mod cache;
 mod emitters;
+mod environment;
 mod lamp;
 mod prefilter;
-mod surroundings;
+mod sky_sampler;
+mod tree;
 
-use durer_scene::{Color, internal::Hierarchy};
+use std::sync::{Arc, OnceLock};
+
+use durer_scene::{Color, internal::Lights};
 use glam::Vec3;
-use hecs::{Component, Entity, World};
 
 pub use self::{
     atmosphere::fog_transmittance,
-    emitters::Emitters,
-    lamp::{Arrival, Lamp, Lights},
-    surroundings::Surroundings,
+    cache::{Cell, LightCache, LightChoice, MAX_LISTED, PathVertex},
+    emitters::{EmitterSample, Emitters},
+    environment::EnvironmentLight,
+    lamp::{Incident, Lamp},
+    sky_sampler::{SKY_BINS, SkySampler},
+    tree::LightTree,
 };
+use crate::scene::Scene;
 
+/// Up to this many lamps, a surface that the camera sees gets a shadow ray to each, and so no noise from them.
+const FEW_LAMPS: usize = 8;
+
+/// The most picks from the tree for a surface that the camera sees.
+const SEEN_PICKS: usize = 4;
+
+#[inline]
 pub fn luminance(light: Vec3) -> f32 {
     Color::from(light).luminance()
 }
 
-/// The component of the visible entity of lowest id that has one.
-pub fn first_visible<T: Component + Clone>(world: &World, hierarchy: &Hierarchy) -> Option<T> {
-    let mut query = world.query::<(Entity, &T)>();
-    let visible = query.iter().filter(|(entity, _)| hierarchy.is_visible(*entity));
-    visible.min_by_key(|(entity, _)| entity.id()).map(|(_, component)| component.clone())
+/// All the lights of one moment. A light's number counts through the lamps, and then through the emitters.
+pub struct LightSet {
+    pub suns: Vec<Lamp>,
+    pub lamps: Vec<Lamp>,
+    pub emitters: Arc<Emitters>,
+    pub ambient: Vec3,
+    /// The ambient light and the environment together, unless both are black.
+    pub sky: Option<SkySampler>,
+    /// How many of the first lamps are few enough to be left out of the tree: all or none.
+    pub few_lamps: u32,
+    pub tree: LightTree,
+    /// For where nothing has been learned.
+    pub uninformed: Cell,
+    pub cache: OnceLock<LightCache>,
+}
+
+impl LightSet {
+    /// Emitters and the sky are sampled only `for_paths`.
+    pub fn for_moments(scene: &Scene, moments: &[Lights], for_paths: bool) -> Vec<Self> {
+        let emitters = Arc::new(if for_paths { Emitters::new(scene) } else { Emitters::default() });
+        let at_moment = |lights: &Lights| {
+            let lamps = Vec::from_iter(lights.lamps.iter().map(Lamp::local));
+            let few_lamps = if lamps.len() <= FEW_LAMPS { lamps.len() } else { 0 };
+            let bounds = lamps.iter().map(Lamp::bounds).chain(emitters.bounds());
+            let tree = LightTree::new((0..).zip(bounds).skip(few_lamps).collect());
+            let sky = if for_paths { SkySampler::new(scene.environment(), lights.ambient) } else { None };
+            let choice = |picks: usize| LightChoice {
+                suns: 1.0,
+                listed: (0..few_lamps as u32).map(|lamp| (lamp, 1.0)).collect(),
+                tree: picks.min(tree.len()) as f32,
+                // A material's own lobes find an even sky best.
+                sky: f32::from(sky.as_ref().is_some_and(|sky| !sky.is_even)),
+                sky_bins: None,
+            };
+            let uninformed = Cell { seen: choice(SEEN_PICKS), bounced: choice(1) };
+            Self {
+                suns: lights.suns.iter().map(Lamp::distant).collect(),
+                lamps,
+                emitters: emitters.clone(),
+                ambient: lights.ambient,
+                sky,
+                few_lamps: few_lamps as u32,
+                tree,
+                uninformed,
+                cache: OnceLock::new(),
+            }
+        };
+        moments.iter().map(at_moment).collect()
+    }
+
+    /// The lights to sample at a point on a surface that takes light from the side of `face` alone.
+    #[inline(always)]
+    pub fn choice(&self, position: Vec3, face: Vec3, is_seen: bool) -> &LightChoice {
+        self.cache
+            .get()
+            .and_then(|cache| cache.cell(position, face))
+            .unwrap_or(&self.uninformed)
+            .choice(is_seen)
+    }
+
+    pub fn has_lamps(&self) -> bool {
+        !(self.suns.is_empty() && self.lamps.is_empty())
+    }
+
+    /// Visits the suns, and the lamps whose range may include a point.
+    pub fn for_each_lamp<'a>(&'a self, position: Vec3, mut visit: impl FnMut(&'a Lamp)) {
+        self.suns.iter().chain(&self.lamps[..self.few_lamps as usize]).for_each(&mut visit);
+        self.tree.for_each_in_range(position, &mut |light| {
+            self.lamps.get(light as usize).into_iter().for_each(&mut visit)
+        });
+    }
 }

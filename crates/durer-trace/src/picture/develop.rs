@@ -9,9 +9,9 @@ use crate::{grid::Grid, light::luminance};
 /// What the rasteriser's half floats hold.
 const MAX_RADIANCE: f32 = 65504.0;
 
-/// What a picture is to hold.
+/// The kind of picture that is wanted.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Print {
+pub enum Output {
     /// Bytes for an sRGB display.
     Display { dither: bool },
     /// Floats of exposed light.
@@ -19,9 +19,9 @@ pub enum Print {
 }
 
 /// A picture that cameras' views are laid on, one over the other.
-pub struct Sheet {
+pub struct Compositor {
     size: [u32; 2],
-    print: Print,
+    output: Output,
     /// Encoded, and multiplied by alpha.
     cells: Vec<Vec4>,
 }
@@ -35,7 +35,7 @@ pub fn is_transparent(camera: &Camera) -> bool {
 }
 
 /// Whether the default grey is added after automatic exposure, so that it stays grey in any light.
-fn is_backed(camera: &Camera, has_sky: bool) -> bool {
+fn has_grey_after_exposure(camera: &Camera, has_sky: bool) -> bool {
     shows_light(camera)
         && matches!(camera.exposure, Exposure::Auto { .. })
         && camera.background.is_none()
@@ -47,42 +47,46 @@ pub fn plain_background(camera: &Camera) -> Vec4 {
     let color = match camera.background {
         _ if camera.view == ViewMode::Overdraw => Color::BLACK,
         Some(color) => color,
-        None if is_backed(camera, false) => Color::TRANSPARENT,
+        None if has_grey_after_exposure(camera, false) => Color::TRANSPARENT,
         None if shows_light(camera) => Camera::DEFAULT_BACKGROUND,
         None => Color::BLACK,
     };
     (color.rgb() * color.a).extend(color.a).max(Vec4::ZERO)
 }
 
-impl Sheet {
+impl Compositor {
     /// It starts black, or clear if the background of the `first` camera on it is.
-    pub fn new(size: [u32; 2], print: Print, first: Option<&Camera>) -> Self {
+    pub fn new(size: [u32; 2], output: Output, first: Option<&Camera>) -> Self {
         let blank = if first.is_some_and(is_transparent) { Vec4::ZERO } else { Vec4::W };
-        Self { size, print, cells: vec![blank; size[0] as usize * size[1] as usize] }
+        Self { size, output, cells: vec![blank; size[0] as usize * size[1] as usize] }
     }
 
-    /// Develops what an eye saw into its viewport.
-    pub fn lay(&mut self, mut scene: Grid, camera: &Camera, eye: &Viewpoint, has_sky: bool) {
+    /// Post-processes what an eye saw, and blends it into its viewport.
+    pub fn add_view(&mut self, mut scene: Grid, camera: &Camera, eye: &Viewpoint, has_sky: bool) {
         let gain = exposure(&scene, camera);
         for cell in &mut scene.cells {
             *cell = (*cell * Vec3::splat(gain).extend(1.0)).min(Vec4::splat(MAX_RADIANCE));
         }
         let glow = (camera.bloom > 0.0 && shows_light(camera)).then(|| glow(&scene));
-        let backing = if is_backed(camera, has_sky) { Camera::DEFAULT_BACKGROUND.rgb() } else { Vec3::ZERO };
+        let backing = if has_grey_after_exposure(camera, has_sky) {
+            Camera::DEFAULT_BACKGROUND.rgb()
+        } else {
+            Vec3::ZERO
+        };
         let ([left, top], channels) = (eye.corner().map(|at| at as usize), eye.channels().extend(1.0));
         for (index, cell) in scene.cells.iter().enumerate() {
             let glowing = |glow: &Grid| cell.lerp(glow.clamped(scene.middle(index)), camera.bloom.min(1.0));
             let covered = cell.w.clamp(0.0, 1.0);
             let light = glow.as_ref().map_or(*cell, glowing).truncate() + backing * (1.0 - covered);
             let (x, y) = (left + index % scene.size[0], top + index / scene.size[0]);
-            let shown = self.develop(light, covered, camera, Vec2::new(x as f32, y as f32) + 0.5);
+            let shown = self.encode(light, covered, camera, Vec2::new(x as f32, y as f32) + 0.5);
             let below = &mut self.cells[y * self.size[0] as usize + x];
             *below += (shown - *below * shown.w) * channels;
         }
     }
 
-    fn develop(&self, light: Vec3, covered: f32, camera: &Camera, pixel: Vec2) -> Vec4 {
-        let is_for_display = matches!(self.print, Print::Display { .. }) && shows_light(camera);
+    fn encode(&self, light: Vec3, covered: f32, camera: &Camera, pixel: Vec2) -> Vec4 {
+        let is_for_display = matches!(self.output, Output::Display { .. }) && shows_light(camera);
         let alpha = if !is_transparent(camera) {
             1.0
         } else if is_for_display {
@@ -103,7 +107,7 @@ impl Sheet {
         };
         let light = light.max(Vec3::ZERO).min(Vec3::splat(MAX_RADIANCE));
         let encoded = if is_for_display {
-            let noise = if self.print == (Print::Display { dither: true }) { dither(pixel) } else { 0.0 };
+            let noise = if self.output == (Output::Display { dither: true }) { dither(pixel) } else { 0.0 };
             tone_curve(camera.tonemap, light).map(encode_srgb) + noise
         } else {
             light
@@ -115,9 +119,9 @@ impl Sheet {
         let straight =
             |cell: &Vec4| if cell.w > 0.0 { (cell.truncate() / cell.w).extend(cell.w) } else { Vec4::ZERO };
         let cells = self.cells.iter().map(straight);
-        let picture = match self.print {
-            Print::Linear => Picture::from_colors(self.size, cells.map(Color::from).collect()),
-            Print::Display { .. } => {
+        let picture = match self.output {
+            Output::Linear => Picture::from_colors(self.size, cells.map(Color::from).collect()),
+            Output::Display { .. } => {
                 let bytes = cells.flat_map(|cell| (cell * 255.0 + 0.5).to_array().map(|level| level as u8));
                 Picture::from_rgba(self.size, bytes.collect())
             }

@@ -1,28 +1,112 @@
+//! The sums of each pixel's samples, in tiles.
+
 use std::{
     ops::Range,
     sync::{Mutex, MutexGuard, PoisonError},
 };
 
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 
-use crate::grid::Grid;
+use super::denoise::{NoisyPixel, denoise};
+use crate::{TraceSettings, grid::Grid, light::luminance, workers::Workers};
 
-/// The pixels in a strip, which one thread works on at a time.
-const STRIP: usize = 256;
+/// The side of a tile, which one thread works on at a time.
+const TILE: usize = 8;
 
-/// Each pixel's sum of radiance, multiplied by alpha.
-///
-/// A strip takes its samples in a fixed order and in fixed batches, so its sums do not depend on the threads.
+/// Far beyond any light, and small enough that a pixel's sum stays finite.
+const BRIGHTEST: f32 = 1e30;
+
+/// Fewer samples than this say too little about a tile's noise to stop.
+const MIN_ADAPTIVE_SAMPLES: u32 = 16;
+
+/// What one ray of a camera found.
+#[derive(Clone, Copy, Default)]
+pub struct Sample {
+    /// Multiplied by alpha.
+    pub color: Vec4,
+    /// Two parts of the colour. The rest has no noise.
+    pub direct: Vec3,
+    pub indirect: Vec3,
+    pub albedo: Vec3,
+    /// With the inverse of the distance in w.
+    pub normal: Vec4,
+}
+
+impl Sample {
+    #[inline]
+    pub fn exact(color: Vec4) -> Self {
+        Self { color, ..Self::default() }
+    }
+
+    #[inline]
+    pub fn add_scaled(&mut self, other: &Self, share: f32) {
+        self.color += other.color * share;
+        self.direct += other.direct * share;
+        self.indirect += other.indirect * share;
+        self.albedo += other.albedo * share;
+        self.normal += other.normal * share;
+    }
+}
+
+/// A tile takes its samples in a fixed order and in fixed batches, so its sums do not depend on the threads.
 pub struct Film {
     size: [usize; 2],
-    strips: Vec<Strip>,
+    is_denoised: bool,
+    tiles: Vec<Tile>,
 }
 
 #[derive(Default)]
-struct Strip {
+struct Tile {
     /// Held for a whole batch, unlike `sums`, so that a reader never waits long.
     turn: Mutex<()>,
-    sums: Mutex<(u32, Vec<Vec4>)>,
+    sums: Mutex<Sums>,
+}
+
+#[derive(Clone, Default)]
+struct Sums {
+    count: u32,
+    is_finished: bool,
+    colors: Vec<Vec4>,
+    /// Of the colours' luminance. Empty unless sampling is adaptive.
+    squares: Vec<f64>,
+    /// Empty unless it is denoised.
+    guides: Vec<GuideSums>,
+}
+
+#[derive(Clone, Default)]
+struct GuideSums {
+    sample: Sample,
+    /// Of the direct and the indirect luminance.
+    squares: [f64; 2],
+}
+
+/// Takes the samples of one pixel.
+pub struct PixelSums<'a> {
+    color: &'a mut Vec4,
+    squares: Option<&'a mut f64>,
+    guides: Option<&'a mut GuideSums>,
+}
+
+impl PixelSums<'_> {
+    #[inline]
+    pub fn add(&mut self, sample: &Sample) {
+        // NaN fails the comparison, and so becomes 0. One path's alpha can be negative, as only the mean counts.
+        let is_valid = sample.color.cmpgt(Vec4::W * -BRIGHTEST);
+        let color = Vec4::select(is_valid, sample.color.min(Vec4::splat(BRIGHTEST)), Vec4::ZERO);
+        let square = |light: Vec3| f64::from(luminance(light)).powi(2);
+        *self.color += color;
+        if let Some(squares) = &mut self.squares {
+            **squares += square(color.truncate());
+        }
+        let is_sound = || {
+            color == sample.color && (sample.albedo + sample.direct).is_finite() && sample.normal.is_finite()
+        };
+        if let Some(guides) = self.guides.as_mut().filter(|_| is_sound()) {
+            guides.sample.add_scaled(sample, 1.0);
+            guides.squares[0] += square(sample.direct);
+            guides.squares[1] += square(sample.indirect);
+        }
+    }
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -31,61 +115,124 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// The samples that follow the first `done` of `total`. Early batches are small, for a quick first look.
 fn batch(done: u32, total: u32) -> Range<u32> {
-    done..(done + done.clamp(1, 8)).min(total)
+    done..(done + done.clamp(1, 16)).min(total)
+}
+
+/// The variance of the mean of `count` samples, from their sum and that of their squares.
+fn variance_of_mean(sum: f32, squares: f64, count: u32) -> f64 {
+    let count = f64::from(count);
+    ((squares / count - (f64::from(sum) / count).powi(2)) / (count - 1.0).max(1.0)).max(0.0)
 }
 
 impl Film {
-    pub fn new(size: [u32; 2]) -> Self {
+    pub fn new(size: [u32; 2], is_denoised: bool) -> Self {
         let size = size.map(|side| side as usize);
-        Self { size, strips: (0..(size[0] * size[1]).div_ceil(STRIP)).map(|_| Strip::default()).collect() }
+        let tiles = (0..size[0].div_ceil(TILE) * size[1].div_ceil(TILE)).map(|_| Tile::default());
+        Self { size, is_denoised, tiles: tiles.collect() }
     }
 
-    /// How many times each strip must be [exposed](Self::expose) to get `total` samples.
+    /// About the most memory that a pixel takes, from its first sample to the picture.
+    pub fn bytes_per_pixel(settings: &TraceSettings) -> u64 {
+        64 + if settings.denoise { 288 } else { 0 }
+    }
+
+    /// How many times each tile must be [exposed](Self::expose) to get `total` samples.
     pub fn rounds(total: u32) -> usize {
         std::iter::successors(Some(0), |&done| Some(batch(done, total).end).filter(|&end| end < total))
             .count()
     }
 
-    pub fn strips(&self) -> usize {
-        self.strips.len()
+    pub fn tiles(&self) -> usize {
+        self.tiles.len()
     }
 
     pub fn pixels(&self) -> usize {
         self.size[0] * self.size[1]
     }
 
-    /// Adds a strip's next batch, and returns the number of samples in that. If `sum_of` gives up, none is added.
+    /// Adds a tile's next batch, unless `sample` gives up by returning false. Returns the number of samples that
+    /// are no longer due: those taken, and those that a clean tile goes without.
     pub fn expose(
         &self,
         index: usize,
-        total: u32,
-        mut sum_of: impl FnMut([u32; 2], Range<u32>) -> Option<Vec4>,
-    ) -> Option<usize> {
-        let strip = &self.strips[index];
-        let _turn = lock(&strip.turn);
-        let samples = batch(lock(&strip.sums).0, total);
-        let places =
-            self.span(index).map(|pixel| [pixel % self.size[0], pixel / self.size[0]].map(|at| at as u32));
-        let added = places.map(|pixel| sum_of(pixel, samples.clone())).collect::<Option<Vec<_>>>()?;
-        let (count, sums) = &mut *lock(&strip.sums);
-        sums.resize(added.len(), Vec4::ZERO);
-        sums.iter_mut().zip(added).for_each(|(sum, added)| *sum += added);
-        *count = samples.end;
-        Some(sums.len() * samples.len())
-    }
-
-    /// The mean so far. A pixel with no sample yet is zero.
-    pub fn mean(&self) -> Grid {
-        let mut cells = Vec::with_capacity(self.pixels());
-        for (index, strip) in self.strips.iter().enumerate() {
-            let (count, sums) = &*lock(&strip.sums);
-            cells.extend(sums.iter().map(|sum| *sum / *count as f32));
-            cells.resize(self.span(index).end, Vec4::ZERO);
+        settings: &TraceSettings,
+        mut sample: impl FnMut([u32; 2], Range<u32>, PixelSums) -> bool,
+    ) -> u64 {
+        let tile = &self.tiles[index];
+        let _turn = lock(&tile.turn);
+        let mut sums = match &*lock(&tile.sums) {
+            sums if sums.is_finished => return 0,
+            sums => sums.clone(),
+        };
+        let (indices, pixels) = (batch(sums.count, settings.samples), self.places(index).count());
+        sums.colors.resize(pixels, Vec4::ZERO);
+        sums.squares.resize(if settings.noise_threshold > 0.0 { pixels } else { 0 }, 0.0);
+        sums.guides.resize(if self.is_denoised { pixels } else { 0 }, GuideSums::default());
+        for (at, (place, color)) in self.places(index).zip(&mut sums.colors).enumerate() {
+            let pixel =
+                PixelSums { color, squares: sums.squares.get_mut(at), guides: sums.guides.get_mut(at) };
+            if !sample(place.map(|at| at as u32), indices.clone(), pixel) {
+                return 0;
+            }
         }
-        Grid { size: self.size, cells }
+        sums.count = indices.end;
+        sums.is_finished = sums.count == settings.samples || sums.is_clean(settings.noise_threshold);
+        let settled = if sums.is_finished { settings.samples } else { sums.count } - indices.start;
+        *lock(&tile.sums) = sums;
+        u64::from(settled) * pixels as u64
     }
 
-    fn span(&self, strip: usize) -> Range<usize> {
-        strip * STRIP..((strip + 1) * STRIP).min(self.pixels())
+    /// The mean so far, denoised if that was asked for. A pixel with no sample yet is zero.
+    pub fn resolve(&self, workers: &Workers) -> Grid {
+        let mut grid = Grid { size: self.size, cells: vec![Vec4::ZERO; self.pixels()] };
+        let mut noisy = vec![NoisyPixel::default(); if self.is_denoised { self.pixels() } else { 0 }];
+        for (index, tile) in self.tiles.iter().enumerate() {
+            let sums = lock(&tile.sums);
+            let places = || self.places(index).map(|[x, y]| y * self.size[0] + x);
+            places().zip(&sums.colors).for_each(|(at, sum)| grid.cells[at] = *sum / sums.count as f32);
+            places().zip(&sums.guides).for_each(|(at, guides)| noisy[at] = guides.mean(sums.count));
+        }
+        if self.is_denoised {
+            denoise(&mut grid, &noisy, workers);
+        }
+        grid
+    }
+
+    fn places(&self, tile: usize) -> impl Iterator<Item = [usize; 2]> + use<> {
+        let ([width, height], across) = (self.size, self.size[0].div_ceil(TILE));
+        let (left, top) = (tile % across * TILE, tile / across * TILE);
+        (top..height.min(top + TILE)).flat_map(move |y| (left..width.min(left + TILE)).map(move |x| [x, y]))
+    }
+}
+
+impl Sums {
+    /// Whether the standard error of the pixels is within a share of their brightness, by the root mean square.
+    fn is_clean(&self, threshold: f32) -> bool {
+        if self.squares.is_empty() || self.count < MIN_ADAPTIVE_SAMPLES {
+            return false;
+        }
+        let sums = || self.colors.iter().map(|sum| luminance(sum.truncate()));
+        // A pixel that is much darker than its tile is judged as if it were not, or one speck would never settle.
+        let floor = 0.25 * sums().sum::<f32>() / self.colors.len() as f32;
+        let errors = sums().zip(&self.squares).map(|(sum, &squares)| {
+            let brightness = f64::from(sum.max(floor)) / f64::from(self.count);
+            variance_of_mean(sum, squares, self.count) / (brightness * brightness).max(f64::MIN_POSITIVE)
+        });
+        errors.sum::<f64>() <= f64::from(threshold).powi(2) * self.colors.len() as f64
+    }
+}
+
+impl GuideSums {
+    fn mean(&self, count: u32) -> NoisyPixel {
+        let (Sample { direct, indirect, albedo, normal, .. }, share) = (self.sample, (count as f32).recip());
+        let layer = |sum: Vec3, squares| {
+            (sum * share).extend(variance_of_mean(luminance(sum), squares, count).sqrt() as f32)
+        };
+        NoisyPixel {
+            layers: [layer(direct, self.squares[0]), layer(indirect, self.squares[1])],
+            albedo: albedo * share,
+            normal: normal * share,
+            samples: count,
+        }
     }
 }

@@ -22,12 +22,14 @@ impl Distribution {
     }
 
     /// The item for a number in 0..1, and what is left of that number's randomness. `None` if all weigh 0.
+    #[inline]
     pub fn choose(&self, random: f32) -> Option<(usize, f32)> {
         let item = self.ends.partition_point(|&end| end <= random);
         let beyond = random - self.start(item);
         (item < self.ends.len()).then(|| (item, (beyond / self.chance(item)).min(1f32.next_down())))
     }
 
+    #[inline]
     pub fn chance(&self, item: usize) -> f32 {
         self.ends[item] - self.start(item)
     }

@@ -5,6 +5,7 @@ use super::{fraction, hash};
 /// Where a pixel's rays pass through it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[doc(alias("stratified", "supersampling", "anti-aliasing"))]
 pub enum SamplePattern {
     /// Through the middles of equal cells. Fine detail turns into moiré.
     Grid,
@@ -25,28 +26,29 @@ impl SamplePattern {
     /// assert_eq!(durer_trace::SamplePattern::Grid.points(1, 0), [Vec2::splat(0.5)]);
     /// ```
     pub fn points(self, count: u32, seed: u32) -> Vec<Vec2> {
-        let placer = Placer::new(self, count, seed);
-        (0..count).map(|index| placer.place(seed, index)).collect()
+        let sampler = PixelSampler::new(self, count, seed);
+        (0..count).map(|index| sampler.place(seed, index)).collect()
     }
 }
 
 /// A pattern for a known number of samples.
-pub struct Placer {
+pub struct PixelSampler {
     pattern: SamplePattern,
     count: u64,
+    rows: u64,
     /// Steps through the cells so that the first few samples are spread out too.
     stride: u64,
     /// One Poisson pattern that tiles, which each pixel shifts.
     darts: Vec<Vec2>,
 }
 
-impl Placer {
+impl PixelSampler {
     pub fn new(pattern: SamplePattern, count: u32, seed: u32) -> Self {
         let darts =
             if pattern == SamplePattern::Poisson { throw_darts(count as usize, seed) } else { Vec::new() };
         let count = u64::from(count.max(1));
         let stride = (count * 382 / 1000..).find(|&stride| common_divisor(stride, count) == 1).unwrap_or(1);
-        Self { pattern, count, stride, darts }
+        Self { pattern, count, rows: count.isqrt(), stride, darts }
     }
 
     pub fn place(&self, pixel_seed: u32, index: u32) -> Vec2 {
@@ -63,7 +65,7 @@ impl Placer {
 
     /// Where the count is no square, a row with one more cell is taller, so that all have the same area.
     fn in_cell(&self, cell: u64, within: Vec2) -> Vec2 {
-        let rows = self.count.isqrt();
+        let rows = self.rows;
         let row = ((cell + 1) * rows - 1) / self.count;
         let [first, end] = [row, row + 1].map(|row| row * self.count / rows);
         let columns = (end - first) as f32;

@@ -14,7 +14,7 @@ pub fn smoothstep(low: f32, high: f32, value: f32) -> f32 {
     share * share * (3.0 - 2.0 * share)
 }
 
-pub fn facing(normal: Vec3, direction: Vec3) -> f32 {
+pub fn clamped_cosine(normal: Vec3, direction: Vec3) -> f32 {
     normal.dot(direction).clamp(1e-4, 1.0)
 }
 
@@ -37,23 +37,24 @@ pub fn exact_fresnel(eta: f32, cosine: f32) -> f32 {
     0.5 * (amplitude(eta * cosine, beyond.sqrt()) + amplitude(cosine, eta * beyond.sqrt()))
 }
 
-/// The GGX distribution. As for the next two, vectors are in the space of the tangents and the normal.
-pub fn facets(alpha: Vec2, half: Vec3) -> f32 {
+/// The GGX distribution of normals. As for the next two, vectors are in the space of the tangents and the normal.
+pub fn d_ggx(alpha: Vec2, half: Vec3) -> f32 {
     (PI * alpha.x * alpha.y * (half / alpha.extend(1.0)).length_squared().powi(2)).recip()
 }
 
-/// (1 + 2Λ) times the cosine, where Λ is Smith's measure of the facets that are hidden.
-pub fn hidden(alpha: Vec2, direction: Vec3) -> f32 {
+/// (1 + 2Λ) times the cosine, where Λ is Smith's masking function.
+pub fn smith_projected_area(alpha: Vec2, direction: Vec3) -> f32 {
     (direction * alpha.extend(1.0)).length()
 }
 
 /// The distribution times the height-correlated visibility.
 pub fn ggx(alpha: Vec2, half: Vec3, view: Vec3, light: Vec3) -> f32 {
-    facets(alpha, half) / (2.0 * (light.z * hidden(alpha, view) + view.z * hidden(alpha, light)))
+    d_ggx(alpha, half)
+        / (2.0 * (light.z * smith_projected_area(alpha, view) + view.z * smith_projected_area(alpha, light)))
 }
 
 /// [`ggx`] with one alpha, from cosines.
-pub fn round_ggx(alpha: f32, n_dot_h: f32, n_dot_v: f32, n_dot_l: f32) -> f32 {
+pub fn isotropic_ggx(alpha: f32, n_dot_h: f32, n_dot_v: f32, n_dot_l: f32) -> f32 {
     let tilted = |cosine: f32| vec3(saturate(1.0 - cosine * cosine).sqrt(), 0.0, cosine);
     ggx(Vec2::splat(alpha), tilted(n_dot_h), tilted(n_dot_v), tilted(n_dot_l))
 }
@@ -77,7 +78,7 @@ pub fn specular_albedo(f0: Vec3, f90: f32, albedo: Vec2) -> Vec3 {
     (f0 * (albedo.x - albedo.y) + f90 * albedo.y) * multiple_scattering(f0, albedo)
 }
 
-pub fn sheen_lobe(alpha: f32, n_dot_h: f32, n_dot_v: f32, n_dot_l: f32) -> f32 {
+pub fn charlie_sheen(alpha: f32, n_dot_h: f32, n_dot_v: f32, n_dot_l: f32) -> f32 {
     let between = |rough: f32, smooth: f32| FloatExt::lerp(rough, smooth, (1.0 - alpha).powi(2));
     let fit = |x: f32| {
         let falloff = 1.0 + between(3.82987, 3.32435) * x.max(1e-6).powf(between(0.19823, 0.16801));

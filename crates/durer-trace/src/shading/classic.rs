@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use durer_scene::{Map, Shading};
 use glam::Vec3;
 
-use super::{Blurred, Lobe, Lobes, Surface, brdf::reflected};
+use super::{Lobe, Lobes, Prefiltered, Surface, brdf::reflected, lobe::basis_around};
 
 pub struct Classic {
     ambient: Vec3,
@@ -16,11 +16,11 @@ pub struct Classic {
 }
 
 impl Classic {
-    pub fn of(surface: &Surface, least_roughness: f32) -> Self {
+    pub fn of(surface: &Surface, min_roughness: f32) -> Self {
         let (material, color) = (surface.material, surface.color.truncate());
         let shininess_of = |roughness: f32| 2.0 / roughness.powi(4) - 2.0;
         let (ambient, diffuse, specular, shininess) = if material.shading == Shading::MetallicRoughness {
-            let (metallic, mapped) = surface.finish();
+            let (metallic, mapped) = surface.metallic_roughness();
             // Vertices cannot read the roughness map.
             let roughness = if surface.shading == Shading::Gouraud { material.roughness } else { mapped };
             let (diffuse, shininess) = (color * (1.0 - metallic), shininess_of(roughness).clamp(1.0, 2048.0));
@@ -31,11 +31,11 @@ impl Classic {
                 ambient,
                 color,
                 material.specular.rgb() * surface.rgb(Map::Specular),
-                material.shininess.max(0.0),
+                surface.constants.shininess,
             )
         };
         // A widened highlight keeps its energy.
-        let widened = shininess.min(shininess_of(least_roughness));
+        let widened = shininess.min(shininess_of(min_roughness));
         let specular = specular * ((widened + 8.0) / (shininess + 8.0));
         Self { ambient, diffuse, specular, shininess: widened, is_phong: surface.shading == Shading::Phong }
     }
@@ -55,21 +55,23 @@ impl Classic {
     }
 
     /// The rasteriser's guess at indirect light. Ambient light makes no highlight.
-    pub fn surrounded(&self, surface: &Surface, around: Blurred, ambient: Vec3) -> Vec3 {
+    pub fn image_based_light(&self, surface: &Surface, around: Prefiltered, ambient: Vec3) -> Vec3 {
         let mirrored =
-            around(reflected(surface.view, surface.normal, self.roughness()), self.roughness()) - ambient;
-        (self.ambient * around(surface.normal, 1.0) + mirrored * self.mirror()) * surface.openness()
+            around(reflected(surface.view, surface.point.normal, self.roughness()), self.roughness())
+                - ambient;
+        (self.ambient * around(surface.point.normal, 1.0) + mirrored * self.mirror())
+            * surface.ambient_occlusion()
     }
 
     /// The GGX lobe of the highlight's width and integral.
     pub fn highlight(&self, surface: &Surface) -> Lobe {
-        Lobe::mirror(surface.normal, surface.view, self.roughness().powi(2), self.mirror())
+        Lobe::mirror(surface.point.normal, surface.view, self.roughness().powi(2), self.mirror())
     }
 
     /// The model can reflect more light than arrives, which paths would pile up, so the matte part gives way.
     pub fn lobes(&self, surface: &Surface) -> Lobes {
-        let matte = Lobe::matte(surface.normal, surface.view, self.ambient.min(1.0 - self.mirror()));
-        Lobes::new([Some(matte), Some(self.highlight(surface))])
+        let (axes, color) = (basis_around(surface.point.normal), self.ambient.min(1.0 - self.mirror()));
+        Lobes::from_iter([Lobe::diffuse(axes, surface.view, color), self.highlight(surface)])
     }
 
     fn roughness(&self) -> f32 {

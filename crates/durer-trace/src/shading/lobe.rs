@@ -2,20 +2,21 @@
 
 use std::f32::consts::PI;
 
+use arrayvec::ArrayVec;
 use glam::{Mat3, Vec2, Vec3};
 
 use super::brdf::*;
-use crate::sampling::on_disc;
+use crate::sampling::sample_disc;
 
 /// A mirror, as far as any picture can tell, that floats can still sample.
-const LEAST_ALPHA: f32 = 5e-5;
+const MIN_ALPHA: f32 = 5e-5;
 
 #[derive(Clone, Copy)]
 pub struct Lobe {
     axes: Mat3,
     /// In the space of `axes`, and above the surface.
     view: Vec3,
-    form: Form,
+    kind: Kind,
     /// Whether it is mirrored to the far side, as for a thin wall.
     is_mirrored: bool,
     /// About how much light it carries.
@@ -23,8 +24,8 @@ pub struct Lobe {
 }
 
 #[derive(Clone, Copy)]
-enum Form {
-    Matte(Vec3),
+enum Kind {
+    Diffuse(Vec3),
     Sheen {
         alpha: f32,
         color: Vec3,
@@ -35,7 +36,7 @@ enum Form {
         reflectances: [Vec3; 2],
     },
     /// What a solid keeps in. `eta` is the index of refraction beyond the surface over that before it.
-    Trapped {
+    InnerReflection {
         alpha: Vec2,
         eta: f32,
     },
@@ -47,13 +48,13 @@ enum Form {
     },
 }
 
-pub fn axes_around(normal: Vec3) -> Mat3 {
+pub fn basis_around(normal: Vec3) -> Mat3 {
     let (tangent, bitangent) = normal.any_orthonormal_pair();
     Mat3::from_cols(tangent, bitangent, normal)
 }
 
 fn alphas(alpha: f32) -> Vec2 {
-    Vec2::splat(alpha.max(LEAST_ALPHA))
+    Vec2::splat(alpha.max(MIN_ALPHA))
 }
 
 /// Rough refraction is not defined between equal media.
@@ -62,51 +63,57 @@ fn distinct(ior: f32) -> f32 {
 }
 
 impl Lobe {
-    fn new(axes: Mat3, view: Vec3, form: Form, importance: f32) -> Self {
+    /// A lobe up to this [width](Self::width) carries an image, and a light sample would hardly ever fall in it.
+    pub const SHARP: f32 = 0.01;
+
+    #[inline]
+    fn new(axes: Mat3, view: Vec3, kind: Kind, importance: f32) -> Self {
         let view = axes.transpose() * view;
         Self {
             axes,
             view: view.with_z(view.z.max(1e-4)),
-            form,
+            kind,
             is_mirrored: false,
             importance: importance.max(0.0),
         }
     }
 
-    pub fn matte(normal: Vec3, view: Vec3, color: Vec3) -> Self {
-        Self::new(axes_around(normal), view, Form::Matte(color), color.max_element())
+    pub fn diffuse(axes: Mat3, view: Vec3, color: Vec3) -> Self {
+        Self::new(axes, view, Kind::Diffuse(color), color.max_element())
     }
 
     pub fn sheen(normal: Vec3, view: Vec3, roughness: f32, color: Vec3) -> Self {
-        let importance = color.max_element() * sheen_albedo(roughness, facing(normal, view)).max(0.02);
-        Self::new(axes_around(normal), view, Form::Sheen { alpha: roughness * roughness, color }, importance)
+        let importance =
+            color.max_element() * sheen_albedo(roughness, clamped_cosine(normal, view)).max(0.02);
+        Self::new(basis_around(normal), view, Kind::Sheen { alpha: roughness * roughness, color }, importance)
     }
 
     pub fn glossy(axes: Mat3, view: Vec3, alpha: Vec2, reflectances: [Vec3; 2]) -> Self {
         let importance =
-            fresnel(reflectances[0], reflectances[1], facing(axes.z_axis, view).min(0.7)).max_element();
-        Self::new(axes, view, Form::Glossy { alpha: alpha.max(alphas(0.0)), reflectances }, importance)
+            fresnel(reflectances[0], reflectances[1], clamped_cosine(axes.z_axis, view).min(0.7))
+                .max_element();
+        Self::new(axes, view, Kind::Glossy { alpha: alpha.max(alphas(0.0)), reflectances }, importance)
     }
 
     /// Reflects `color` of the light in all, at any roughness and angle.
     pub fn mirror(normal: Vec3, view: Vec3, alpha: f32, color: Vec3) -> Self {
-        let restored = color / ggx_albedo(alpha, facing(normal, view)).x;
-        Self::glossy(axes_around(normal), view, alphas(alpha), [restored; 2])
+        let restored = color / ggx_albedo(alpha, clamped_cosine(normal, view)).x;
+        Self::glossy(basis_around(normal), view, alphas(alpha), [restored; 2])
     }
 
     /// Into a solid.
     pub fn refraction(normal: Vec3, view: Vec3, alpha: f32, ior: f32, color: Vec3) -> Self {
-        let form = Form::Refracted { alpha: alphas(alpha), eta: distinct(ior), color };
-        Self::new(axes_around(normal), view, form, color.max_element())
+        let kind = Kind::Refracted { alpha: alphas(alpha), eta: distinct(ior), color };
+        Self::new(basis_around(normal), view, kind, color.max_element())
     }
 
     /// From inside a solid: back into it, and out.
     pub fn way_out(normal: Vec3, view: Vec3, alpha: f32, ior: f32) -> [Self; 2] {
-        let (eta, axes, doubt) = (distinct(ior).recip(), axes_around(normal), alpha.sqrt());
-        let (kept, alpha) = (exact_fresnel(eta, facing(normal, view)), alphas(alpha));
+        let (eta, axes, doubt) = (distinct(ior).recip(), basis_around(normal), alpha.sqrt());
+        let (kept, alpha) = (exact_fresnel(eta, clamped_cosine(normal, view)), alphas(alpha));
         [
-            Self::new(axes, view, Form::Trapped { alpha, eta }, kept + doubt),
-            Self::new(axes, view, Form::Refracted { alpha, eta, color: Vec3::ONE }, 1.0 - kept + doubt),
+            Self::new(axes, view, Kind::InnerReflection { alpha, eta }, kept + doubt),
+            Self::new(axes, view, Kind::Refracted { alpha, eta, color: Vec3::ONE }, 1.0 - kept + doubt),
         ]
     }
 
@@ -115,12 +122,16 @@ impl Lobe {
         Self { is_mirrored: true, ..self }
     }
 
+    pub fn carries_light(&self) -> bool {
+        self.importance > 0.0
+    }
+
     /// Its angular width, as GGX's alpha.
     pub fn width(&self) -> f32 {
-        match self.form {
-            Form::Glossy { alpha, .. } | Form::Trapped { alpha, .. } | Form::Refracted { alpha, .. } => {
-                alpha.min_element()
-            }
+        match self.kind {
+            Kind::Glossy { alpha, .. }
+            | Kind::InnerReflection { alpha, .. }
+            | Kind::Refracted { alpha, .. } => alpha.min_element(),
             _ => 1.0,
         }
     }
@@ -132,55 +143,65 @@ impl Lobe {
 
     /// Whether it leads into or out of a solid.
     pub fn refracts(&self) -> bool {
-        matches!(self.form, Form::Refracted { .. })
+        matches!(self.kind, Kind::Refracted { .. })
+    }
+
+    /// Whether it leads straight through thin glass.
+    pub fn is_pane(&self) -> bool {
+        self.is_mirrored && self.width() <= Self::SHARP
     }
 
     /// Whether it is part of looking through glass.
-    pub fn is_clear(&self) -> bool {
-        match self.form {
-            Form::Glossy { .. } => self.is_mirrored,
-            form => matches!(form, Form::Trapped { .. } | Form::Refracted { .. }),
+    pub fn is_transmission(&self) -> bool {
+        match self.kind {
+            Kind::Glossy { .. } => self.is_mirrored,
+            kind => matches!(kind, Kind::InnerReflection { .. } | Kind::Refracted { .. }),
         }
     }
 
-    /// A direction towards the light. It may be one that the lobe [gives](Self::respond) nothing.
+    /// A direction towards the light. It may be one that the lobe [gives](Self::evaluate) nothing.
     pub fn sample(&self, random: Vec2) -> Vec3 {
-        let light = match self.form {
-            Form::Matte(_) | Form::Sheen { .. } => on_disc(random).extend((1.0 - random.x).sqrt()),
-            Form::Glossy { alpha, .. } => (-self.view).reflect(self.seen_facet(alpha, random)),
-            Form::Trapped { alpha, .. } => {
+        let light = match self.kind {
+            Kind::Diffuse(_) | Kind::Sheen { .. } => sample_disc(random).extend((1.0 - random.x).sqrt()),
+            Kind::Glossy { alpha, .. } => (-self.view).reflect(self.sample_visible_normal(alpha, random)),
+            Kind::InnerReflection { alpha, .. } => {
                 // What a steep facet sends below the horizon is folded back.
-                let light = (-self.view).reflect(self.seen_facet(alpha, random));
+                let light = (-self.view).reflect(self.sample_visible_normal(alpha, random));
                 light.with_z(light.z.abs())
             }
-            Form::Refracted { alpha, eta, .. } => {
-                (-self.view).refract(self.seen_facet(alpha, random), eta.recip())
+            Kind::Refracted { alpha, eta, .. } => {
+                (-self.view).refract(self.sample_visible_normal(alpha, random), eta.recip())
             }
         };
         (self.axes * self.unmirrored(light)).normalize_or_zero()
     }
 
-    /// The reflectance times the cosine over the density, and the density of [`sample`](Self::sample).
+    /// The reflectance times the cosine over the pdf, and the pdf of [`sample`](Self::sample).
     ///
     /// In and out of a solid, no facet hides another: that light would only have taken a longer way.
-    pub fn respond(&self, light: Vec3) -> Option<(Vec3, f32)> {
+    pub fn evaluate(&self, light: Vec3) -> Option<(Vec3, f32)> {
         let (view, light) = (self.view, self.unmirrored(self.axes.transpose() * light));
         let rise = if self.refracts() { -light.z } else { light.z };
+        if let Kind::Diffuse(color) = self.kind {
+            return (rise > 0.0).then_some((color, rise / PI));
+        }
         let half = (view + light).normalize_or(Vec3::Z);
-        // The density of the facets that the viewer sees, over v·h.
-        let seen = |alpha: Vec2, half: Vec3| 2.0 * facets(alpha, half) / (view.z + hidden(alpha, view));
-        match self.form {
+        // The pdf of the facets that the viewer sees, over v·h.
+        let seen =
+            |alpha: Vec2, half: Vec3| 2.0 * d_ggx(alpha, half) / (view.z + smith_projected_area(alpha, view));
+        match self.kind {
+            Kind::Diffuse(_) => None,
             _ if rise <= 0.0 => None,
-            Form::Matte(color) => Some((color, rise / PI)),
-            Form::Sheen { alpha, color } => {
-                Some((color * PI * sheen_lobe(alpha, half.z, view.z, rise.clamp(1e-4, 1.0)), rise / PI))
+            Kind::Sheen { alpha, color } => {
+                Some((color * PI * charlie_sheen(alpha, half.z, view.z, rise.clamp(1e-4, 1.0)), rise / PI))
             }
-            Form::Glossy { alpha, reflectances: [f0, f90] } => {
-                let (from_view, from_light) = (hidden(alpha, view), hidden(alpha, light));
+            Kind::Glossy { alpha, reflectances: [f0, f90] } => {
+                let (from_view, from_light) =
+                    (smith_projected_area(alpha, view), smith_projected_area(alpha, light));
                 let reached = rise * (view.z + from_view) / (rise * from_view + view.z * from_light);
                 Some((fresnel(f0, f90, saturate(view.dot(half))) * reached, seen(alpha, half) / 4.0))
             }
-            Form::Trapped { alpha, eta } => {
+            Kind::InnerReflection { alpha, eta } => {
                 let halves = [half, (view + light.with_z(-rise)).normalize_or_zero()]
                     .into_iter()
                     .filter(|half| half.z > 0.0);
@@ -191,23 +212,23 @@ impl Lobe {
                     .sum();
                 Some((Vec3::splat(sums.x / sums.y), sums.y / 4.0))
             }
-            Form::Refracted { alpha, eta, color } => {
+            Kind::Refracted { alpha, eta, color } => {
                 // Walter et al. 2007.
                 let sum = view + light * eta;
                 let half = sum.try_normalize()? * sum.z.signum();
                 let (v_dot_h, l_dot_h) = (view.dot(half), light.dot(half));
                 let passed = if eta < 1.0 { 1.0 - exact_fresnel(eta, saturate(v_dot_h)) } else { 1.0 };
-                let density = seen(alpha, half) * v_dot_h * -l_dot_h * eta * eta / sum.length_squared();
-                (v_dot_h > 0.0 && l_dot_h < 0.0).then_some((color * passed, density))
+                let pdf = seen(alpha, half) * v_dot_h * -l_dot_h * eta * eta / sum.length_squared();
+                (v_dot_h > 0.0 && l_dot_h < 0.0).then_some((color * passed, pdf))
             }
         }
     }
 
     /// One of the facets that the viewer sees (Dupuy and Benyoub 2023).
-    fn seen_facet(&self, alpha: Vec2, random: Vec2) -> Vec3 {
+    fn sample_visible_normal(&self, alpha: Vec2, random: Vec2) -> Vec3 {
         let stretched = (self.view * alpha.extend(1.0)).normalize();
         let z = 1.0 - random.x * (1.0 + stretched.z);
-        let on_cap = on_disc(Vec2::new(saturate(1.0 - z * z), random.y)).extend(z);
+        let on_cap = sample_disc(Vec2::new(saturate(1.0 - z * z), random.y)).extend(z);
         ((on_cap + stretched) * alpha.extend(1.0)).normalize_or(Vec3::Z)
     }
 
@@ -217,27 +238,39 @@ impl Lobe {
 }
 
 /// All of a surface's lobes.
+#[derive(Default)]
 pub struct Lobes {
-    lobes: [Option<Lobe>; 6],
+    /// Each with its weight in a choice. The root of its importance gives faint reflections of bright things their due.
+    lobes: ArrayVec<(Lobe, f32), 6>,
     total: f32,
 }
 
+impl FromIterator<Lobe> for Lobes {
+    fn from_iter<I: IntoIterator<Item = Lobe>>(given: I) -> Self {
+        let mut lobes = Self::default();
+        given.into_iter().for_each(|lobe| lobes.push(lobe));
+        lobes
+    }
+}
+
 impl Lobes {
-    pub fn new<const N: usize>(given: [Option<Lobe>; N]) -> Self {
-        let lobes = std::array::from_fn(|index| {
-            given.get(index).copied().flatten().filter(|lobe| lobe.importance > 0.0)
-        });
-        Self { total: lobes.iter().flatten().map(|lobe| lobe.importance.sqrt()).sum(), lobes }
+    #[inline]
+    pub fn push(&mut self, lobe: Lobe) {
+        if lobe.carries_light() {
+            self.total += lobe.importance.sqrt();
+            self.lobes.push((lobe, lobe.importance.sqrt()));
+        }
     }
 
-    /// Each with its chance of being chosen. The root gives faint reflections of bright things their due.
+    /// Each with its chance of being chosen.
+    #[inline]
     pub fn iter(&self) -> impl Iterator<Item = (&Lobe, f32)> {
-        self.lobes.iter().flatten().map(|lobe| (lobe, lobe.importance.sqrt() / self.total))
+        self.lobes.iter().map(|(lobe, weight)| (lobe, weight / self.total))
     }
 
     /// Whether they are those of a solid's surface, seen from within.
     pub fn are_inside(&self) -> bool {
-        self.iter().any(|(lobe, _)| matches!(lobe.form, Form::Trapped { .. }))
+        self.iter().any(|(lobe, _)| matches!(lobe.kind, Kind::InnerReflection { .. }))
     }
 
     pub fn choose(&self, mut random: f32) -> Option<(&Lobe, f32)> {

@@ -1,42 +1,44 @@
-//! How surfaces answer light. Lamps get the rasteriser's own formulas, and paths get [`Lobes`] of the same shape.
+//! How surfaces scatter light. Lamps get the rasteriser's own formulas, and paths get [`Lobes`] of the same shape.
 
-mod beam;
 mod brdf;
 mod classic;
+mod differential;
 mod lobe;
 mod physical;
 mod physical_light;
+mod point;
 mod surface;
 
 use durer_scene::Shading;
 use glam::Vec3;
 
 pub use self::{
-    beam::Beam,
     brdf::smoothstep,
     classic::Classic,
+    differential::RayDifferential,
     lobe::{Lobe, Lobes},
     physical::Physical,
+    point::SurfacePoint,
     surface::Surface,
 };
 
 /// The light from around a direction, blurred by a roughness.
-pub type Blurred<'a> = &'a dyn Fn(Vec3, f32) -> Vec3;
+pub type Prefiltered<'a> = &'a dyn Fn(Vec3, f32) -> Vec3;
 
 /// A material at one point, seen from one direction.
-pub enum Response {
+pub enum Bsdf {
     Unlit(Vec3),
     Classic(Classic),
     Physical(Physical),
 }
 
-impl Response {
-    /// No part of it is smoother than `least_roughness`.
-    pub fn of(surface: &Surface, least_roughness: f32) -> Self {
+impl Bsdf {
+    /// No part of it is smoother than `min_roughness`.
+    pub fn of(surface: &Surface, min_roughness: f32) -> Self {
         match surface.shading {
-            Shading::Unlit => Self::Unlit(surface.color.truncate()),
-            Shading::MetallicRoughness => Self::Physical(Physical::of(surface, least_roughness)),
-            _ => Self::Classic(Classic::of(surface, least_roughness)),
+            Shading::Unlit => Self::Unlit(surface.unlit_color()),
+            Shading::MetallicRoughness => Self::Physical(Physical::of(surface, min_roughness)),
+            _ => Self::Classic(Classic::of(surface, min_roughness)),
         }
     }
 
@@ -48,12 +50,21 @@ impl Response {
         }
     }
 
+    /// About the share of light that it reflects: the pattern that a denoiser must keep.
+    pub fn albedo(&self, surface: &Surface) -> Vec3 {
+        match self {
+            Self::Unlit(_) => Vec3::ZERO,
+            Self::Classic(_) => surface.color.truncate(),
+            Self::Physical(it) => it.diffuse + it.diffuse_transmitted + it.transmitted + it.specular.0,
+        }
+    }
+
     /// Radiance towards the viewer for each lux from `light`.
     #[inline]
     pub fn reflect(&self, surface: &Surface, light: Vec3) -> Vec3 {
         match self {
             Self::Unlit(_) => Vec3::ZERO,
-            Self::Classic(classic) => classic.reflect(surface.normal, surface.view, light),
+            Self::Classic(classic) => classic.reflect(surface.point.normal, surface.view, light),
             Self::Physical(physical) => physical.reflect(surface, light),
         }
     }
@@ -62,7 +73,9 @@ impl Response {
     pub fn highlights(&self, surface: &Surface) -> [Option<Lobe>; 3] {
         match self {
             Self::Unlit(_) => [None; 3],
-            Self::Classic(classic) => [Some(classic.highlight(surface)), None, None],
+            Self::Classic(classic) => {
+                [Some(classic.highlight(surface)).filter(Lobe::carries_light), None, None]
+            }
             Self::Physical(physical) => physical.highlights(surface),
         }
     }
@@ -70,7 +83,7 @@ impl Response {
     /// Where a path may go on.
     pub fn lobes(&self, surface: &Surface) -> Lobes {
         match self {
-            Self::Unlit(_) => Lobes::new([]),
+            Self::Unlit(_) => Lobes::default(),
             Self::Classic(classic) => classic.lobes(surface),
             Self::Physical(physical) => physical.lobes(surface),
         }

@@ -1,159 +1,142 @@
-//! The geometry at a shaded point: the twin of `surface.wgsl`.
+//! The inputs of a material at a shaded point: the twin of `surface.wgsl`.
 
-use durer_scene::{Map, MaterialData, Ray, Shading};
-use glam::{FloatExt, Mat3, Vec3, Vec3A, Vec4};
+use durer_scene::{Map, MaterialData, Shading, internal::MaterialConstants};
+use glam::{FloatExt, Mat3, Vec3, Vec4};
 
-use super::{Beam, Lobe, beam::change, brdf::saturate};
+use super::{RayDifferential, SurfacePoint, differential::change};
 use crate::{
-    geometry::{Contact, turn_tangent, unit},
-    paint::Spot,
+    geometry::{Flags, Geometry, Intersection, transform_tangent, unit},
+    scene::Footprint,
 };
 
 /// All its normals are on the side that is seen.
 pub struct Surface<'a> {
-    pub contact: Contact<'a>,
+    pub point: SurfacePoint<'a>,
     pub material: &'a MaterialData,
+    pub constants: &'a MaterialConstants,
     /// The material's, or the one that the camera redraws it with.
     pub shading: Shading,
-    pub position: Vec3,
     /// Back along the ray.
     pub view: Vec3,
-    /// The triangle's own normal.
-    pub face: Vec3,
-    /// Those of the corners, unless the surface is shaded flat.
-    pub corner_normals: Option<[Vec3; 3]>,
     /// Tangent, bitangent and normal before any normal map. The first two are zero where nothing reads them.
     pub axes: Mat3,
-    pub normal: Vec3,
     /// The sum of the squares of the normal's changes across the footprint.
-    pub curving: f32,
-    pub spot: Spot,
+    pub normal_variance: f32,
+    pub footprint: Footprint,
     pub color: Vec4,
 }
 
 impl<'a> Surface<'a> {
-    pub fn new(contact: Contact<'a>, beam: &Beam, redrawn: Option<Shading>) -> Self {
-        let (paint, steps) = (&contact.instance.paint, beam.steps(&contact));
-        let (material, spot) = (&*paint.material, beam.spot_of(&contact, steps));
-        let shading = redrawn.filter(|_| material.shading != Shading::Unlit).unwrap_or(material.shading);
-        let face = contact.face_normal(beam.ray.direction);
-        let corner_normals = contact.corner_normals().filter(|_| shading != Shading::Flat);
-        let normal = corner_normals.map_or(face, |normals| contact.blend(normals).normalize_or(face));
-        let tangent_set =
-            [Map::Normal, Map::ClearcoatNormal, Map::Anisotropy].iter().find_map(|&map| paint.uv_set(map));
-        let axes = match tangent_set.or((material.anisotropy > 0.0).then_some(0)) {
-            Some(set) => tangent_axes(&contact, normal * contact.side(), set) * contact.side(),
-            None => Mat3::from_cols(Vec3::ZERO, Vec3::ZERO, normal),
+    /// Without a `differential`, textures are read at a point.
+    #[inline]
+    pub fn new(
+        geometry: &Geometry,
+        hit: &Intersection<'a>,
+        direction: Vec3,
+        differential: Option<&RayDifferential>,
+        redrawn: Option<Shading>,
+    ) -> Self {
+        let (instance, material) = (hit.instance, &*hit.instance.material);
+        let is_unlit = material.data.shading == Shading::Unlit
+            || (instance.flags.contains(Flags::SPRITES) && instance.blas.mesh.normals.is_empty());
+        let shading = if is_unlit { Shading::Unlit } else { redrawn.unwrap_or(material.data.shading) };
+        let (point, corner_normals) = SurfacePoint::new(geometry, hit, direction, shading == Shading::Flat);
+        let is_textured = material.reads_uv_set != [false; 2];
+        let differential = differential.filter(|_| is_textured || corner_normals.is_some());
+        let (footprint, normal_variance) = match differential {
+            None => (hit.point_footprint(), 0.0),
+            Some(differential) => {
+                let steps = differential.steps(hit, direction);
+                let variance = |normals: [Vec3; 3]| {
+                    steps.iter().map(|&step| change(normals, step).length_squared()).sum()
+                };
+                (differential.footprint_of(hit, steps), corner_normals.map_or(0.0, variance))
+            }
         };
-        let curving = corner_normals
-            .map_or(0.0, |normals| steps.iter().map(|&step| change(normals, step).length_squared()).sum());
-        let (position, view, color) = (contact.position(), -beam.ray.direction, contact.color(&spot));
+        let axes = match material.tangent_set {
+            Some(set) => tangent_axes(hit, point.normal * hit.side(), set) * hit.side(),
+            None => Mat3::from_cols(Vec3::ZERO, Vec3::ZERO, point.normal),
+        };
         let mut surface = Self {
-            contact,
-            material,
+            point,
+            material: &material.data,
+            constants: &material.constants,
             shading,
-            position,
-            view,
-            face,
-            corner_normals,
+            view: -direction,
             axes,
-            normal,
-            curving,
-            spot,
-            color,
+            normal_variance,
+            footprint,
+            color: hit.color(|| footprint),
         };
-        if !matches!(shading, Shading::Flat | Shading::Gouraud) {
-            surface.normal = surface.bent(Map::Normal, material.normal_scale);
+        if material.has(Map::Normal) && !matches!(shading, Shading::Flat | Shading::Gouraud) {
+            surface.point.normal = surface.mapped_normal(Map::Normal, material.data.normal_scale);
         }
         surface
     }
 
-    pub fn texel(&self, map: Map) -> Vec4 {
-        self.contact.instance.paint.texel(map, &self.spot)
+    #[inline(always)]
+    pub fn read(&self, map: Map) -> Option<Vec4> {
+        self.point.hit.instance.material.read(map, &self.footprint)
     }
 
+    #[inline(always)]
+    pub fn texel(&self, map: Map) -> Vec4 {
+        self.read(map).unwrap_or(Vec4::ONE)
+    }
+
+    #[inline(always)]
     pub fn rgb(&self, map: Map) -> Vec3 {
         self.texel(map).truncate()
     }
 
-    /// The normal that a map gives.
-    pub fn bent(&self, map: Map, scale: f32) -> Vec3 {
+    /// The normal that a normal map gives.
+    pub fn mapped_normal(&self, map: Map, scale: f32) -> Vec3 {
         let slopes = |texel: Vec4| (texel.truncate() * 2.0 - 1.0) * Vec3::new(scale, scale, 1.0);
-        let texel = self.contact.instance.paint.read(map, &self.spot);
-        texel.and_then(|texel| (self.axes * slopes(texel)).try_normalize()).unwrap_or(self.axes.z_axis)
+        self.read(map)
+            .and_then(|texel| (self.axes * slopes(texel)).try_normalize())
+            .unwrap_or(self.axes.z_axis)
     }
 
+    #[inline]
     pub fn emissive(&self) -> Vec3 {
-        let factor = self.material.emissive.rgb() * self.material.emissive_strength;
+        let factor = self.constants.emissive;
         if factor == Vec3::ZERO { factor } else { factor * self.rgb(Map::Emissive) }
     }
 
-    /// The metallic and roughness of a physical material.
-    pub fn finish(&self) -> (f32, f32) {
+    /// Lines and points without normals show a lit material's emission too.
+    pub fn unlit_color(&self) -> Vec3 {
+        self.color.truncate()
+            + if self.material.shading == Shading::Unlit { Vec3::ZERO } else { self.emissive() }
+    }
+
+    #[inline]
+    pub fn metallic_roughness(&self) -> (f32, f32) {
+        let MaterialConstants { metallic, roughness, .. } = *self.constants;
+        if self.material.shading != Shading::MetallicRoughness {
+            return (metallic, roughness);
+        }
         let texel = self.texel(Map::MetallicRoughness);
-        let gloss = (1.0 - saturate(self.material.roughness) * texel.y) * self.texel(Map::Glossiness).w;
-        (saturate(self.material.metallic) * texel.z, 1.0 - gloss)
+        (metallic * texel.z, 1.0 - (1.0 - roughness * texel.y) * self.texel(Map::Glossiness).w)
     }
 
     /// The share of indirect light that reaches the point, by its occlusion map.
-    pub fn openness(&self) -> f32 {
-        FloatExt::lerp(1.0, self.texel(Map::Occlusion).x, saturate(self.material.occlusion_strength))
-    }
-
-    /// Whether a direction lies on the side of the triangle that a lobe leads to.
-    pub fn allows(&self, lobe: &Lobe, light: Vec3) -> bool {
-        (self.face.dot(light) < 0.0) == lobe.crosses()
-    }
-
-    /// A ray that leaves the surface, from just far enough that rounding cannot put it back behind.
-    pub fn leave(&self, direction: Vec3) -> Ray {
-        let (world_from_mesh, mesh_from_world) = self.contact.instance.placement(self.contact.progress);
-        let (matrix, face, position) =
-            (world_from_mesh.matrix3, Vec3A::from(self.face), Vec3A::from(self.position));
-        // The errors of taking the point to the world, and of taking the new ray back to the mesh.
-        let there = face.abs().dot(matrix.abs() * Vec3A::from(self.contact.point.abs()) + position.abs());
-        let back = (matrix.transpose() * face)
-            .abs()
-            .dot(mesh_from_world.abs() * (position - world_from_mesh.translation).abs());
-        let in_doubles = 1e-12 * (self.contact.distance + self.contact.instance.bounds.size().max_element());
-        let clearance = 4.0 * f32::EPSILON * (there + back) + in_doubles;
-        Ray::new(self.position + self.face * clearance.copysign(self.face.dot(direction)), direction)
-    }
-
-    /// A shadow ray. Towards a low light it starts on the smooth surface that the normals describe,
-    /// or the facets of a coarse ball would shade each other in steps (Hanika 2021).
-    pub fn towards_light(&self, direction: Vec3) -> Ray {
-        if self.normal.dot(direction) <= 0.0 {
-            return self.leave(direction);
-        }
-        // From the side that is seen, so that a bump gets no light through the wall that it is on.
-        let (origin, lowness) =
-            (self.leave(self.face).origin, saturate(2.0 - self.face.dot(direction) / 0.05));
-        let is_low = lowness > 0.0 && self.axes.z_axis.dot(direction) > 0.0;
-        let Some(normals) = self.corner_normals.filter(|_| is_low) else {
-            return Ray::new(origin, direction);
-        };
-        let [b, c] = self.contact.edges();
-        let corners = [Vec3::ZERO, b, c];
-        let point = self.contact.blend(corners);
-        let rises =
-            [0, 1, 2].map(|corner| normals[corner] * (corners[corner] - point).dot(normals[corner]).max(0.0));
-        Ray::new(origin + self.contact.blend(rises) * lowness, direction)
+    pub fn ambient_occlusion(&self) -> f32 {
+        FloatExt::lerp(1.0, self.texel(Map::Occlusion).x, self.constants.occlusion_strength)
     }
 }
 
 /// For the front's `normal`.
-fn tangent_axes(contact: &Contact, normal: Vec3, uv_set: usize) -> Mat3 {
-    let shape = &contact.instance.shape;
+fn tangent_axes(hit: &Intersection, normal: Vec3, uv_set: usize) -> Mat3 {
+    let blas = &hit.instance.blas;
     let flattened = |tangent: Vec3| unit(tangent - normal * normal.dot(tangent));
-    if let Some(tangents) = contact.corners_of(shape.tangents()) {
-        let matrix = contact.instance.placement(contact.progress).0.matrix3;
-        let given = contact.blend(tangents.map(|tangent| turn_tangent(&matrix, tangent)));
+    if let Some(tangents) = blas.attribute(hit.triangle, blas.tangents()) {
+        let matrix = hit.instance.world_from_mesh(hit.progress).matrix3;
+        let given = hit.interpolate(tangents.map(|tangent| transform_tangent(&matrix, tangent)));
         let tangent = flattened(given.truncate());
         return Mat3::from_cols(tangent, normal.cross(tangent) * given.w.signum(), normal);
     }
     // Solves for the directions in which u and v grow. The bitangent points up the image, against v.
-    let ([b, c], uvs) = (contact.edges(), contact.corners_of(&shape.mesh.uvs[uv_set]).unwrap_or_default());
+    let ([b, c], uvs) = (hit.edges(), blas.uvs(hit.triangle, uv_set).unwrap_or_default());
     let (to_b, to_c) = (uvs[1] - uvs[0], uvs[2] - uvs[0]);
     let orientation = to_b.perp_dot(to_c).signum();
     let (along_u, along_v) =

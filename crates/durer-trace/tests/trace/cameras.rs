@@ -127,3 +127,23 @@ fn the_wireframe_and_overdraw_views_show_every_triangle() {
     let picture = stage.radiance();
     assert_eq!([(1.06, 0.0), (0.56, 0.56), (0.56, -0.3)].map(|(x, y)| at(&picture, x, y).g), [1.0, 1.0, 0.0]);
 }
+
+#[test]
+fn lines_and_points_have_their_widths_and_cast_no_shadow() {
+    for bounces in [0, 1] {
+        let mut stage = Stage::new(4, bounces);
+        stage.card(Vec3::ZERO, 3.0, matte(0.5));
+        let line = Mesh::lines([[vec3(-9.0, 1.0, 1.0), vec3(9.0, 1.0, 1.0)]], Width::Pixels(4.0));
+        stage.add(Transform::IDENTITY, line, Material::unlit(Color::WHITE));
+        stage.add(
+            Transform::IDENTITY,
+            Mesh::points([vec3(0.0, -1.0, 1.0)], Width::Metres(1.0)),
+            Material::unlit(Color::WHITE),
+        );
+        stage.light(vec3(0.0, 0.6, 0.8), Light::sun(PI / 0.8));
+        assert_follows(&stage.radiance(), 1e-3, |place| {
+            let is_covered = (place.y - 1.0).abs() < 0.25 || (place + Vec3::Y).abs().max_element() < 0.5;
+            if is_covered { 1.0 } else { 0.5 }
+        });
+    }
+}

@@ -201,3 +201,19 @@ fn what_casts_and_receives_follows_the_rasterisers_rules() {
         assert_follows(&stage.radiance(), 1e-3, |_| expected);
     }
 }
+
+#[test]
+fn a_panoramas_sun_keeps_a_radiance_beyond_half_floats() {
+    for bounces in [0, 1] {
+        let mut stage = Stage::new(16, bounces);
+        stage.card(Vec3::ZERO, 3.0, matte(0.001));
+        // Four texels around +Z.
+        let is_sun = |uv: Vec2| ((uv - vec2(0.75, 0.5)) * vec2(128.0, 64.0)).abs().max_element() < 1.0;
+        stage.world.spawn((sky(|uv| if is_sun(uv) { 5e5 } else { 0.0 }),));
+        assert_near(
+            mean_where(&stage.radiance(), |_| true),
+            Vec3::splat(500.0 * 4.0 * (PI / 64.0).powi(2) / PI),
+            0.03,
+        );
+    }
+}

@@ -2,9 +2,12 @@
 
 mod cameras;
 mod casts;
+mod glass;
 mod lights;
+mod noise;
 mod optics;
 mod patterns;
 mod progress;
+mod reuse;
 mod stage;
 mod surfaces;

@@ -56,25 +56,27 @@ fn what_cannot_be_traced_gets_one_warning_of_each_kind() {
     let mut stage = Stage::new(1, 0);
     stage.world.debug_shapes();
     assert!(stage.start().unwrap().warnings().is_empty());
+    let custom = Material::unlit(Color::grey(0.5)).with_custom(Shader::from_wgsl("own", ""));
+    stage.card(Vec3::ZERO, 3.0, custom);
     for _ in 0..2 {
-        let lines = Mesh::lines([[Vec3::ZERO, Vec3::X]], Width::Pixels(9.0))
-            .with(|lines| lines.name = "a\u{1b}b".into());
-        stage.add(Transform::IDENTITY, lines, Material::unlit(Color::WHITE));
+        let untested =
+            matte(1.0).with(|it| (it.name, it.depth_test) = ("a\u{1b}b".into(), DepthTest::Always));
+        stage.card(Vec3::NEG_Z, 3.0, untested);
     }
-    stage.card(Vec3::ZERO, 3.0, Material::unlit(Color::grey(0.5)).with_custom(Shader::from_wgsl("own", "")));
     let tracer = stage.start().unwrap();
-    let [lines, custom] = tracer.warnings() else { panic!("{:?}", tracer.warnings()) };
-    assert_eq!(lines.message(), r#"lines and points are not traced (2 models, such as "a\u{1b}b")"#);
+    let [custom, depth] = tracer.warnings() else { panic!("{:?}", tracer.warnings()) };
     assert!(custom.message().starts_with("custom shaders"));
+    assert!(depth.message().ends_with(r#"depth write (2 models, such as "a\u{1b}b")"#));
     assert_follows(&tracer.wait().linear_picture(), 0.0, |_| 0.5);
 }
 
 #[test]
 fn bad_settings_sizes_and_lenses_are_errors_that_name_the_fault() {
     type Spoil = fn(&mut Stage);
-    let faults: [(&str, Spoil); 9] = [
+    let faults: [(&str, Spoil); 10] = [
         ("samples is 0", |stage| stage.settings.samples = 0),
         ("bounces", |stage| stage.settings.bounces = u32::MAX),
+        ("noise threshold", |stage| stage.settings.noise_threshold = f32::NAN),
         ("threads", |stage| stage.settings.threads = usize::MAX),
         ("0 × 0", |stage| stage.side = 0),
         ("pixels", |stage| stage.side = u32::MAX),

@@ -48,7 +48,7 @@ send_and_sync!(
 #[cfg(feature = "gltf")]
 send_and_sync!(Gltf, GltfError, GltfExtras, GltfInstance, GltfLoading, GltfWarning, GltfOptions);
 #[cfg(feature = "trace")]
-send_and_sync!(RayCaster, RayQuery, TraceError, Tracer);
+send_and_sync!(RayCaster, RayQuery, TraceCache, TraceError, Tracer);
 #[cfg(feature = "window")]
 send_and_sync!(Fly, Orbit, WindowError);
 #[cfg(feature = "testing")]

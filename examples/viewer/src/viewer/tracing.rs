@@ -8,7 +8,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use durer::{LightKind, Result, TraceSettings, Tracer, egui, prelude::*};
+use durer::{LightKind, Result, TraceCache, TraceSettings, egui, prelude::*};
 
 use super::{document::Document, job::Job, screenshot, selection};
 
@@ -26,6 +26,7 @@ pub struct Tracing {
     pub picture: Option<Picture>,
     pub texture: Option<egui::TextureHandle>,
     run: Option<Run>,
+    cache: TraceCache,
 }
 
 struct Run {
@@ -37,9 +38,18 @@ struct Run {
 impl Default for Tracing {
     fn default() -> Self {
         let mut settings = TraceSettings::default();
+        settings.denoise = true;
         // One core stays free for the window.
         settings.threads = (thread::available_parallelism().map_or(1, NonZero::get) - 1).max(1);
-        Self { is_on: false, settings, split: 0.5, picture: None, texture: None, run: None }
+        Self {
+            is_on: false,
+            settings,
+            split: 0.5,
+            picture: None,
+            texture: None,
+            run: None,
+            cache: TraceCache::new(),
+        }
     }
 }
 
@@ -59,6 +69,9 @@ impl Tracing {
     /// Drops a picture that no longer shows the view, and starts the next once the view is still.
     /// Returns whether it did either.
     pub fn follow(&mut self, document: &mut Document, is_still: bool, waker: &Waker) -> Result<bool> {
+        if !self.is_on {
+            self.cache = TraceCache::new();
+        }
         let is_wanted = self.is_on && is_still;
         if self.run.take_if(|run| !is_wanted || run.settings != self.settings).is_some() {
             (self.picture, self.texture) = (None, None);
@@ -71,13 +84,13 @@ impl Tracing {
         Ok(starts)
     }
 
-    fn start(&self, Document { stage, flags, .. }: &mut Document, waker: &Waker) -> Result<Run> {
+    fn start(&mut self, Document { stage, flags, .. }: &mut Document, waker: &Waker) -> Result<Run> {
         let mut settings = self.settings.clone();
         flags.quality.apply_to_tracer(&mut settings);
         selection::remove_marker(&mut stage.world)?;
         let tracer = screenshot::alone(stage, |world| {
             with_soft_suns(world, flags.quality.sun_radius(), |world| {
-                Ok(Tracer::start(world, flags.size, &settings)?)
+                Ok(self.cache.start(world, flags.size, &settings)?)
             })
         })?;
         tracer.warnings().iter().for_each(|warning| stage.warn(warning.to_string()));

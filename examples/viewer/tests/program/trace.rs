@@ -73,13 +73,40 @@ fn soft_shadows_have_a_penumbra_whose_noise_follows_the_seed_alone() {
 }
 
 #[test]
-fn lines_get_one_warning_that_names_the_file() {
-    let desk = Desk::with(|gltf| gltf["meshes"][0]["primitives"][0]["mode"] = json!(1));
-    let (_, stderr) = desk.run("trace card.gltf -o out --frames 0..2 --size 8x8", 0);
-    assert!(
-        stderr.starts_with("warning: card.gltf: lines and points") && stderr.lines().count() == 1,
-        "{stderr}"
-    );
+fn lines_are_traced_where_render_draws_them() {
+    let desk = Desk::with(|gltf| {
+        gltf["meshes"][0]["primitives"][0]["mode"] = json!(1);
+        // Off the borders between pixels, where either row would be right.
+        gltf["nodes"][0]["translation"] = json!([0.01, 0.02, 0]);
+    });
+    let (drawn, traced) =
+        (desk.card(WHITE_ON_BLACK), traced(&desk, &format!("{WHITE_ON_BLACK} --samples 1 --pattern grid")));
+    let lit = |picture: &Picture| picture.colors().filter(|color| color.g > 0.5).count();
+    assert!(lit(&drawn) > 10 && differing(&traced, &drawn, 1) <= lit(&drawn) / 5);
+}
+
+#[test]
+fn denoise_smooths_a_penumbra_and_a_noise_threshold_cuts_its_samples() {
+    let desk = Desk::with(|gltf| add_node(gltf, json!({ "mesh": 0, "translation": [1, 0, 20] })));
+    let soft = |more: &str| traced(&desk, &format!("--sun 0,0,1,3.1416 --bounces 0 --soft-shadows {more}"));
+    let truth = soft("--samples 512");
+    let wrong = |more: &str| differing(&soft(more), &truth, 12);
+    assert!(wrong("--samples 8 --denoise") < wrong("--samples 8") / 2);
+    assert!(wrong("--samples 512 --noise-threshold 1") > wrong("--samples 512 --noise-threshold 0.02"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn running_out_of_memory_is_an_error_for_each_file() {
+    let desk = Desk::new();
+    let limited = r#"ulimit -v 2000000 && exec "$0" trace "$1" "$1" -o "$2" --size 8000x8000 --threads 1"#;
+    let mut command = std::process::Command::new("sh");
+    command
+        .args(["-c", limited, env!("CARGO_BIN_EXE_durer")])
+        .args([desk.path("card.gltf"), desk.path("out")]);
+    let output = command.output().unwrap();
+    let stderr = String::from_utf8_lossy(&output.stderr);
+    assert_eq!((output.status.code(), stderr.matches("out of memory").count()), (Some(1), 2), "{stderr}");
 }
 
 #[test]
@@ -90,6 +117,7 @@ fn bad_usage_and_bad_input_write_nothing() {
         "--samples 70000",
         "--bounces -1",
         "--pattern halton",
+        "--noise-threshold 2",
         "--focus 2",
         "--eye 1,1,1 --target 1,1,1",
     ] {

@@ -53,6 +53,8 @@ pub fn controls(ui: &mut Ui, Tracing { settings, split, .. }: &mut Tracing) {
     row(ui, "Samples", |ui| ui.add(number(&mut settings.samples, 1..=TraceSettings::MAX_SAMPLES)));
     choice(ui, "Pattern", &mut settings.pattern, PATTERNS);
     slider(ui, "Bounces", &mut settings.bounces, 0..=16);
+    switch(ui, "Denoise", &mut settings.denoise);
+    slider(ui, "Noise threshold", &mut settings.noise_threshold, 0.0..=0.2);
     row(ui, "Seed", |ui| ui.add(number(&mut settings.seed, 0..=u32::MAX)));
     slider(ui, "Divider", split, 0.0..=1.0);
 }

@@ -1,0 +1,68 @@
+//! The light that arrives along a ray. Nothing here knows of a camera: any ray of a [`Scene`] can be asked.
+//!
+//! Start reading at `path.rs`.
+
+mod direct;
+mod lamps;
+mod path;
+mod rays;
+mod scattering;
+mod training;
+
+use durer_scene::Shading;
+use glam::{Vec3, Vec4};
+
+pub use self::{
+    path::{PathLight, Unblocked},
+    training::{train_light_cache, training_paths},
+};
+use crate::{
+    geometry::Geometry,
+    light::{LightSet, PathVertex},
+    sampling::SobolSampler,
+    scene::Scene,
+};
+
+/// What holds for all the paths of a picture.
+#[derive(Clone, Default)]
+pub struct PathOptions {
+    /// With 0, only lamps are sampled.
+    pub bounces: u32,
+    /// Whether models block lamps.
+    pub shadows: bool,
+    /// They cut what mirrors and glass show.
+    pub clip_planes: Vec<Vec4>,
+    /// In place of each lit material's own.
+    pub shading: Option<Shading>,
+}
+
+/// The state of one sample.
+pub struct Integrator<'a> {
+    pub scene: &'a Scene,
+    pub geometry: &'a Geometry,
+    pub lights: &'a LightSet,
+    pub options: &'a PathOptions,
+    /// The share of the shutter's opening.
+    pub time: f32,
+    /// Where the rays to the first surfaces meet, for Gouraud shading.
+    pub eye: Option<Vec3>,
+    pub sampler: SobolSampler<'a>,
+    /// How many have been cast.
+    pub rays: u64,
+    /// Collects the vertices of paths, to train the light cache.
+    vertices: Option<Vec<PathVertex>>,
+}
+
+impl<'a> Integrator<'a> {
+    /// `lights` is one of the scene's sets.
+    #[inline]
+    pub fn new(
+        scene: &'a Scene,
+        lights: &'a LightSet,
+        options: &'a PathOptions,
+        sampler: SobolSampler<'a>,
+    ) -> Self {
+        let geometry = scene.geometry.get();
+        Self { scene, geometry, lights, options, time: 0.0, eye: None, sampler, rays: 0, vertices: None }
+    }
+}
