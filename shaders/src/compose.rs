@@ -1,4 +1,4 @@
-use crate::{Variant, link::link, source};
+use crate::{Flag, Variant, link::link, source};
 
 /// A directive that cannot be followed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -22,12 +22,14 @@ impl Variant {
         Ok(link(&self.custom, &composer.wgsl, self.hides_names))
     }
 
-    fn holds(&self, condition: &str) -> bool {
+    /// `None` if any term names no flag, whatever the others say.
+    fn holds(&self, condition: &str) -> Option<bool> {
         let is_true = |term: &str| match term.trim().strip_prefix('!') {
-            Some(flag) => !self.flags.contains(flag),
-            None => self.flags.contains(term.trim()),
+            Some(name) => Some(!self.flags.has(Flag::named(name)?)),
+            None => Some(self.flags.has(Flag::named(term.trim())?)),
         };
-        condition.split("||").any(|all| all.split("&&").all(is_true))
+        let all = |terms: &str| terms.split("&&").try_fold(true, |all, term| Some(all & is_true(term)?));
+        condition.split("||").try_fold(false, |any, terms| Some(any | all(terms)?))
     }
 }
 
@@ -44,7 +46,9 @@ impl Composer<'_> {
         for (line, number) in text.lines().zip(1..) {
             let kept = !conditions.contains(&false);
             match line.trim().split_once(' ').unwrap_or((line.trim(), "")) {
-                ("#if", condition) => conditions.push(self.variant.holds(condition)),
+                ("#if", condition) => conditions.push(
+                    self.variant.holds(condition).ok_or_else(|| error(number, "no flag has this name"))?,
+                ),
                 ("#else", "") => {
                     *conditions.last_mut().ok_or_else(|| error(number, "#else without #if"))? ^= true
                 }
@@ -68,15 +72,20 @@ impl Composer<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::{Flag::*, Flags, INCLUDES, PASSES};
 
-    fn compose(text: &str, flags: &[&'static str]) -> Result<String, ComposeError> {
-        Variant { generated: text.into(), ..Variant::new("generated").flags(flags.iter().copied()) }.compose()
+    fn compose(text: &str, flags: &[Flag]) -> Result<String, ComposeError> {
+        Variant {
+            generated: text.into(),
+            ..Variant::new("generated").flags(Flags::from_iter(flags.iter().copied()))
+        }
+        .compose()
     }
 
     #[test]
     fn conditions_nest_and_combine() {
-        let text = "#if A && !B || C\nx\n  #if C\nc\n  #else\nd\n  #endif\n#else\ny\n#endif";
-        let results = [&["A"][..], &["A", "B"], &["B", "C"]].map(|flags| compose(text, flags).unwrap());
+        let text = "#if FOG && !FLAT || COPY\nx\n  #if COPY\nc\n  #else\nd\n  #endif\n#else\ny\n#endif";
+        let results = [&[FOG][..], &[FOG, FLAT], &[FLAT, COPY]].map(|flags| compose(text, flags).unwrap());
         assert_eq!(results, ["x\nd\n", "y\n", "x\nc\n"]);
     }
 
@@ -86,8 +95,20 @@ mod tests {
     }
 
     #[test]
+    fn the_shaders_test_every_flag_and_no_other_name() {
+        let lines = INCLUDES.iter().chain(PASSES).flat_map(|(_, text)| text.lines());
+        let terms = lines
+            .filter_map(|line| line.trim().strip_prefix("#if "))
+            .flat_map(|terms| terms.split([' ', '!']));
+        let names = terms.filter(|term| !["", "&&", "||"].contains(term));
+        let tested = Flags::from_iter(names.map(|name| Flag::named(name).expect(name)));
+        assert_eq!(tested, Flag::ALL.iter().copied().collect());
+    }
+
+    #[test]
     fn mistakes_name_their_line() {
-        for text in ["\n#endif", "\n#if A", "\n#include nothing", "\n#define A"] {
+        for text in ["\n#endif", "\n#if FOG", "\n#if FOG && FGO\n#endif", "\n#include nothing", "\n#define A"]
+        {
             assert!(compose(text, &[]).unwrap_err().to_string().starts_with("generated.wgsl:2: "), "{text}");
         }
     }

@@ -8,14 +8,17 @@
 //! | Directive | Meaning |
 //! |---|---|
 //! | `#include name` | That shader's text, the first time it is named. `generated` is `Variant::generated` |
-//! | `#if A && !B \|\| C` | Keeps the lines up to `#else` or `#endif` if the flags agree |
+//! | `#if A && !B \|\| C` | Keeps the lines up to `#else` or `#endif` if the flags agree. A name that is no `Flag` is an error |
 
 mod compose;
+mod flags;
 mod link;
 
-use std::collections::BTreeSet;
-
-pub use self::{compose::ComposeError, link::Outline};
+pub use self::{
+    compose::ComposeError,
+    flags::{Flag, Flags},
+    link::Outline,
+};
 
 macro_rules! sources {
     ($folder:literal: $($name:literal)*) => {
@@ -25,14 +28,14 @@ macro_rules! sources {
 
 const INCLUDES: &[(&str, &str)] = sources! {
     "lib": "blinn_phong" "brdf" "color" "constants" "cube" "custom" "display" "fog" "frame" "fullscreen" "gouraud"
-    "iridescence" "lamp" "lens" "lighting"
-    "material" "metallic_roughness" "shadow" "skies" "sprite" "surface"
-    "table" "tone_curves" "transmission" "vertex"
+    "iridescence" "lamp" "lighting"
+    "mask" "material" "metallic_roughness" "shadow" "skies" "sprite" "surface"
+    "table" "tone_curves" "transmission" "vertex" "view"
 };
 
 const PASSES: &[(&str, &str)] = sources! {
-    "passes": "downsample" "effect" "environment_cube" "environment_filter" "exposure_adapt" "exposure_meter" "fxaa"
-    "mesh" "mesh_depth" "oit" "pose" "resolve" "scatter" "sky" "ssao" "ssao_blur" "tonemap" "upsample"
+    "passes": "behind_glass" "downsample" "effect" "environment_cube" "environment_filter" "exposure_adapt" "exposure_meter" "fxaa"
+    "mesh" "mesh_depth" "oit" "pose" "resolve" "scatter" "shadow_tint" "sky" "ssao" "ssao_blur" "tonemap" "upsample"
 };
 
 /// The names of the shaders that have entry points.
@@ -53,7 +56,7 @@ pub struct Variant {
     /// The file's name, without folder or suffix.
     pub name: &'static str,
     /// What `#if` finds true.
-    pub flags: BTreeSet<&'static str>,
+    pub flags: Flags,
     /// WGSL made at run time.
     pub generated: String,
     /// A program's own WGSL. It comes first, so that its lines keep their numbers, and its names hide ours.
@@ -70,14 +73,13 @@ impl Variant {
 
     /// This variant with a flag added, if `set` is true.
     #[must_use]
-    pub fn flag(self, flag: &'static str, set: bool) -> Self {
-        self.flags(set.then_some(flag))
+    pub fn flag(self, flag: Flag, set: bool) -> Self {
+        Self { flags: self.flags.with(flag, set), ..self }
     }
 
     /// This variant with several flags added.
     #[must_use]
-    pub fn flags(mut self, flags: impl IntoIterator<Item = &'static str>) -> Self {
-        self.flags.extend(flags);
-        self
+    pub fn flags(self, flags: impl Into<Flags>) -> Self {
+        Self { flags: self.flags | flags, ..self }
     }
 }

@@ -81,7 +81,7 @@ fn device_with(limits: wgpu::Limits) -> Gpu {
 }
 
 #[test]
-fn meshes_are_spread_over_small_buffers_and_one_too_large_is_refused_with_the_limit() {
+fn meshes_are_spread_over_small_buffers_and_those_too_large_for_one_are_split() {
     let mut stage = Stage::new();
     let padded = |vertices: usize| {
         let mut positions = vec![vec3(-0.3, -0.3, 0.0), vec3(0.3, -0.3, 0.0), vec3(0.0, 0.3, 0.0)];
@@ -95,9 +95,26 @@ fn meshes_are_spread_over_small_buffers_and_one_too_large_is_refused_with_the_li
     stage.renderer.set_gpu(device_with(wgpu::Limits { max_buffer_size: 1 << 20, ..Default::default() }));
     assert!(stage.picture() == roomy && color_at(&roomy, 1.5, 0.0) == Color::RED);
 
-    stage.add(Transform::IDENTITY, padded(100_000), unlit(Color::RED));
-    let error = stage.renderer.capture(&mut stage.world, [8, 8]).unwrap_err();
-    assert!(matches!(error, RenderError::Limit { name: "max_buffer_size", .. }), "{error}");
+    let speckles = (0..100_000)
+        .map(|index| vec3((index % 400) as f32 / 200.0 - 1.0, (index / 400) as f32 / 250.0 + 0.5, 0.0));
+    stage.add(Transform::IDENTITY, Mesh::points(speckles, Width::Pixels(2.0)), unlit(Color::GREEN));
+    let hills = Mesh::height_field([300, 300], Vec2::ONE, |_| 0.0).unwrap();
+    let hills = hills.with(|mesh| {
+        mesh.morph_targets.resize(3, MorphTarget::default());
+        for (target, step) in mesh.morph_targets.iter_mut().zip([7, 31, 1000]) {
+            target.vertices = (0..mesh.positions.len() as u32).step_by(step).collect();
+            target.positions = vec![Vec3::X * 0.3; target.vertices.len()];
+        }
+    });
+    let upright = Transform::from_xyz(0.0, -1.2, 0.0).with_rotation(Quat::from_rotation_x(1.5));
+    stage.world.spawn((upright, Model::new(hills, unlit(Color::BLUE)), MorphWeights(vec![0.0, 1.0, 2.0])));
+    let split = stage.picture();
+    assert!(split == stage.picture_by_new_renderer());
+    assert_eq!([color_at(&split, 0.9, 1.4), color_at(&split, 0.0, -1.2)], [Color::GREEN, Color::BLUE]);
+    assert!(
+        pixels(&split).any(|(place, light)| place.x > 0.6 && light == Vec3::Z),
+        "the morphs move nothing"
+    );
 }
 
 #[test]

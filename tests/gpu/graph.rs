@@ -1,6 +1,6 @@
 //! The render graph on a device, with no scene.
 
-use durer_graph::{Binding, Cache, Graph, TextureDesc};
+use durer_graph::{Binding, Cache, Graph, History, TextureDesc};
 use durer_render::Renderer;
 
 use crate::stage::GPU;
@@ -63,5 +63,56 @@ fn compute_and_render_passes_chain_through_pooled_resources() {
             (3, 2),
             "six textures take turns in two, beside the buffer"
         );
+    }
+}
+
+#[test]
+fn history_carries_a_frame_s_result_to_the_next_through_a_volume_and_an_indirect_dispatch() {
+    let choose = shader(
+        "@group(0) @binding(0) var<storage, read_write> groups: array<u32, 3>;
+         @compute @workgroup_size(1) fn main() { groups = array(1u, 1u, 3u); }",
+    );
+    let fill = shader(
+        "@group(0) @binding(0) var volume: texture_storage_3d<rgba8unorm, write>;
+         @compute @workgroup_size(1) fn main(@builtin(workgroup_id) id: vec3u) {
+             textureStore(volume, id, vec4f(f32(5u * id.z) / 255.0));
+         }",
+    );
+    let add = shader(
+        "@group(0) @binding(0) var volume: texture_3d<f32>;
+         @group(0) @binding(1) var before: texture_2d<f32>;
+         @vertex fn cover(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f {
+             return vec4f(f32(i & 1u) * 4.0 - 1.0, f32(i & 2u) * 2.0 - 1.0, 0.0, 1.0);
+         }
+         @fragment fn main() -> @location(0) vec4f {
+             return textureLoad(before, vec2i(0), 0) + textureLoad(volume, vec3i(0, 0, 2), 0);
+         }",
+    );
+    let renderer = Renderer::new(GPU.clone());
+    let [blank, output] = [0; 2].map(|_| renderer.create_output([1, 1]).unwrap());
+    let (mut cache, mut history, desc) = (Cache::default(), History::default(), TextureDesc::of(&output));
+    for (is_cut, expected) in [(false, 20), (false, 30), (false, 40), (true, 20)] {
+        if is_cut {
+            history.reset();
+        }
+        let mut graph = Graph::new();
+        let (groups, volume) =
+            (graph.create_buffer("groups", 12), graph.create_texture("volume", desc.with_depth(3)));
+        graph.compute("choose").bind(0, Binding::writable(groups)).dispatch(&choose, [1; 3]);
+        graph.compute("fill").bind(0, Binding::storage(volume)).dispatch_indirect(&fill, groups);
+        let (previous, current) = history.advance(&mut graph, GPU.device(), "sum", desc);
+        let [blank, shown] = [&blank, &output].map(|texture| graph.import_texture("own", texture));
+        graph
+            .render("add")
+            .bind(0, volume)
+            .bind(1, previous.unwrap_or(blank))
+            .color(current)
+            .fullscreen(&add);
+        graph.render("add").bind(0, volume).bind(1, current).color(shown).fullscreen(&add);
+        let mut encoder = GPU.device().create_command_encoder(&Default::default());
+        graph.execute(GPU.device(), GPU.queue(), &mut encoder, &mut cache).unwrap();
+        GPU.queue().submit([encoder.finish()]);
+        cache.end_frame();
+        assert_eq!(renderer.read(&output).unwrap().rgba(0, 0)[0], expected);
     }
 }

@@ -15,7 +15,8 @@ fn a_frame_with_everything_on_uses_every_pass() {
         crate::poses::morphing(&[Vec3::X]),
         Material::unlit(Color::RED.with_alpha(0.5)),
     );
-    stage.world.insert(blended, (MorphWeights(vec![1.0]), Environment::daylight())).unwrap();
+    stage.world.insert(blended, (MorphWeights(vec![1.0]), Environment::studio())).unwrap();
+    stage.light(Vec3::ONE, Light::sun(1.0));
     let settings = &mut stage.renderer.settings;
     (settings.msaa, settings.ssao, settings.fxaa, settings.order_independent) = (4, true, true, true);
     stage.set_camera(|camera| {

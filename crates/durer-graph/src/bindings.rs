@@ -86,19 +86,22 @@ impl Binding {
         binding: u32,
         stages: ShaderStages,
         graph: &Graph,
-        features: wgpu::Features,
+        device: &wgpu::Device,
+        lacks_vertex_storage: bool,
     ) -> wgpu::BindGroupLayoutEntry {
         let buffer = |ty| BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
         let ty = match self.0 {
             Bound::Texture { handle, compared } => {
                 let desc = graph.desc(handle);
-                let sample_type =
-                    match desc.format.sample_type(Some(wgpu::TextureAspect::DepthOnly), Some(features)) {
-                        _ if compared => TextureSampleType::Depth,
-                        Some(TextureSampleType::Float { .. }) if desc.samples > 1 => UNFILTERED,
-                        Some(TextureSampleType::Depth) | None => UNFILTERED,
-                        Some(other) => other,
-                    };
+                let sample_type = match desc
+                    .format
+                    .sample_type(Some(wgpu::TextureAspect::DepthOnly), Some(device.features()))
+                {
+                    _ if compared => TextureSampleType::Depth,
+                    Some(TextureSampleType::Float { .. }) if desc.samples > 1 => UNFILTERED,
+                    Some(TextureSampleType::Depth) | None => UNFILTERED,
+                    Some(other) => other,
+                };
                 let view_dimension = desc.dimension(handle.part);
                 BindingType::Texture { sample_type, view_dimension, multisampled: desc.samples > 1 }
             }
@@ -115,7 +118,9 @@ impl Binding {
         };
         // Vertex shaders may not write, unless the device has an optional feature.
         let writes = matches!(self.0, Bound::StorageTexture(_) | Bound::Buffer { writable: true, .. });
-        let visibility = if writes { stages - ShaderStages::VERTEX } else { stages };
+        let is_storage = matches!(self.0, Bound::Buffer { .. });
+        let visibility =
+            if writes || is_storage && lacks_vertex_storage { stages - ShaderStages::VERTEX } else { stages };
         wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None }
     }
 }

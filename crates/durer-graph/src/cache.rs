@@ -6,31 +6,33 @@ use foldhash::HashMap;
 use wgpu::{Device, ShaderModule};
 
 use crate::{
-    PassLayout, Sampling,
-    pass::Mixing,
+    PassPipeline, PassPipelineKey, Sampling,
+    bind_groups::BindGroups,
     resource::{Backing, Name, Shape},
 };
 
-/// The textures, buffers and pipelines that frames reuse. Keep one for each device and kind of frame.
+/// The textures, buffers, bind groups and pipelines that frames reuse. Keep one for each device and kind of frame.
 ///
 /// The graphs of one frame share it, and [`end_frame`](Self::end_frame) follows the last of them.
 #[derive(Default)]
 pub struct Cache {
-    spare: Vec<Spare>,
+    pool: Vec<Pooled>,
     /// By a pass's name and a size in bytes, in the order of their use.
     uniforms: HashMap<(Name, usize), Uniforms>,
     samplers: HashMap<Sampling, wgpu::Sampler>,
     layouts: HashMap<Vec<wgpu::BindGroupLayoutEntry>, wgpu::BindGroupLayout>,
-    fullscreen: HashMap<(ShaderModule, PassLayout, Mixing), wgpu::RenderPipeline>,
-    compute: HashMap<(ShaderModule, PassLayout), wgpu::ComputePipeline>,
+    pipelines: HashMap<PassPipelineKey, PassPipeline>,
+    pipeline_cache: Option<wgpu::PipelineCache>,
+    pub(crate) bind_groups: BindGroups,
+    pub(crate) lacks_vertex_storage: bool,
 }
 
 pub(crate) type PoolKey = (Shape, wgpu::TextureUsages);
 
-/// A texture or a buffer that is free now.
-struct Spare {
+struct Pooled {
     key: PoolKey,
     backing: Backing,
+    is_free: bool,
     /// Whether this frame has used it.
     is_used: bool,
 }
@@ -43,50 +45,92 @@ struct Uniforms {
 }
 
 impl Cache {
+    /// An empty cache for the devices of an adapter. Unlike the default, it keeps storage buffers from the vertex
+    /// stage where the adapter has none there.
+    pub fn for_adapter(adapter: &wgpu::Adapter) -> Self {
+        let flags = adapter.get_downlevel_capabilities().flags;
+        Self {
+            lacks_vertex_storage: !flags.contains(wgpu::DownlevelFlags::VERTEX_STORAGE),
+            ..Self::default()
+        }
+    }
+
     /// The number of pooled textures and buffers.
     #[doc(hidden)]
     pub fn pooled(&self) -> usize {
-        self.spare.len()
+        self.pool.len()
     }
 
     /// The memory of the pooled textures and buffers.
     pub fn bytes(&self) -> u64 {
-        let bytes = |spare: &Spare| match spare.key.0 {
+        let bytes = |pooled: &Pooled| match pooled.key.0 {
             Shape::Texture(desc) => desc.bytes(),
             Shape::Buffer(bytes) => bytes,
         };
-        self.spare.iter().map(bytes).sum()
+        self.pool.iter().map(bytes).sum()
     }
 
     /// The number of pipelines built for full-screen and compute passes.
     #[doc(hidden)]
     pub fn pipelines(&self) -> usize {
-        self.fullscreen.len() + self.compute.len()
+        self.pipelines.len()
     }
 
+    /// Takes a pipeline that was built elsewhere.
+    #[doc(hidden)]
+    pub fn insert_pipeline(&mut self, key: PassPipelineKey, pipeline: PassPipeline) {
+        self.pipelines.entry(key).or_insert(pipeline);
+    }
+
+    /// Drops the pipelines of a shader that will not be used again.
+    #[doc(hidden)]
+    pub fn evict_pipelines(&mut self, shader: &ShaderModule) {
+        self.pipelines.retain(|key, _| key.shader != *shader);
+    }
+
+    /// Sets the driver's cache, which new pipelines are looked up in.
+    #[doc(hidden)]
+    pub fn set_pipeline_cache(&mut self, cache: Option<wgpu::PipelineCache>) {
+        self.pipeline_cache = cache;
+    }
+
+    /// The first that is free, so that equal frames get the same ones, and can keep their bind groups.
     pub(crate) fn acquire(&mut self, device: &Device, name: &str, key: PoolKey) -> Backing {
-        if let Some(index) = self.spare.iter().position(|spare| spare.key == key) {
-            return self.spare.swap_remove(index).backing;
+        if let Some(pooled) = self.pool.iter_mut().find(|pooled| pooled.is_free && pooled.key == key) {
+            (pooled.is_free, pooled.is_used) = (false, true);
+            return pooled.backing.clone();
         }
-        match key {
+        let backing = match key {
             (Shape::Texture(desc), usage) => Backing::Texture(desc.create(device, name, usage)),
             (Shape::Buffer(size), _) => {
-                Backing::Buffer(buffer(device, name, size, wgpu::BufferUsages::STORAGE))
+                let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::INDIRECT;
+                Backing::Buffer(buffer(device, name, size, usage))
             }
+        };
+        self.pool.push(Pooled { key, backing: backing.clone(), is_free: false, is_used: true });
+        backing
+    }
+
+    pub(crate) fn release(&mut self, backing: &Backing) {
+        if let Some(pooled) = self.pool.iter_mut().find(|pooled| pooled.backing == *backing) {
+            pooled.is_free = true;
         }
     }
 
-    pub(crate) fn release(&mut self, key: PoolKey, backing: Backing) {
-        self.spare.push(Spare { key, backing, is_used: true });
-    }
-
-    /// Frees the textures and buffers that no graph has used since the last call.
+    /// Frees the textures, buffers, views and bind groups that no graph has used since the last call.
     pub fn end_frame(&mut self) {
-        self.spare.retain_mut(|spare| std::mem::take(&mut spare.is_used));
+        self.pool.retain_mut(|pooled| std::mem::take(&mut pooled.is_used));
+        self.bind_groups.end_frame();
         self.uniforms.retain(|_, uniforms| {
             uniforms.buffers.truncate(uniforms.used);
             std::mem::take(&mut uniforms.used) > 0
         });
+    }
+
+    /// Ends a frame that failed, and frees nothing.
+    #[doc(hidden)]
+    pub fn abandon_frame(&mut self) {
+        self.uniforms.values_mut().for_each(|uniforms| uniforms.used = 0);
     }
 
     /// A buffer that holds `bytes`, and whether they had to be uploaded.
@@ -127,57 +171,13 @@ impl Cache {
         self.layouts.entry(entries).or_insert_with_key(create).clone()
     }
 
-    pub(crate) fn fullscreen(
-        &mut self,
-        device: &Device,
-        name: &str,
-        key: (ShaderModule, PassLayout, Mixing),
-    ) -> &wgpu::RenderPipeline {
-        self.fullscreen.entry(key).or_insert_with_key(|(module, pass, (blend, channels))| {
-            let target =
-                |&format| Some(wgpu::ColorTargetState { format, blend: *blend, write_mask: *channels });
-            let targets: Vec<_> = pass.colors.iter().map(target).collect();
-            let compilation_options = wgpu::PipelineCompilationOptions::default;
-            device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-                label: Some(name),
-                layout: Some(&pass.pipeline_layout(device, &[])),
-                vertex: wgpu::VertexState {
-                    module,
-                    entry_point: None,
-                    compilation_options: compilation_options(),
-                    buffers: &[],
-                },
-                primitive: Default::default(),
-                depth_stencil: pass.depth_state(),
-                multisample: wgpu::MultisampleState { count: pass.samples, ..Default::default() },
-                fragment: Some(wgpu::FragmentState {
-                    module,
-                    entry_point: None,
-                    compilation_options: compilation_options(),
-                    targets: &targets,
-                }),
-                multiview_mask: None,
-                cache: None,
-            })
-        })
+    pub(crate) fn has_pipeline(&self, key: &PassPipelineKey) -> bool {
+        self.pipelines.contains_key(key)
     }
 
-    pub(crate) fn compute(
-        &mut self,
-        device: &Device,
-        name: &str,
-        key: (ShaderModule, PassLayout),
-    ) -> &wgpu::ComputePipeline {
-        self.compute.entry(key).or_insert_with_key(|(module, pass)| {
-            device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some(name),
-                layout: Some(&pass.pipeline_layout(device, &[])),
-                module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                cache: None,
-            })
-        })
+    pub(crate) fn pipeline(&mut self, device: &Device, name: &str, key: PassPipelineKey) -> PassPipeline {
+        let build = |key: &PassPipelineKey| key.build(device, name, self.pipeline_cache.as_ref());
+        self.pipelines.entry(key).or_insert_with_key(build).clone()
     }
 }
 

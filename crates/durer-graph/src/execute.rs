@@ -1,11 +1,13 @@
 //! Records a planned frame.
 
-use wgpu::{BindingResource, CommandEncoder, Device, LoadOp, ShaderStages, StoreOp};
+use wgpu::{CommandEncoder, Device, LoadOp, ShaderStages, StoreOp};
 
 use crate::{
-    Cache, Graph, GraphError, TextureHandle,
+    BufferHandle, Cache, Diagram, Graph, GraphError, PassLayout, PassPipeline, PassPipelineKey,
+    TextureHandle,
+    bind_groups::Entry,
     bindings::Bound,
-    pass::{Declared, Pass, Work},
+    pass::{Declared, Pass, Work, Workgroups},
     plan::Step,
     resource::Backing,
     timer::Timer,
@@ -13,49 +15,6 @@ use crate::{
 
 /// Each pass takes a few of the 4,096 command buffers that wgpu lets a Metal queue hold unsubmitted.
 const PASSES_PER_SUBMISSION: usize = 512;
-
-/// What a pipeline must match to be used in a pass.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct PassLayout {
-    /// The layout of bind group 0.
-    pub bindings: wgpu::BindGroupLayout,
-    /// The formats of the colour targets.
-    pub colors: Vec<wgpu::TextureFormat>,
-    /// The format of the depth target.
-    pub depth: Option<wgpu::TextureFormat>,
-    /// Whether pipelines may write depth.
-    pub writes_depth: bool,
-    /// The targets' sample count.
-    pub samples: u32,
-}
-
-impl PassLayout {
-    /// A pipeline layout of the pass's bind group as group 0, and any `further` ones after it.
-    pub fn pipeline_layout(
-        &self,
-        device: &Device,
-        further: &[&wgpu::BindGroupLayout],
-    ) -> wgpu::PipelineLayout {
-        let groups: Vec<_> = [&self.bindings].into_iter().chain(further.iter().copied()).map(Some).collect();
-        device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            label: None,
-            bind_group_layouts: &groups,
-            immediate_size: 0,
-        })
-    }
-
-    /// The usual test for reversed depth, if the pass has a depth target.
-    pub fn depth_state(&self) -> Option<wgpu::DepthStencilState> {
-        self.depth.map(|format| wgpu::DepthStencilState {
-            format,
-            depth_write_enabled: Some(self.writes_depth),
-            depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
-            stencil: Default::default(),
-            bias: Default::default(),
-        })
-    }
-}
 
 /// What [`Graph::execute`] did.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -65,10 +24,13 @@ pub struct Report {
     pub passes: Vec<String>,
     /// The bytes of the uniforms that had changed.
     pub uploaded_bytes: u64,
+    /// The passes and what they used.
+    #[doc(hidden)]
+    pub diagram: Diagram,
 }
 
 impl Graph<'_> {
-    /// Records the passes that something needs. Submit `encoder` before using `cache` again.
+    /// Records the passes that something needs. Submit `encoder` before [`Cache::end_frame`].
     ///
     /// After every 512 passes, `encoder` is submitted and replaced with a new one.
     ///
@@ -85,45 +47,93 @@ impl Graph<'_> {
         cache: &mut Cache,
     ) -> Result<Report, GraphError> {
         let plan = self.plan()?;
+        let report = Report { diagram: self.diagram(Some(&plan)), ..Report::default() };
         let passes = std::mem::take(&mut self.passes);
         let backings = self.resources.iter().map(|resource| resource.imported.clone()).collect();
         let timer = self
             .on_timed
             .take()
             .and_then(|report| Timer::new(device, plan.steps.iter().flatten().count(), report));
-        let mut recorder =
-            Recorder { graph: &self, device, queue, cache, backings, timer, report: Report::default() };
+        let mut executor = Executor { graph: &self, device, queue, cache, backings, timer, report };
         let key = |index: usize| (self.resources[index].shape, plan.usages[index]);
         for (pass, step) in passes.into_iter().zip(&plan.steps) {
             let Some(step) = step else { continue };
             for index in step.uses.iter().map(|used| used.resource) {
-                recorder.backings[index].get_or_insert_with(|| {
-                    let backing = recorder.cache.acquire(device, &self.resources[index].name, key(index));
+                executor.backings[index].get_or_insert_with(|| {
+                    let backing = executor.cache.acquire(device, &self.resources[index].name, key(index));
                     if let Backing::Buffer(buffer) = &backing {
                         encoder.clear_buffer(buffer, 0, None);
                     }
                     backing
                 });
             }
-            recorder.record(encoder, pass, step);
-            if recorder.report.passes.len().is_multiple_of(PASSES_PER_SUBMISSION) {
+            executor.record(encoder, pass, step);
+            if executor.report.passes.len().is_multiple_of(PASSES_PER_SUBMISSION) {
                 let next = device.create_command_encoder(&Default::default());
                 queue.submit([std::mem::replace(encoder, next).finish()]);
             }
             for &index in step.finished.iter().filter(|&&index| !self.resources[index].kept) {
-                if let Some(backing) = recorder.backings[index].take() {
-                    recorder.cache.release(key(index), backing);
+                if let Some(backing) = executor.backings[index].take() {
+                    executor.cache.release(&backing);
                 }
             }
         }
-        if let Some(timer) = recorder.timer {
-            timer.finish(device, queue, encoder, recorder.report.passes.clone());
+        if let Some(timer) = executor.timer {
+            timer.finish(device, queue, encoder, executor.report.passes.clone());
         }
-        Ok(recorder.report)
+        Ok(executor.report)
+    }
+
+    /// The pipelines that the declared passes would have to build, with those passes' names.
+    #[doc(hidden)]
+    pub fn missing_pipelines(&self, device: &Device, cache: &mut Cache) -> Vec<(String, PassPipelineKey)> {
+        let mut missing = Vec::new();
+        for pass in &self.passes {
+            let key = pass.work.pipeline_key(&self.layout(pass, device, cache));
+            if let Some(key) =
+                key.filter(|key| !cache.has_pipeline(key) && missing.iter().all(|(_, met)| met != key))
+            {
+                missing.push((pass.declared.name.to_string(), key));
+            }
+        }
+        missing
+    }
+
+    fn layout(&self, Pass { declared: pass, work }: &Pass, device: &Device, cache: &mut Cache) -> PassLayout {
+        let computes = matches!(work, Work::Dispatch(..));
+        let stages = if computes { ShaderStages::COMPUTE } else { ShaderStages::VERTEX_FRAGMENT };
+        let lacks_storage = cache.lacks_vertex_storage;
+        let entries = pass
+            .bindings
+            .iter()
+            .map(|(index, binding)| binding.layout(*index, stages, self, device, lacks_storage));
+        let colors = pass.colors.iter().map(|color| self.desc(color.texture));
+        let depth = pass.depth.as_ref().map(|depth| self.desc(depth.texture));
+        PassLayout {
+            bindings: pass
+                .bind_group_layout
+                .clone()
+                .unwrap_or_else(|| cache.layout(device, entries.collect())),
+            samples: colors.clone().next().or(depth).map_or(1, |desc| desc.samples),
+            colors: colors.map(|desc| desc.format).collect(),
+            depth: depth.map(|desc| desc.format),
+            writes_depth: pass.depth.as_ref().is_some_and(|depth| depth.writes),
+        }
     }
 }
 
-struct Recorder<'r> {
+impl Work<'_> {
+    fn pipeline_key(&self, layout: &PassLayout) -> Option<PassPipelineKey> {
+        let (shader, mixing) = match self {
+            Self::Draw(_) => return None,
+            Self::Fullscreen(shader, mixing) => (shader, Some(*mixing)),
+            Self::Dispatch(shader, _) => (shader, None),
+        };
+        Some(PassPipelineKey { shader: shader.clone(), layout: layout.clone(), mixing })
+    }
+}
+
+struct Executor<'r> {
     graph: &'r Graph<'r>,
     device: &'r Device,
     queue: &'r wgpu::Queue,
@@ -133,68 +143,46 @@ struct Recorder<'r> {
     report: Report,
 }
 
-enum Entry {
-    View(wgpu::TextureView),
-    Buffer(wgpu::Buffer),
-    Sampler(wgpu::Sampler),
-}
-
-impl Recorder<'_> {
-    fn record(&mut self, encoder: &mut CommandEncoder, Pass { declared, work }: Pass, step: &Step) {
-        let computes = matches!(work, Work::Dispatch(..));
-        let layout = self
-            .layout(&declared, if computes { ShaderStages::COMPUTE } else { ShaderStages::VERTEX_FRAGMENT });
-        let group = self.bind_group(&declared, &layout.bindings);
-        let name = declared.name.as_ref();
-        match work {
-            Work::Draw(record) => record(&mut self.begin(encoder, &declared, step, &group), &layout),
-            Work::Fullscreen(shader, mixing) => {
+impl Executor<'_> {
+    fn record(&mut self, encoder: &mut CommandEncoder, pass: Pass, step: &Step) {
+        let layout = self.graph.layout(&pass, self.device, self.cache);
+        let Pass { declared, work } = pass;
+        let (name, group) = (declared.name.as_ref(), self.bind_group(&declared, &layout.bindings));
+        let pipeline = work.pipeline_key(&layout).map(|key| self.cache.pipeline(self.device, name, key));
+        match (work, pipeline) {
+            (Work::Draw(record), _) => record(&mut self.begin(encoder, &declared, step, &group), &layout),
+            (_, Some(PassPipeline::Render(pipeline))) => {
                 let mut pass = self.begin(encoder, &declared, step, &group);
-                pass.set_pipeline(self.cache.fullscreen(self.device, name, (shader, layout, mixing)));
+                pass.set_pipeline(&pipeline);
                 pass.draw(0..3, 0..1);
             }
-            Work::Dispatch(shader, [x, y, z]) => {
+            (Work::Dispatch(_, workgroups), Some(PassPipeline::Compute(pipeline))) => {
                 let timestamp_writes =
                     self.timer.as_ref().and_then(|timer| timer.compute_writes(self.report.passes.len()));
                 let descriptor = wgpu::ComputePassDescriptor { label: Some(name), timestamp_writes };
                 let mut pass = encoder.begin_compute_pass(&descriptor);
-                pass.set_pipeline(self.cache.compute(self.device, name, (shader, layout)));
+                pass.set_pipeline(&pipeline);
                 pass.set_bind_group(0, &group, &[]);
-                pass.dispatch_workgroups(x, y, z);
+                match workgroups {
+                    Workgroups::Direct([x, y, z]) => pass.dispatch_workgroups(x, y, z),
+                    Workgroups::Indirect(counts) => pass.dispatch_workgroups_indirect(self.buffer(counts), 0),
+                }
             }
+            _ => unreachable!("a pipeline is built for its kind of work"),
         }
         self.report.passes.push(name.to_owned());
     }
 
-    fn layout(&mut self, pass: &Declared, stages: ShaderStages) -> PassLayout {
-        let entries = pass
-            .bindings
-            .iter()
-            .map(|(index, binding)| binding.layout(*index, stages, self.graph, self.device.features()));
-        let colors = pass.colors.iter().map(|color| self.graph.desc(color.texture));
-        let depth = pass.depth.as_ref().map(|depth| self.graph.desc(depth.texture));
-        PassLayout {
-            bindings: self.cache.layout(self.device, entries.collect()),
-            samples: colors.clone().next().or(depth).map_or(1, |desc| desc.samples),
-            colors: colors.map(|desc| desc.format).collect(),
-            depth: depth.map(|desc| desc.format),
-            writes_depth: pass.depth.as_ref().is_some_and(|depth| depth.writes),
-        }
-    }
-
     fn bind_group(&mut self, pass: &Declared, layout: &wgpu::BindGroupLayout) -> wgpu::BindGroup {
-        let resolve = |bound: &Bound| match bound {
-            Bound::Texture { handle, .. } => {
-                let has_depth = self.graph.desc(*handle).format.has_depth_aspect();
+        let mut resolve = |bound: &Bound| match bound {
+            Bound::Texture { handle, .. } | Bound::StorageTexture(handle) => {
+                let texture = texture(&self.backings, *handle);
+                let has_depth = texture.format().has_depth_aspect();
                 let aspect =
                     if has_depth { wgpu::TextureAspect::DepthOnly } else { wgpu::TextureAspect::All };
-                Entry::View(self.view(*handle, aspect))
+                Entry::View(self.cache.bind_groups.view(texture, handle.part, aspect))
             }
-            Bound::StorageTexture(handle) => Entry::View(self.view(*handle, wgpu::TextureAspect::All)),
-            Bound::Buffer { handle, .. } => match &self.backings[handle.0] {
-                Some(Backing::Buffer(buffer)) => Entry::Buffer(buffer.clone()),
-                _ => panic!("the handle is from another graph"),
-            },
+            Bound::Buffer { handle, .. } => Entry::Buffer(self.buffer(*handle).clone()),
             Bound::Uniform(bytes) => {
                 let (buffer, uploaded) = self.cache.uniform(self.device, self.queue, &pass.name, bytes);
                 self.report.uploaded_bytes += if uploaded { bytes.len() as u64 } else { 0 };
@@ -203,33 +191,20 @@ impl Recorder<'_> {
             Bound::Sampler(sampling) => Entry::Sampler(self.cache.sampler(self.device, *sampling)),
             Bound::OwnSampler(sampler) => Entry::Sampler(sampler.clone()),
         };
-        let resolved: Vec<_> = pass.bindings.iter().map(|(_, binding)| &binding.0).map(resolve).collect();
-        let entries = pass.bindings.iter().zip(&resolved).map(|(&(binding, _), entry)| {
-            let resource = match entry {
-                Entry::View(view) => BindingResource::TextureView(view),
-                Entry::Buffer(buffer) => buffer.as_entire_binding(),
-                Entry::Sampler(sampler) => BindingResource::Sampler(sampler),
-            };
-            wgpu::BindGroupEntry { binding, resource }
-        });
-        let entries: Vec<_> = entries.collect();
-        self.device.create_bind_group(&wgpu::BindGroupDescriptor {
-            label: Some(&pass.name),
-            layout,
-            entries: &entries,
-        })
+        let entries = pass.bindings.iter().map(|(index, binding)| (*index, resolve(&binding.0))).collect();
+        self.cache.bind_groups.group(self.device, &pass.name, layout, entries)
     }
 
     fn begin<'e>(
-        &self,
+        &mut self,
         encoder: &'e mut CommandEncoder,
         pass: &Declared,
         step: &Step,
         group: &wgpu::BindGroup,
     ) -> wgpu::RenderPass<'e> {
-        let view = |texture| self.view(texture, wgpu::TextureAspect::All);
+        let mut view = |texture| self.target_view(texture);
         let views: Vec<_> =
-            pass.colors.iter().map(|color| (view(color.texture), color.resolve.map(view))).collect();
+            pass.colors.iter().map(|color| (view(color.texture), color.resolve.map(&mut view))).collect();
         let colors = pass.colors.iter().zip(&views).map(|(color, (view, resolved))| {
             let ops = operations(step, color.texture, color.clear);
             Some(wgpu::RenderPassColorAttachment {
@@ -266,20 +241,26 @@ impl Recorder<'_> {
         begun
     }
 
-    fn view(&self, handle: TextureHandle, aspect: wgpu::TextureAspect) -> wgpu::TextureView {
-        let Some(Backing::Texture(texture)) = &self.backings[handle.index] else {
-            panic!("the handle is from another graph")
-        };
-        let part = handle.part;
-        texture.create_view(&wgpu::TextureViewDescriptor {
-            dimension: Some(self.graph.desc(handle).dimension(part)),
-            aspect,
-            base_mip_level: part.mip.unwrap_or(0),
-            mip_level_count: part.mip.map(|_| 1),
-            base_array_layer: part.layer.unwrap_or(0),
-            array_layer_count: part.layer.map(|_| 1),
-            ..Default::default()
-        })
+    fn target_view(&mut self, handle: TextureHandle) -> wgpu::TextureView {
+        let (texture, views) = (texture(&self.backings, handle), &mut self.cache.bind_groups);
+        match self.graph.resources[handle.index].kept {
+            true => views.target_view(texture, handle.part),
+            false => views.view(texture, handle.part, wgpu::TextureAspect::All),
+        }
+    }
+
+    fn buffer(&self, handle: BufferHandle) -> &wgpu::Buffer {
+        match &self.backings[handle.0] {
+            Some(Backing::Buffer(buffer)) => buffer,
+            _ => panic!("the handle is from another graph"),
+        }
+    }
+}
+
+fn texture(backings: &[Option<Backing>], handle: TextureHandle) -> &wgpu::Texture {
+    match &backings[handle.index] {
+        Some(Backing::Texture(texture)) => texture,
+        _ => panic!("the handle is from another graph"),
     }
 }
 

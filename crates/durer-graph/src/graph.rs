@@ -17,6 +17,7 @@ use crate::{
 /// assert!(graph.to_dot().contains("fill"));
 /// ```
 #[derive(Default)]
+#[doc(alias = "frame graph", alias = "render graph")]
 pub struct Graph<'a> {
     pub(crate) resources: Vec<Resource>,
     pub(crate) passes: Vec<Pass<'a>>,
@@ -34,7 +35,7 @@ impl<'a> Graph<'a> {
         TextureHandle { index: self.add(name.into(), Shape::Texture(desc), None), part: Part::default() }
     }
 
-    /// A storage buffer that lives for this frame, and starts as zeros.
+    /// A buffer that lives for this frame, and starts as zeros. It can hold storage, or the arguments of an indirect dispatch.
     pub fn create_buffer(&mut self, name: impl Into<Cow<'static, str>>, bytes: u64) -> BufferHandle {
         BufferHandle(self.add(name.into(), Shape::Buffer(bytes), None))
     }

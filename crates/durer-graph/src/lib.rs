@@ -24,12 +24,15 @@
 //! # Ok(()) }
 //! ```
 
+mod bind_groups;
 mod bindings;
 mod cache;
 mod dot;
 mod execute;
 mod graph;
+mod history;
 mod pass;
+mod pipeline;
 mod plan;
 mod resource;
 mod timer;
@@ -39,9 +42,12 @@ pub use bytemuck;
 pub use self::{
     bindings::{Binding, Sampling},
     cache::Cache,
-    execute::{PassLayout, Report},
+    dot::Diagram,
+    execute::Report,
     graph::Graph,
+    history::History,
     pass::{ComputePassBuilder, RenderPassBuilder},
+    pipeline::{PassLayout, PassPipeline, PassPipelineKey},
     plan::GraphError,
     resource::{BufferHandle, TextureDesc, TextureHandle},
 };

@@ -17,6 +17,8 @@ pub(crate) struct Pass<'a> {
 pub(crate) struct Declared {
     pub name: Name,
     pub bindings: Vec<(u32, Binding)>,
+    /// In place of the one that follows from the bindings.
+    pub bind_group_layout: Option<wgpu::BindGroupLayout>,
     pub colors: Vec<ColorTarget>,
     pub depth: Option<DepthTarget>,
     /// Buffers that the pass's closure uses by its own means.
@@ -43,7 +45,12 @@ pub(crate) type Mixing = (Option<wgpu::BlendState>, wgpu::ColorWrites);
 pub(crate) enum Work<'a> {
     Draw(Draw<'a>),
     Fullscreen(wgpu::ShaderModule, Mixing),
-    Dispatch(wgpu::ShaderModule, [u32; 3]),
+    Dispatch(wgpu::ShaderModule, Workgroups),
+}
+
+pub(crate) enum Workgroups {
+    Direct([u32; 3]),
+    Indirect(BufferHandle),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,7 +63,7 @@ pub(crate) enum Access {
 }
 
 /// One use of one resource by a pass.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Use {
     pub resource: usize,
     pub part: Part,
@@ -125,6 +132,13 @@ impl<'g, 'a> RenderPassBuilder<'g, 'a> {
     /// [`bind`](Self::bind) for each of several.
     pub fn bind_all(mut self, bindings: impl IntoIterator<Item = (u32, Binding)>) -> Self {
         self.declared.bindings.extend(bindings);
+        self
+    }
+
+    /// Gives bind group 0 a layout that pipelines were built for beforehand.
+    #[doc(hidden)]
+    pub fn bind_group_layout(mut self, layout: &wgpu::BindGroupLayout) -> Self {
+        self.declared.bind_group_layout = Some(layout.clone());
         self
     }
 
@@ -232,7 +246,12 @@ impl<'g, 'a> ComputePassBuilder<'g, 'a> {
 
     /// Adds a pass that runs the module's one compute entry point in this many workgroups.
     pub fn dispatch(self, shader: &wgpu::ShaderModule, workgroups: [u32; 3]) {
-        self.0.finish(Work::Dispatch(shader.clone(), workgroups));
+        self.0.finish(Work::Dispatch(shader.clone(), Workgroups::Direct(workgroups)));
+    }
+
+    /// Like [`dispatch`](Self::dispatch), in as many workgroups as the first three `u32`s of a buffer say.
+    pub fn dispatch_indirect(self, shader: &wgpu::ShaderModule, workgroups: BufferHandle) {
+        self.0.reads([workgroups]).finish(Work::Dispatch(shader.clone(), Workgroups::Indirect(workgroups)));
     }
 }
 

@@ -50,7 +50,7 @@ impl TextureHandle {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct BufferHandle(pub(crate) usize);
 
-/// The shape of a two-dimensional texture. The graph works out its usages.
+/// The shape of a texture. The graph works out its usages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct TextureDesc {
@@ -62,14 +62,15 @@ pub struct TextureDesc {
     pub samples: u32,
     /// Mip levels.
     pub mips: u32,
-    /// Array layers.
+    /// Array layers, or the slices of a 3D texture.
     pub layers: u32,
+    is_3d: bool,
 }
 
 impl TextureDesc {
     /// One sample, one level and one layer.
     pub fn new(size: [u32; 2], format: wgpu::TextureFormat) -> Self {
-        Self { size, format, samples: 1, mips: 1, layers: 1 }
+        Self { size, format, samples: 1, mips: 1, layers: 1, is_3d: false }
     }
 
     /// This shape, multisampled.
@@ -87,7 +88,13 @@ impl TextureDesc {
     /// This shape as an array.
     #[must_use]
     pub fn with_layers(self, layers: u32) -> Self {
-        Self { layers, ..self }
+        Self { layers, is_3d: false, ..self }
+    }
+
+    /// This shape as a 3D texture, for a compute pass to [write](crate::Binding::storage).
+    #[must_use]
+    pub fn with_depth(self, slices: u32) -> Self {
+        Self { layers: slices, is_3d: true, ..self }
     }
 
     /// Makes a texture of this shape outside the graph, for one that must outlast a frame.
@@ -101,7 +108,7 @@ impl TextureDesc {
             },
             mip_level_count: self.mips,
             sample_count: self.samples,
-            dimension: wgpu::TextureDimension::D2,
+            dimension: self.texture_dimension(),
             format: self.format,
             usage,
             view_formats: &[],
@@ -111,11 +118,11 @@ impl TextureDesc {
     /// The memory that such a texture needs, before any padding by the driver.
     pub fn bytes(&self) -> u64 {
         let [width, height] = self.size;
-        let whole = wgpu::Extent3d { width, height, depth_or_array_layers: 1 };
-        let level =
-            |level| whole.mip_level_size(level, wgpu::TextureDimension::D2).physical_size(self.format);
-        let layer: u64 = (0..self.mips).map(|mip| self.format.theoretical_memory_footprint(level(mip))).sum();
-        layer * u64::from(self.layers) * u64::from(self.samples)
+        let whole = wgpu::Extent3d { width, height, depth_or_array_layers: self.layers };
+        let level = |level| whole.mip_level_size(level, self.texture_dimension()).physical_size(self.format);
+        let levels: u64 =
+            (0..self.mips).map(|mip| self.format.theoretical_memory_footprint(level(mip))).sum();
+        levels * u64::from(self.samples)
     }
 
     /// The shape of a texture.
@@ -126,11 +133,17 @@ impl TextureDesc {
             samples: texture.sample_count(),
             mips: texture.mip_level_count(),
             layers: texture.depth_or_array_layers(),
+            is_3d: texture.dimension() == wgpu::TextureDimension::D3,
         }
+    }
+
+    fn texture_dimension(&self) -> wgpu::TextureDimension {
+        if self.is_3d { wgpu::TextureDimension::D3 } else { wgpu::TextureDimension::D2 }
     }
 
     pub(crate) fn dimension(&self, part: Part) -> wgpu::TextureViewDimension {
         match part {
+            _ if self.is_3d => wgpu::TextureViewDimension::D3,
             Part { cube: true, .. } => wgpu::TextureViewDimension::Cube,
             Part { layer: None, .. } if self.layers > 1 => wgpu::TextureViewDimension::D2Array,
             _ => wgpu::TextureViewDimension::D2,
@@ -154,7 +167,7 @@ pub(crate) enum Shape {
     Buffer(u64),
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) enum Backing {
     Texture(wgpu::Texture),
     Buffer(wgpu::Buffer),

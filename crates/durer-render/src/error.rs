@@ -101,6 +101,11 @@ impl RenderError {
         Self::Device { cause: cause.to_string() }
     }
 
+    /// Whether some of what wgpu made or wrote meanwhile may be unusable.
+    pub(crate) fn is_from_device(&self) -> bool {
+        matches!(self, Self::Device { .. } | Self::DeviceLost { .. } | Self::OutOfMemory { .. })
+    }
+
     pub(crate) fn from_wgpu(error: &wgpu::Error) -> Self {
         match error {
             wgpu::Error::OutOfMemory { source } => Self::OutOfMemory { cause: source.to_string() },

@@ -23,6 +23,15 @@ impl Frustum {
         Self::new(&[w + x, w - x, w + y, w - y, z, w - z])
     }
 
+    /// The same space, shifted, and widened by the rounding that this brings.
+    pub fn moved(mut self, by: Vec3) -> Self {
+        for [x, y, z, w] in &mut self.0 {
+            let terms = [*x * by.x, *y * by.y, *z * by.z];
+            *w += terms.iter().map(|term| term.abs() * (2.0 * f32::EPSILON) - *term).sum::<Vec4>();
+        }
+        self
+    }
+
     /// False only if the box is empty or wholly outside.
     #[inline]
     pub fn touches(&self, bounds: &Bounds) -> bool {
@@ -73,6 +82,10 @@ impl Hexahedron {
             (start <= end + 1e-5).then(|| [from.lerp(to, start), from.lerp(to, end)])
         })
     }
+}
+
+pub fn precise_dot(a: Vec3, b: Vec3) -> f64 {
+    (0..3).map(|axis| f64::from(a[axis]) * f64::from(b[axis])).sum()
 }
 
 /// The least and greatest values of a plane's equation in a box.

@@ -1,6 +1,7 @@
 //! Draws a durer scene with wgpu.
 //!
-//! 1. The first frame is complete: whatever it needs is uploaded and compiled before it is drawn.
+//! 1. The first frame is complete: whatever it needs is uploaded and compiled before it is drawn, unless the
+//!    program asks [never to wait](RenderSettings::never_wait).
 //! 2. The world is the only truth. The renderer finds edits by itself, and uploads only those.
 //! 3. A feature that a frame does not use costs it nothing.
 //!
@@ -16,37 +17,40 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! To read the code, start at `frame.rs`, which lists the whole frame. `scene/mod.rs` follows a transform
-//! from the world to a pixel, and `lighting/mod.rs` a light.
+//! A frame has three steps, `sync`, `prepare` and `record`, each with a folder. To read the code, start at `steps.rs`,
+//! and then `record/passes.rs`, which lists every pass.
 
-mod adapter;
-mod custom;
-mod draw;
+// A module uses only those above it.
 mod error;
-mod frame;
 mod frustum;
-mod gpu;
-mod lighting;
-mod mirror;
+mod maps;
 mod output;
-mod passes;
-mod readback;
-mod renderer;
-mod scene;
 mod settings;
-mod shaders;
 mod stats;
-mod table;
-mod twin;
-mod uploads;
-mod view;
-mod view_state;
+mod warnings;
+
+mod device;
+
+mod custom;
+
+mod pipelines;
+
+mod sync;
+
+mod prepare;
+
+mod record;
+
+mod readiness;
+
+mod steps;
+
+mod renderer;
 
 pub use self::{
-    adapter::GpuOptions,
     custom::{CustomPass, PassContext, Place},
+    device::{Gpu, GpuOptions},
     error::RenderError,
-    gpu::Gpu,
     output::{ColorSpace, Output},
     renderer::Renderer,
     settings::{RenderSettings, ShadowSettings},

@@ -23,19 +23,18 @@ pub enum ColorSpace {
 /// # }
 /// ```
 #[derive(Clone, Copy, Debug)]
+#[doc(alias = "render target", alias = "RenderTarget")]
 pub struct Output<'a> {
     pub(crate) texture: &'a wgpu::Texture,
     /// `None` is exposed scene light, not tone mapped.
     pub(crate) color_space: Option<ColorSpace>,
     pub(crate) delta_seconds: Option<f32>,
-    /// False once a camera has drawn into it in this frame.
-    pub(crate) is_first: bool,
 }
 
 impl<'a> Output<'a> {
     /// An sRGB picture that does not depend on earlier frames.
     pub fn new(texture: &'a wgpu::Texture) -> Self {
-        Self { texture, color_space: Some(ColorSpace::Srgb), delta_seconds: None, is_first: true }
+        Self { texture, color_space: Some(ColorSpace::Srgb), delta_seconds: None }
     }
 
     /// Exposed light that is not tone mapped, for a float texture.

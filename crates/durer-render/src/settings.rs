@@ -1,4 +1,8 @@
-use crate::{RenderError, lighting::MAX_SHADOWED_LAMPS};
+use std::path::PathBuf;
+
+use crate::RenderError;
+
+pub const MAX_SHADOWED_LAMPS: usize = 16;
 
 /// How the renderer trades time for quality. They can change between any two frames.
 ///
@@ -19,21 +23,33 @@ pub struct RenderSettings {
     /// The most taps of anisotropic filtering, up to 16. `None` is 8, or 1 on a software adapter.
     pub anisotropy: Option<u16>,
     /// Draws depth first, so that each pixel is shaded once. On by default.
+    #[doc(alias = "early-z")]
     pub prepass: bool,
     /// Hides the steps of an 8- or 10-bit output with fine noise. On by default.
     pub dither: bool,
     /// Widens highlights on tightly curved surfaces, so that they do not sparkle. On by default.
     pub specular_antialiasing: bool,
     /// Darkens indirect light in corners, judged from depth.
+    #[doc(alias = "ambient occlusion")]
     pub ssao: bool,
     /// Smooths edges in the finished picture.
     pub fxaa: bool,
     /// Averages blended surfaces by opacity and depth instead of sorting them, for ones that cross.
+    #[doc(alias = "OIT")]
     pub order_independent: bool,
     /// Measures each pass on the device, for [`RenderStats::pass_times`](crate::RenderStats::pass_times).
     pub time_passes: bool,
     /// Shadow maps.
     pub shadows: ShadowSettings,
+    /// Makes [`render`](crate::Renderer::render) build pipelines and decode images on other threads, and spread
+    /// uploads over frames. Until it is ready, a new model is left out, and a changed model or setting draws as it
+    /// was. [`RenderStats::is_complete`](crate::RenderStats::is_complete) says when all has arrived. Captures still
+    /// wait.
+    #[doc(alias = "async", alias = "stall", alias = "stutter")]
+    pub never_wait: bool,
+    /// A folder in which the driver's compiled pipelines are kept between runs, on Vulkan. The other back ends'
+    /// drivers keep their own. The driver trusts what it finds there, so it must be the program's or its user's own.
+    pub pipeline_cache: Option<PathBuf>,
 }
 
 impl Default for RenderSettings {
@@ -49,6 +65,8 @@ impl Default for RenderSettings {
             order_independent: false,
             time_passes: false,
             shadows: ShadowSettings::default(),
+            never_wait: false,
+            pipeline_cache: None,
         }
     }
 }
@@ -56,6 +74,7 @@ impl Default for RenderSettings {
 /// How shadows are drawn. There is no bias to tune: it follows from the size of a texel.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "CSM", alias = "cascades")]
 pub struct ShadowSettings {
     /// Whether any light casts shadows. On by default.
     pub enabled: bool,
@@ -63,6 +82,7 @@ pub struct ShadowSettings {
     pub distance: Option<f32>,
     /// The lights' angular radius in radians, for shadows that widen with distance from the caster.
     /// The default of 0 gives evenly sharp ones, and is much cheaper.
+    #[doc(alias = "PCSS", alias = "PCF")]
     pub softness: f32,
     /// The side of each cascade, spot light's map or point light's six faces together. 2048 by default.
     pub resolution: u32,

@@ -17,8 +17,12 @@ pub struct RenderStats {
     pub models: usize,
     /// The models that were hidden or out of a camera's view.
     pub culled: usize,
-    /// The pipelines built so far.
+    /// The pipelines that the renderer holds. Those that the world no longer needs go within 128 frames.
     pub pipelines: usize,
+    /// The pipelines that are still being built, under [`never_wait`](crate::RenderSettings::never_wait).
+    pub pending_pipelines: usize,
+    /// The meshes, images and materials that are still on their way to the GPU, under the same setting.
+    pub pending_uploads: usize,
     /// Bytes sent to the GPU.
     pub uploaded_bytes: u64,
     /// The size of the renderer's meshes, images, lists, shadow maps and targets, before any padding by the driver.
@@ -36,6 +40,13 @@ pub struct RenderStats {
     pub pass_times: Vec<(String, Duration)>,
     /// The CPU's time for each stage, such as `culling`. The names may change in any version.
     pub stage_times: Vec<(String, Duration)>,
+}
+
+impl RenderStats {
+    /// Whether the frame showed the world as it is, with nothing pending.
+    pub fn is_complete(&self) -> bool {
+        self.pending_pipelines == 0 && self.pending_uploads == 0
+    }
 }
 
 /// Splits the time of a frame among its stages.

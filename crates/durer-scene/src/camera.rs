@@ -27,8 +27,11 @@ pub struct Camera {
     pub viewport: Viewport,
     /// It sees the models that share one of these.
     pub layers: Layers,
+    /// Whether its picture has shadows. A minimap or a mirror is much cheaper without. On by default.
+    pub shadows: bool,
     /// An image to draw into instead of the picture, before the cameras that have none. Materials that
     /// show the image get exposed light that is not tone mapped. Its own pixels stay as they are.
+    #[doc(alias = "render target", alias = "render to texture")]
     pub target: Option<Image>,
     /// Up to six planes in world space. A point is drawn where its dot product with each, as
     /// (x, y, z, 1), is not negative. What they cut away still casts shadows.
@@ -70,6 +73,7 @@ impl Camera {
             order: 0,
             viewport: Viewport::WHOLE,
             layers: Layers::DEFAULT,
+            shadows: true,
             target: None,
             clip_planes: Vec::new(),
             stereo: None,
@@ -210,6 +214,7 @@ impl Default for Exposure {
 /// Colour corrections, applied to exposed linear light.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "color grading", alias = "white balance")]
 pub struct Grading {
     /// The colour of the light that is to look white.
     pub white: Color,
@@ -245,6 +250,7 @@ pub enum Tonemap {
 /// What a [`Camera`] shows of each surface.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[doc(alias = "debug view")]
 pub enum ViewMode {
     /// The finished picture.
     #[default]

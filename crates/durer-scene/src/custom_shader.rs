@@ -41,9 +41,11 @@ impl CustomShader {
         Self { shader, uniforms: BTreeMap::new(), textures: BTreeMap::new(), reach: 0.0 }
     }
 
-    /// Adds or replaces a uniform.
+    /// Adds or replaces a uniform. An integer takes the type of the number that it replaces.
     pub fn set_uniform(&mut self, name: &str, value: impl Into<Uniform>) {
-        self.uniforms.insert(name.to_owned(), value.into());
+        let value = value.into();
+        let converted = self.uniforms.get(name).and_then(|old| value.converted(old));
+        self.uniforms.insert(name.to_owned(), converted.unwrap_or(value));
     }
 
     /// This shader with one more uniform.
@@ -84,6 +86,22 @@ pub struct Uniform {
 impl Uniform {
     fn new(wgsl_type: impl Into<String>, rows: &[Vec4]) -> Self {
         Self { wgsl_type: wgsl_type.into(), rows: rows.to_vec() }
+    }
+
+    /// This integer in another scalar's type, if it fits.
+    fn converted(&self, like: &Self) -> Option<Self> {
+        let bits = self.rows.first()?.x.to_bits();
+        let integer = match &*self.wgsl_type {
+            "u32" => i64::from(bits),
+            "i32" => i64::from(bits.cast_signed()),
+            _ => return None,
+        };
+        match &*like.wgsl_type {
+            "f32" => Some((integer as f32).into()),
+            "u32" => u32::try_from(integer).ok().map(Self::from),
+            "i32" => i32::try_from(integer).ok().map(Self::from),
+            _ => None,
+        }
     }
 
     /// Its type in WGSL, and its value in rows of 16 bytes.

@@ -16,6 +16,7 @@ use crate::{Bounds, Color, Material, Mesh, MeshData, Model, Name, Viewpoint, Wid
 /// world.debug_shapes().line(Vec3::ZERO, Vec3::Y, Color::RED).sphere(Vec3::Y, 0.1, Color::GREEN);
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias = "gizmos", alias = "debug draw")]
 pub struct DebugShapes(Mesh);
 
 impl DebugShapes {

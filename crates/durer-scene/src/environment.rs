@@ -10,6 +10,7 @@ use crate::{Color, Image};
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "IBL", alias = "skybox", alias = "HDRI", alias = "environment map")]
 pub struct Environment {
     /// Where the light comes from.
     pub sky: Sky,

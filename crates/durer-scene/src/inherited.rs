@@ -32,6 +32,7 @@ impl Default for Visible {
 ///
 /// This type will not gain fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[doc(alias = "RenderLayers", alias = "culling mask")]
 pub struct Layers(pub u32);
 
 impl Layers {

@@ -82,7 +82,7 @@ pub mod internal {
         color::transfer::{decode_srgb, encode_srgb},
         extract::{
             Lamp, Lights, MaterialConstants, ModelRecord, Models, PlacedCamera, Sun, active_cameras,
-            drawing_cameras,
+            daylight, drawing_cameras,
         },
         file::{printable, read_regular_file, write_whole_file},
         hierarchy::Hierarchy,

@@ -55,6 +55,7 @@ pub struct Light {
 
 impl Light {
     /// A white directional light. 3 lux shows a matte surface in about its own colour.
+    #[doc(alias = "DirectionalLight")]
     pub fn sun(lux: f32) -> Self {
         Self {
             kind: LightKind::Directional,
@@ -71,11 +72,13 @@ impl Light {
     }
 
     /// A white point light.
+    #[doc(alias = "PointLight")]
     pub fn point(candela: f32) -> Self {
         Self { kind: LightKind::Point, ..Self::sun(candela) }
     }
 
     /// A white spot light that fades between two angles from its axis.
+    #[doc(alias = "SpotLight")]
     pub fn spot(candela: f32, inner_angle: f32, outer_angle: f32) -> Self {
         Self { kind: LightKind::Spot, inner_angle, outer_angle, ..Self::sun(candela) }
     }

@@ -167,6 +167,7 @@ pub struct MaterialData {
     /// The film's thickness in nanometres where its map is 0, and where it is 1 or absent.
     pub iridescence_thickness: [f32; 2],
     /// The share of diffuse light that passes straight through instead, as in glass.
+    #[doc(alias = "glass", alias = "refraction")]
     pub transmission: f32,
     /// The depth of the material behind the surface, in the mesh's units. 0 is a thin wall.
     pub thickness: f32,
@@ -239,6 +240,7 @@ impl Material {
     }
 
     /// A physically based surface. It blends if the colour's alpha is below 1.
+    #[doc(alias = "PBR", alias = "StandardMaterial")]
     pub fn metallic_roughness(color: Color, metallic: f32, roughness: f32) -> Self {
         Self::blinn_phong(color).with(|material| {
             material.shading = Shading::MetallicRoughness;
@@ -260,6 +262,7 @@ impl Material {
     /// Sets a uniform of the custom shader, if there is one.
     ///
     /// A name that it does not have yet, such as a misspelt one, adds a uniform and compiles the shader again.
+    /// The renderer warns of one that the WGSL never reads.
     pub fn set_uniform(&self, name: &str, value: impl Into<Uniform>) {
         self.edit(|material| material.custom.as_mut().map(|custom| custom.set_uniform(name, value)));
     }

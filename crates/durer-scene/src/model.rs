@@ -15,6 +15,7 @@ use crate::{Color, Material, Mesh, Viewpoint};
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "MeshRenderer", alias = "renderable", alias = "instance")]
 pub struct Model {
     /// The shape.
     pub mesh: Mesh,
@@ -46,6 +47,7 @@ impl Model {
 /// stay, and so do its children.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[doc(alias = "sprite", alias = "impostor")]
 pub enum Billboard {
     /// Flat on the screen and upright in it, like a label.
     #[default]
@@ -82,6 +84,7 @@ impl Billboard {
 /// let levels = DetailLevels::new([(0.2, coarse), (0.05, coarser), (0.002, Mesh::default())]);
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
+#[doc(alias = "LOD", alias = "level of detail")]
 pub struct DetailLevels(Vec<(f32, Mesh)>);
 
 impl DetailLevels {
@@ -97,17 +100,5 @@ impl DetailLevels {
     #[doc(hidden)]
     pub fn levels(&self) -> &[(f32, Mesh)] {
         &self.0
-    }
-
-    /// The mesh for a [size on screen](Viewpoint::size_on_screen). `None` stands for the model's own.
-    #[doc(hidden)]
-    pub fn choose(&self, size_on_screen: f32) -> Option<&Mesh> {
-        self.0.iter().find(|(below, _)| size_on_screen < *below).map(|(_, mesh)| mesh)
-    }
-
-    /// All the meshes, from the coarsest.
-    #[doc(hidden)]
-    pub fn meshes(&self) -> impl Iterator<Item = &Mesh> {
-        self.0.iter().map(|(_, mesh)| mesh)
     }
 }

@@ -24,6 +24,7 @@ use crate::{Bounds, MeshData, MorphTarget, SceneGraph, hierarchy::Hierarchy};
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "skeleton", alias = "armature", alias = "bones")]
 pub struct Skin {
     /// The entities that the mesh's [`Influence`](crate::Influence)s count through.
     pub joints: Arc<[Entity]>,
@@ -44,6 +45,7 @@ impl Skin {
 ///
 /// This type will not gain fields.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[doc(alias = "blend shape weights")]
 pub struct MorphWeights(pub Vec<f32>);
 
 /// The joints that move any of a mesh's vertices, in order. Many parts may share one large skin, and each use few.

@@ -19,6 +19,7 @@ use std::{
 /// paint.edit(|paint| paint.color = Color::BLUE);
 /// assert_eq!(same_paint.get().color, Color::BLUE);
 /// ```
+#[doc(alias = "Handle", alias = "asset")]
 pub struct Shared<T>(Arc<Cell<T>>);
 
 struct Cell<T> {

@@ -144,6 +144,7 @@ pub enum Filter {
 // casts as they are, so one that is more visible needs a table of ranks in the renderer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
+#[doc(alias = "texture slot")]
 pub enum Map {
     /// RGB and alpha: the diffuse or base colour.
     Color,

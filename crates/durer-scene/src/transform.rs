@@ -169,6 +169,7 @@ impl Default for Transform {
 /// place after an edit and before the next frame, call
 /// [`SceneGraph::world_transform`](crate::SceneGraph::world_transform).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[doc(alias = "GlobalTransform", alias = "model matrix")]
 pub struct WorldTransform(pub(crate) Affine3A);
 
 impl WorldTransform {

@@ -17,6 +17,7 @@ use crate::{Camera, Projection, Ray, SceneError, SceneGraph, StereoLayout};
 /// # Ok::<(), SceneError>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[doc(alias = "view matrix", alias = "unproject", alias = "frustum")]
 pub struct Viewpoint {
     /// Rigid. A perspective's rays meet at its origin, and there w is the distance along −Z.
     world_from_view: Affine3A,

@@ -47,7 +47,7 @@ fn lobes(normal: vec3f, view: vec3f, light: vec3f, shininess: f32) -> vec2f {
     // Phong 1975.
     let closeness = dot(reflect(-light, normal), view);
 #else
-    let closeness = dot(normal, rescaled(light + view));
+    let closeness = dot(normal, safe_normalize(light + view));
 #endif
     let n_dot_l = dot(normal, light);
     return select(vec2f(0.0), vec2f(n_dot_l, pow(max(closeness, 1e-6), shininess)) / PI, n_dot_l > 0.0);
@@ -59,12 +59,12 @@ fn reflect_light(surface: Surface, response: Response, light: vec3f) -> vec3f {
 
 // Everything but the lights. Alpha is the share of what lies behind that the surface hides.
 fn radiance_without_lights(surface: Surface, response: Response) -> vec4f {
-    var indirect = response.ambient * surroundings(surface.normal, 1.0);
+    var indirect = response.ambient * ibl_radiance(surface.normal, 1.0);
 #if ENVIRONMENT
     // The GGX lobe of the same width, scaled to the highlight's integral.
     let roughness = sqrt(sqrt(2.0 / (response.shininess + 2.0)));
-    let mirrored = surroundings(reflected(surface.view, surface.normal, roughness), roughness) - frame.ambient;
+    let mirrored = ibl_radiance(dominant_direction(surface.view, surface.normal, roughness), roughness) - frame.ambient;
     indirect += mirrored * min(response.specular * 8.0 / (response.shininess + 8.0), vec3f(1.0));
 #endif
-    return vec4f(surface.emissive + indirect * openness(surface), 1.0);
+    return vec4f(surface.emissive + indirect * ambient_occlusion(surface), 1.0);
 }

@@ -7,25 +7,37 @@ fn pow5(x: f32) -> f32 {
 }
 
 // Schlick 1994.
-fn fresnel(f0: vec3f, f90: f32, cosine: f32) -> vec3f {
+fn f_schlick(f0: vec3f, f90: f32, cosine: f32) -> vec3f {
     return f0 + (f90 - f0) * pow5(1.0 - cosine);
 }
 
-// The GGX distribution (Walter et al. 2007) times the height-correlated Smith visibility (Heitz 2014).
-fn ggx(alpha: f32, n_dot_h: f32, n_dot_v: f32, n_dot_l: f32) -> f32 {
+// The GGX distribution (Walter et al. 2007), as a numerator and a denominator so that `ggx` divides once.
+fn d_ggx(alpha: f32, n_dot_h: f32) -> vec2f {
     let a2 = alpha * alpha;
     let spread = saturate(1.0 - n_dot_h * n_dot_h) + n_dot_h * n_dot_h * a2;
+    return vec2f(a2, PI * spread * spread);
+}
+
+// 1 over the height-correlated Smith visibility (Heitz 2014).
+fn inverse_v_smith_ggx_correlated(alpha: f32, n_dot_v: f32, n_dot_l: f32) -> f32 {
+    let a2 = alpha * alpha;
     let masking = n_dot_l * sqrt(n_dot_v * n_dot_v * (1.0 - a2) + a2);
     let shadowing = n_dot_v * sqrt(n_dot_l * n_dot_l * (1.0 - a2) + a2);
-    return a2 / (2.0 * PI * spread * spread * (masking + shadowing));
+    return 2.0 * (masking + shadowing);
+}
+
+// The specular lobe without Fresnel's term.
+fn ggx(alpha: f32, n_dot_h: f32, n_dot_v: f32, n_dot_l: f32) -> f32 {
+    let d = d_ggx(alpha, n_dot_h);
+    return d.x / (d.y * inverse_v_smith_ggx_correlated(alpha, n_dot_v, n_dot_l));
 }
 
 // The same with an alpha for each tangent (Burley 2012). The vectors are in the tangents' space.
 fn anisotropic_ggx(alpha: vec2f, half: vec3f, view: vec3f, light: vec3f) -> f32 {
     let stretch = vec3f(alpha, 1.0);
     let spread = dot(half / stretch, half / stretch);
-    let hidden = light.z * length(view * stretch) + view.z * length(light * stretch);
-    return 1.0 / (2.0 * PI * alpha.x * alpha.y * spread * spread * hidden);
+    let masking_shadowing = light.z * length(view * stretch) + view.z * length(light * stretch);
+    return 1.0 / (2.0 * PI * alpha.x * alpha.y * spread * spread * masking_shadowing);
 }
 
 // The share of light from all directions that `ggx` reflects: in all, and weighted by (1 − v·h)⁵.
@@ -56,9 +68,9 @@ fn specular_albedo(f0: vec3f, f90: f32, albedo: vec2f) -> vec3f {
 
 // The "Charlie" sheen of Estevez and Kulla 2017, with their fit for its visibility.
 fn sheen_lobe(alpha: f32, n_dot_h: f32, n_dot_v: f32, n_dot_l: f32) -> f32 {
-    let fibres = (2.0 + 1.0 / alpha) * pow(max(1.0 - n_dot_h * n_dot_h, 1e-6), 0.5 / alpha) / (2.0 * PI);
-    let hidden = 1.0 + sheen_lambda(alpha, n_dot_v) + sheen_lambda(alpha, n_dot_l);
-    return fibres / (hidden * 4.0 * n_dot_v * n_dot_l);
+    let d_charlie = (2.0 + 1.0 / alpha) * pow(max(1.0 - n_dot_h * n_dot_h, 1e-6), 0.5 / alpha) / (2.0 * PI);
+    let masking_shadowing = 1.0 + sheen_lambda(alpha, n_dot_v) + sheen_lambda(alpha, n_dot_l);
+    return d_charlie / (masking_shadowing * 4.0 * n_dot_v * n_dot_l);
 }
 
 fn sheen_lambda(alpha: f32, cosine: f32) -> f32 {

@@ -13,7 +13,7 @@ fn peak(color: vec3f) -> f32 {
 
 // Makes radiance safe to store and to blur. NaN and negative values become 0. They are told by their
 // bits, which lie above infinity's, since a compiler may assume that no float is NaN.
-fn storable(radiance: vec3f) -> vec3f {
+fn clamp_radiance(radiance: vec3f) -> vec3f {
     let bits = bitcast<vec3u>(radiance);
     return min(bitcast<vec3f>(select(vec3u(0u), bits, bits <= vec3u(0x7f800000u))), vec3f(MAX_RADIANCE));
 }

@@ -1,4 +1,6 @@
-// What shading knows of the camera and the lights. Binding 0 is in `lens`, and 1 in `vertex`.
+// What shading knows of the camera and the lights. Binding 0 is in `view`.
+//
+// No `if` may test a uniform alone: Mesa's software driver would compile the shader again at every frame.
 
 // How a directional light looks at its cascades.
 struct SunShadow {
@@ -8,27 +10,29 @@ struct SunShadow {
     depth: vec4f,
     // The distances from the camera at which the cascades end.
     ends: array<vec4f, 2>,
-    // For each: where the light's origin lies in its page, pages per metre, and the page.
+    // For each: where the light's origin lies in its layer, layers per metre, and its `layers`.
     cascades: array<vec4f, 6>,
-    // Where shadows end, and 1 over the length over which they fade out.
+    // Where shadows end, and 1 over the length over which they fade out. All 0 for a sun that casts none.
     reach: vec4f,
 }
 
 // A directional light.
 struct Sun {
+    // w is 0 in a place that no visible light takes.
     towards: vec4f,
     illuminance: vec4f,
     shadow: SunShadow,
 }
 
-// How a point or spot light looks at its shadow page.
+// How a point or spot light looks at its shadow layer.
 struct LampShadow {
     right: vec3f,
     focal_length: f32,
     up: vec3f,
     near: f32,
-    page: f32,
-    // 1 where the page holds the six faces of a cube, in three columns.
+    // As in `Receiver`.
+    layers: f32,
+    // 1 where the layer holds the six faces of a cube, in three columns.
     is_cube: f32,
     unused: vec2f,
 }
@@ -43,7 +47,7 @@ struct Frame {
     // The cosine and sine of the environment's rotation.
     environment_turn: vec2f,
     environment_intensity: f32,
-    // The side of a shadow texel, in pages.
+    // The side of a shadow texel, in layers.
     shadow_texel: f32,
     // The tangent of a light's angular radius.
     shadow_softness: f32,
@@ -53,7 +57,9 @@ struct Frame {
     // The depth of the nearest model, and 1 over the distance from there to the farthest.
     depth_range: vec2f,
     // A depth's slice is log2(depth · x + y) · z.
-    cluster_slicing: vec4f,
+    cluster_slicing: vec3f,
+    // The number of fine levels that the environment lacks.
+    environment_first_level: f32,
     // In w, the number of lamps.
     cluster_counts: vec4u,
     suns: array<Sun, 4>,
@@ -73,17 +79,23 @@ struct Lamp {
     classic: vec4f,
 }
 
-@group(0) @binding(2) var<uniform> frame: Frame;
-@group(0) @binding(3) var<storage> lamps: array<Lamp>;
+@group(0) @binding(1) var<uniform> frame: Frame;
+@group(0) @binding(2) var<storage> lamps: array<Lamp>;
 // For each cluster, where in this array its lamps' indices start. They end where the next cluster's start.
-@group(0) @binding(4) var<storage> clusters: array<u32>;
-@group(0) @binding(5) var shadow_pages: texture_depth_2d_array;
+@group(0) @binding(3) var<storage> clusters: array<u32>;
+@group(0) @binding(4) var shadow_maps: texture_depth_2d_array;
+@group(0) @binding(5) var shadow_tints: texture_2d_array<f32>;
 @group(0) @binding(6) var shadow_sampler: sampler_comparison;
-@group(0) @binding(7) var shadow_depths: texture_2d_array<f32>;
-@group(0) @binding(8) var smooth_sampler: sampler;
-@group(0) @binding(9) var environment: texture_cube<f32>;
-@group(0) @binding(10) var ambient_occlusion: texture_2d<f32>;
-@group(0) @binding(11) var backdrop: texture_2d<f32>;
+@group(0) @binding(7) var linear_sampler: sampler;
+@group(0) @binding(8) var environment: texture_cube<f32>;
+// Ambient occlusion in the opaque pass. After it, these two are the results of `behind_glass.wgsl`.
+@group(0) @binding(9) var screen: texture_2d<f32>;
+@group(0) @binding(10) var screen_depth: texture_2d<f32>;
+
+fn environment_at(direction: vec3f, level: f32) -> vec3f {
+    let radiance = textureSampleLevel(environment, linear_sampler, direction, max(level - frame.environment_first_level, 0.0));
+    return radiance.rgb * frame.environment_intensity;
+}
 
 fn environment_from_world(direction: vec3f) -> vec3f {
     let turn = frame.environment_turn;

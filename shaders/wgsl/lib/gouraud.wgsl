@@ -23,7 +23,7 @@ fn light_vertex(out: ptr<function, Fragment>) {
 }
 
 fn add_to_vertex(out: ptr<function, Fragment>, light: vec3f, lux: vec3f) {
-    let normal = rescaled((*out).normal);
+    let normal = safe_normalize((*out).normal);
     let view = towards_eye((*out).world);
     let front = lobes(normal, view, light, shininess_of(1.0));
     (*out).diffuse += front.x * lux;

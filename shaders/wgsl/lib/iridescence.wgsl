@@ -12,8 +12,8 @@ fn thin_film(film_ior: f32, nanometres: f32, base_f0: vec3f, cosine: f32) -> vec
 
     let top_amplitude = (ior - 1.0) / (ior + 1.0);
     let bottom_amplitude = (base_ior - ior) / (base_ior + ior);
-    let top = fresnel(vec3f(top_amplitude * top_amplitude), 1.0, cosine);
-    let bottom = fresnel(bottom_amplitude * bottom_amplitude, 1.0, inside);
+    let top = f_schlick(vec3f(top_amplitude * top_amplitude), 1.0, cosine);
+    let bottom = f_schlick(bottom_amplitude * bottom_amplitude, 1.0, inside);
     let round_trip = clamp(top * bottom, vec3f(1e-5), vec3f(0.9999));
     let returned = (1.0 - top) * (1.0 - top) * bottom / (1.0 - round_trip);
 

@@ -1,5 +1,5 @@
 #include frame
-#include lens
+#include view
 
 // The direction towards a lamp, and in w the share of its intensity that arrives as illuminance.
 // The physical falloffs are those that KHR_lights_punctual recommends.
@@ -12,7 +12,7 @@ fn lamp_at(lamp: u32, position: vec3f) -> vec4f {
 #if CLASSIC_LAMPS
     let classic = lamps[lamp].classic;
     falloff /= max(dot(classic.xyz, vec3f(1.0, sqrt(distance_squared), distance_squared)), 1e-12);
-    falloff *= pow(max(dot(light, rescaled(lamps[lamp].cone.xyz)), 1e-6), classic.w);
+    falloff *= pow(max(dot(light, safe_normalize(lamps[lamp].cone.xyz)), 1e-6), classic.w);
 #else
     falloff /= distance_squared;
 #endif

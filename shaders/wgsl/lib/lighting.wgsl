@@ -48,6 +48,29 @@ fn cluster_of(surface: Surface) -> u32 {
     return (cell.z * counts.y + cell.y) * counts.x + cell.x;
 }
 
+// Where a surface asks for its shadow.
+fn shadowed_point(surface: Surface, light: vec3f) -> vec3f {
+    var point = surface.position;
+    let steps = surface.position_steps;
+    let turns = surface.normal_steps;
+    let turning = dot(turns[0], turns[0]) + dot(turns[1], turns[1]);
+#if NORMALS && !FLAT
+    // A facet that has turned from the light lies in its neighbour's shadow, although its smooth normal is lit.
+    // It is lifted on to the curved surface that the normals describe (after Hanika 2021).
+    let radius = max(dot(steps[0], turns[0]) + dot(steps[1], turns[1]), 0.0) / max(turning, 1e-12);
+    let is_turned_away = saturate(1.0 - 4.0 * dot(face_normal(surface), light)) * step(0.0, dot(surface.axes[2], light));
+    point += surface.axes[2] * (radius * max(surface.shortening - 1e-5, 0.0) * is_turned_away);
+#endif
+#if MULTISAMPLED
+    // Where a floor runs on under a wall, a pixel's centre can be hidden beyond the wall while some samples show.
+    // Coming nearer by the depth that the pixel spans puts it on the side that is seen.
+    let span = dot(abs(surface.view * steps), vec2f(0.5));
+    let pixel = length(view_uniform.pixel_up.xyz) * mix(1.0, surface.depth, view_uniform.eye.w);
+    point += surface.view * select(0.0, min(span, 16.0 * pixel), turning < 1e-8);
+#endif
+    return point;
+}
+
 // Suns that cast shadows come first. This is constant at each call, so the others pay nothing.
 fn sun_casts(sun: u32) -> bool {
     var count = 0u;
@@ -67,36 +90,41 @@ fn sun_casts(sun: u32) -> bool {
 }
 
 fn add_sun(sum: ptr<function, Gathered>, surface: Surface, response: Response, sun: u32) {
-    var share = 1.0;
+    var share = vec3f(1.0);
 #if SUN_0_CASTS && RECEIVES_SHADOWS
     if sun_casts(sun) {
-        share = sun_shadow(sun, surface.position, surface.axes[2], surface.depth);
+        share = sun_shadow(sun, shadowed_point(surface, frame.suns[sun].towards.xyz), surface.axes[2], surface.depth);
     }
 #endif
+    let before = (*sum).radiance;
     add_light(sum, surface, response, frame.suns[sun].towards.xyz, frame.suns[sun].illuminance.rgb, share);
+#if LIGHTS_SURFACE
+    // A program's own function may return light whatever the illuminance.
+    (*sum).radiance = select(before, (*sum).radiance, frame.suns[sun].towards.w > 0.0);
+#endif
 }
 
 #if LAMPS
 fn add_lamp(sum: ptr<function, Gathered>, surface: Surface, response: Response, lamp: u32) {
     let light = lamp_at(lamp, surface.position);
-    var share = 1.0;
+    var share = vec3f(1.0);
 #if LAMPS_CAST && RECEIVES_SHADOWS
     let shadow = lamps[lamp].shadow;
     if shadow >= 0 && light.w > 0.0 {
-        share = lamp_shadow(shadow, surface.position - lamps[lamp].position, surface.axes[2]);
+        share = lamp_shadow(shadow, shadowed_point(surface, light.xyz) - lamps[lamp].position, surface.axes[2]);
     }
 #endif
     add_light(sum, surface, response, light.xyz, lamps[lamp].intensity * light.w, share);
 }
 #endif
 
-fn add_light(sum: ptr<function, Gathered>, surface: Surface, response: Response, light: vec3f, lux: vec3f, share: f32) {
+fn add_light(sum: ptr<function, Gathered>, surface: Surface, response: Response, light: vec3f, lux: vec3f, share: vec3f) {
 #if LIGHTS_SURFACE
-    (*sum).radiance += light_surface(for_custom(surface), CustomLight(light, lux * share, share));
+    (*sum).radiance += light_surface(for_custom(surface), CustomLight(light, lux * share, dot(share, vec3f(0.25, 0.5, 0.25))));
 #else
     (*sum).radiance += reflect_light(surface, response, light) * lux * share;
 #endif
-    let sent = luminance(lux) * saturate(dot(surface.normal, light));
-    (*sum).sent += sent;
-    (*sum).arrived += sent * share;
+    let sent = lux * saturate(dot(surface.normal, light));
+    (*sum).sent += luminance(sent);
+    (*sum).arrived += luminance(sent * share);
 }

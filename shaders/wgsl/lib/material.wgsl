@@ -1,4 +1,4 @@
-// A material's factors and maps, and the one alpha function that every pass shares.
+// A material's factors and maps.
 
 #include vertex
 // Binds the images, and defines a `map_…` function for each map. An absent map gives 1.
@@ -7,7 +7,8 @@
 struct Material {
     color: vec4f,
     emissive: vec3f,
-    alpha_cutoff: f32,
+    // The most taps of the colour map's anisotropic filter.
+    max_taps: f32,
     ambient: vec3f,
     normal_scale: f32,
     specular: vec3f,
@@ -36,44 +37,62 @@ struct Material {
     iridescence_thickness: vec2f,
     iridescence: f32,
     iridescence_ior: f32,
+    // For each mip level of the colour map, so that a mask covers as much at each.
+    alpha_cutoffs: array<vec4f, 4>,
     // Two rows for each map.
     image_from_uv: array<vec4f, 44>,
 }
 
 @group(1) @binding(0) var<uniform> material: Material;
 
-// Both UV sets. One that the mesh lacks is 0.
-fn uvs_of(in: Fragment) -> vec4f {
-    var uvs = vec4f(0.0);
-#if UV_0 || CORNER_UV || MOVES_VERTICES
-    uvs = vec4f(in.uv_0, uvs.zw);
-#endif
-#if UV_1
-    uvs = vec4f(uvs.xy, in.uv_1);
-#endif
-    return uvs;
+// Both UV sets, at the shaded point and at the pixel's centre.
+struct Uvs {
+    at: vec4f,
+    center: vec4f,
 }
 
-fn transformed(uv: vec2f, u_row: vec4f, v_row: vec4f) -> vec2f {
-    return vec2f(dot(uv, u_row.xy) + u_row.z, dot(uv, v_row.xy) + v_row.z);
+fn uvs_of(in: Fragment) -> Uvs {
+#if MULTISAMPLED
+    return Uvs(uv_sets(in), in.center_uvs);
+#else
+    return Uvs(uv_sets(in), uv_sets(in));
+#endif
+}
+
+// One set: at the shaded point in xy, and at the pixel's centre in zw.
+fn first_uv(uvs: Uvs) -> vec4f {
+    return vec4f(uvs.at.xy, uvs.center.xy);
+}
+
+fn second_uv(uvs: Uvs) -> vec4f {
+    return vec4f(uvs.at.zw, uvs.center.zw);
+}
+
+fn transformed(uv: vec4f, u_row: vec4f, v_row: vec4f) -> vec4f {
+    let across = vec2f(u_row.x, v_row.x).xyxy * uv.xxzz;
+    return across + vec2f(u_row.y, v_row.y).xyxy * uv.yyww + vec2f(u_row.z, v_row.z).xyxy;
+}
+
+fn sample_map(image: texture_2d<f32>, image_sampler: sampler, uv: vec4f) -> vec4f {
+#if MULTISAMPLED
+    return textureSampleGrad(image, image_sampler, uv.xy, dpdx(uv.zw), dpdy(uv.zw));
+#else
+    return textureSample(image, image_sampler, uv.xy);
+#endif
+}
+
+fn color_factor(in: Fragment) -> vec4f {
+#if COLORS || TINTED || MOVES_VERTICES
+    return material.color * in.color;
+#else
+    return material.color;
+#endif
 }
 
 fn base_color(in: Fragment) -> vec4f {
-    var color = material.color * map_color(uvs_of(in));
-#if COLORS || TINTED || MOVES_VERTICES
-    color *= in.color;
-#endif
-    return color;
+    return color_factor(in) * map_color(uvs_of(in));
 }
 
-// The share of the pixel that a masked surface covers, in whole samples. 0 where it is cut away.
-fn coverage(alpha: f32) -> f32 {
-#if SMOOTH_MASK
-    // The edge is spread over one pixel, however soft the texture is.
-    let slope = fwidth(alpha);
-    let share = saturate((alpha - material.alpha_cutoff) / max(slope, 1e-6) + 0.5);
-    return select(round(4.0 * share) / 4.0, 1.0, slope < 1e-6 && alpha >= material.alpha_cutoff);
-#else
-    return step(material.alpha_cutoff, alpha);
+#if MASKED
+#include mask
 #endif
-}

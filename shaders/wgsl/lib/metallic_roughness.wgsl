@@ -46,17 +46,21 @@ struct Response {
 
 // Widens a highlight by the normal's change across the pixel, so that it does not sparkle
 // (Tokuyoshi and Kaplanyan 2019).
-fn steadied(roughness: f32, normal: vec3f) -> f32 {
+fn specular_antialiasing(roughness: f32, surface: Surface) -> f32 {
     let bounded = clamp(roughness, MIN_ROUGHNESS, 1.0);
 #if SPECULAR_ANTIALIASING
-    let variance = min(0.3 * (dot(dpdx(normal), dpdx(normal)) + dot(dpdy(normal), dpdy(normal))), 0.18);
+    // The part of each step that turns the normal.
+    let steps = surface.normal_steps;
+    let along = surface.axes[2] * steps;
+    let turning = max(dot(steps[0], steps[0]) + dot(steps[1], steps[1]) - dot(along, along), 0.0);
+    let variance = min(0.3 * turning / max((1.0 - surface.shortening) * (1.0 - surface.shortening), 1e-6), 0.18);
     return sqrt(sqrt(min(bounded * bounded * (bounded * bounded) + variance, 1.0)));
 #else
     return bounded;
 #endif
 }
 
-fn facing(normal: vec3f, direction: vec3f) -> f32 {
+fn clamped_cosine(normal: vec3f, direction: vec3f) -> f32 {
     return clamp(dot(normal, direction), 1e-4, 1.0);
 }
 
@@ -64,9 +68,9 @@ fn response_of(surface: Surface) -> Response {
     let uvs = surface.uvs;
     let color = surface.color.rgb;
     var r: Response;
-    r.n_dot_v = facing(surface.normal, surface.view);
+    r.n_dot_v = clamped_cosine(surface.normal, surface.view);
     r.plain_roughness = surface.roughness;
-    r.roughness = steadied(r.plain_roughness, surface.axes[2]);
+    r.roughness = specular_antialiasing(r.plain_roughness, surface);
     r.metallic = surface.metallic;
     r.dielectric_f90 = material.specular_strength * map_specular_strength(uvs).a;
     r.dielectric_f0 = min(material.reflectance * map_specular_tint(uvs).rgb, vec3f(1.0)) * r.dielectric_f90;
@@ -106,7 +110,7 @@ fn response_of(surface: Surface) -> Response {
     direction = mat2x2f(direction, vec2f(-direction.y, direction.x)) * (comb.rg * 2.0 - 1.0);
     r.anisotropy *= comb.b;
 #endif
-    let across = rescaled(cross(surface.normal, surface.axes * vec3f(direction, 0.0)));
+    let across = safe_normalize(cross(surface.normal, surface.axes * vec3f(direction, 0.0)));
     r.grain = mat3x3f(cross(across, surface.normal), across, surface.normal);
 #endif
 #if SHEEN
@@ -117,11 +121,11 @@ fn response_of(surface: Surface) -> Response {
 #if CLEARCOAT
     r.coat_normal = surface.axes[2];
 #if MAP_CLEARCOAT_NORMAL
-    r.coat_normal = bent(surface.axes, map_clearcoat_normal(uvs).xyz, material.clearcoat_normal_scale);
+    r.coat_normal = mapped_normal(surface.axes, map_clearcoat_normal(uvs).xyz, material.clearcoat_normal_scale);
 #endif
     r.coat_strength = material.clearcoat * map_clearcoat(uvs).r;
-    r.coat = r.coat_strength * fresnel(vec3f(0.04), 1.0, facing(r.coat_normal, surface.view)).x;
-    r.coat_roughness = steadied(material.clearcoat_roughness * map_clearcoat_roughness(uvs).g, surface.axes[2]);
+    r.coat = r.coat_strength * f_schlick(vec3f(0.04), 1.0, clamped_cosine(r.coat_normal, surface.view)).x;
+    r.coat_roughness = specular_antialiasing(material.clearcoat_roughness * map_clearcoat_roughness(uvs).g, surface);
 #endif
     return r;
 }
@@ -150,27 +154,27 @@ fn specular_lobe(surface: Surface, r: Response, half: vec3f, light: vec3f, n_dot
 fn reflect_light(surface: Surface, r: Response, light: vec3f) -> vec3f {
     let cosine = dot(surface.normal, light);
     let n_dot_l = saturate(cosine);
-    let half = rescaled(light + surface.view);
+    let half = safe_normalize(light + surface.view);
     let v_dot_h = saturate(dot(surface.view, half));
 
-    var reflectance = fresnel(r.f0, r.f90, v_dot_h);
+    var reflectance = f_schlick(r.f0, r.f90, v_dot_h);
 #if IRIDESCENCE
     reflectance = mix(reflectance, r.film_reflectance, r.film);
 #endif
     let specular = reflectance * multiple_scattering(r.f0, r.albedo) * specular_lobe(surface, r, half, light, n_dot_l);
-    let diffuse = r.diffuse * (admitted(r, fresnel(r.dielectric_f0, r.dielectric_f90, v_dot_h)) / PI);
+    let diffuse = r.diffuse * (admitted(r, f_schlick(r.dielectric_f0, r.dielectric_f90, v_dot_h)) / PI);
     var radiance = (diffuse + specular) * n_dot_l;
 
 #if DIFFUSE_TRANSMISSION || TRANSMISSION
     // Light from behind acts like its mirror image in front.
     let behind = saturate(-cosine);
-    let through = rescaled(reflect(light, surface.normal) + surface.view);
+    let through = safe_normalize(reflect(light, surface.normal) + surface.view);
     var passing = r.scattered / PI;
 #if TRANSMISSION
     let blur = max(refraction_roughness(r.roughness), MIN_ROUGHNESS);
     passing += r.passed * ggx(blur * blur, dot(surface.normal, through), r.n_dot_v, behind);
 #endif
-    radiance += passing * behind * admitted(r, fresnel(r.dielectric_f0, r.dielectric_f90, saturate(dot(surface.view, through))));
+    radiance += passing * behind * admitted(r, f_schlick(r.dielectric_f0, r.dielectric_f90, saturate(dot(surface.view, through))));
 #endif
 #if SHEEN
     let fuzz = sheen_lobe(r.sheen_roughness * r.sheen_roughness, dot(surface.normal, half), r.n_dot_v, max(n_dot_l, 1e-4));
@@ -179,18 +183,18 @@ fn reflect_light(surface: Surface, r: Response, light: vec3f) -> vec3f {
 #endif
 #if CLEARCOAT
     let on_coat = saturate(dot(r.coat_normal, light));
-    let gloss = ggx(r.coat_roughness * r.coat_roughness, dot(r.coat_normal, half), facing(r.coat_normal, surface.view), on_coat);
+    let gloss = ggx(r.coat_roughness * r.coat_roughness, dot(r.coat_normal, half), clamped_cosine(r.coat_normal, surface.view), on_coat);
     radiance = mix(radiance, vec3f(gloss * on_coat), r.coat);
 #endif
     return radiance;
 }
 
-// The normal to reflect the surroundings in, bent so that a grain smears them (McAuley 2015).
-fn mirror_normal(surface: Surface, r: Response) -> vec3f {
+// The bent normal for image-based light, which smears it along the anisotropy (McAuley 2015).
+fn anisotropic_bent_normal(surface: Surface, r: Response) -> vec3f {
 #if ANISOTROPY
-    let towards_view = rescaled(surface.view - r.grain[1] * dot(surface.view, r.grain[1]));
+    let towards_view = safe_normalize(surface.view - r.grain[1] * dot(surface.view, r.grain[1]));
     let kept = 1.0 - r.anisotropy * (1.0 - r.roughness);
-    return rescaled(mix(towards_view, surface.normal, kept * kept * (kept * kept)));
+    return safe_normalize(mix(towards_view, surface.normal, kept * kept * (kept * kept)));
 #else
     return surface.normal;
 #endif
@@ -198,18 +202,18 @@ fn mirror_normal(surface: Surface, r: Response) -> vec3f {
 
 // Everything but the lights. Alpha is the share of what lies behind that the surface hides.
 fn radiance_without_lights(surface: Surface, r: Response) -> vec4f {
-    let open = openness(surface);
+    let occlusion = ambient_occlusion(surface);
     var reflectance = specular_albedo(r.f0, r.f90, r.albedo);
 #if IRIDESCENCE
     reflectance = mix(reflectance, r.film_reflectance, r.film);
 #endif
     let entering = admitted(r, specular_albedo(r.dielectric_f0, r.dielectric_f90, r.albedo));
-    let irradiance = surroundings(surface.normal, 1.0);
-    let mirrored = surroundings(reflected(surface.view, mirror_normal(surface, r), r.roughness), r.roughness);
-    var radiance = (reflectance * mirrored + r.diffuse * entering * irradiance) * open;
+    let irradiance = ibl_radiance(surface.normal, 1.0);
+    let mirrored = ibl_radiance(dominant_direction(surface.view, anisotropic_bent_normal(surface, r), r.roughness), r.roughness);
+    var radiance = (reflectance * mirrored + r.diffuse * entering * irradiance) * occlusion;
     var revealed = 0.0;
 #if DIFFUSE_TRANSMISSION
-    radiance += r.scattered * entering * surroundings(-surface.normal, 1.0) * open;
+    radiance += r.scattered * entering * ibl_radiance(-surface.normal, 1.0) * occlusion;
 #endif
 #if TRANSMISSION
     let behind = seen_through(surface, r.plain_roughness, r.thickness);
@@ -217,14 +221,14 @@ fn radiance_without_lights(surface: Surface, r: Response) -> vec4f {
     revealed = luminance(r.passed) * entering * (1.0 - behind.a);
 #endif
 #if SHEEN
-    radiance = radiance * (1.0 - peak(r.sheen) * r.sheen_albedo) + r.sheen * r.sheen_albedo * irradiance * open;
+    radiance = radiance * (1.0 - peak(r.sheen) * r.sheen_albedo) + r.sheen * r.sheen_albedo * irradiance * occlusion;
 #endif
     radiance += surface.emissive;
 #if CLEARCOAT
-    let coat_albedo = ggx_albedo(r.coat_roughness * r.coat_roughness, facing(r.coat_normal, surface.view));
+    let coat_albedo = ggx_albedo(r.coat_roughness * r.coat_roughness, clamped_cosine(r.coat_normal, surface.view));
     let coat = r.coat_strength * specular_albedo(vec3f(0.04), 1.0, coat_albedo).x;
-    let gloss = surroundings(reflected(surface.view, r.coat_normal, r.coat_roughness), r.coat_roughness);
-    radiance = mix(radiance, gloss * open, coat);
+    let gloss = ibl_radiance(dominant_direction(surface.view, r.coat_normal, r.coat_roughness), r.coat_roughness);
+    radiance = mix(radiance, gloss * occlusion, coat);
 #endif
     return vec4f(radiance, 1.0 - revealed);
 }

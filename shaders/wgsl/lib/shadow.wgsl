@@ -7,13 +7,16 @@
 const NORMAL_OFFSET = 1.8;
 // Texels towards the light, for rounding where the light falls head on.
 const LIGHT_OFFSET = 0.5;
-// The widest penumbra, in texels. Pages are drawn with this margin.
+// Two steps of a float near 1, for where those are coarser than a texel.
+const DEPTH_OFFSET = 1.2e-7;
+// The widest penumbra, in texels. Layers are drawn with this margin.
 const MAX_PENUMBRA = 48.0;
 
-// A receiver as its shadow page sees it.
+// A receiver as its shadow layer sees it.
 struct Receiver {
     uv: vec2f,
-    page: i32,
+    // The layer of the opaque casters, plus 256 times one more than the layer of the glass, if there is any.
+    layers: i32,
     depth: f32,
     // The change in the depth of its plane, for each unit of uv.
     slope: vec2f,
@@ -23,7 +26,7 @@ struct Receiver {
     tile: vec4f,
 }
 
-fn lifted(position: vec3f, normal: vec3f, light: vec3f, texel_metres: f32) -> vec3f {
+fn normal_offset(position: vec3f, normal: vec3f, light: vec3f, texel_metres: f32) -> vec3f {
     let cosine = dot(normal, light);
     var lift = NORMAL_OFFSET * sqrt(saturate(1.0 - cosine * cosine));
 #if DIFFUSE_TRANSMISSION || TRANSMISSION
@@ -32,31 +35,31 @@ fn lifted(position: vec3f, normal: vec3f, light: vec3f, texel_metres: f32) -> ve
     return position + (normal * lift + light * LIGHT_OFFSET) * texel_metres;
 }
 
-fn sun_shadow(sun: u32, position: vec3f, normal: vec3f, depth: f32) -> f32 {
+fn sun_shadow(sun: u32, position: vec3f, normal: vec3f, depth: f32) -> vec3f {
     let passed = step(frame.suns[sun].shadow.ends[0], vec4f(depth)) + step(frame.suns[sun].shadow.ends[1], vec4f(depth));
     let cascade = frame.suns[sun].shadow.cascades[u32(dot(passed, vec4f(1.0)))];
     let towards = frame.suns[sun].towards.xyz;
     let axes = mat3x4f(frame.suns[sun].shadow.right, frame.suns[sun].shadow.down, frame.suns[sun].shadow.depth);
-    let seen = vec4f(lifted(position, normal, towards, frame.shadow_texel / cascade.z), 1.0) * axes;
+    let seen = vec4f(normal_offset(position, normal, towards, frame.shadow_texel / cascade.z), 1.0) * axes;
 
     let metres_per_depth = 1.0 / length(axes[2].xyz);
     let tilt = (vec4f(normal, 0.0) * axes).xy / away_from_zero(dot(normal, towards));
     let slope = -tilt / (cascade.z * metres_per_depth);
     let spread = frame.shadow_softness * metres_per_depth * cascade.z;
     let uv = cascade.xy + seen.xy * cascade.z;
-    let lit = filtered(Receiver(uv, i32(cascade.w), seen.z, slope, spread, vec4f(0.0, 0.0, 1.0, 1.0)));
+    let lit = visibility(Receiver(uv, i32(cascade.w), seen.z + DEPTH_OFFSET, slope, spread, vec4f(0.0, 0.0, 1.0, 1.0)));
     let reach = frame.suns[sun].shadow.reach;
-    return mix(1.0, lit, saturate((reach.x - depth) * reach.y));
+    return mix(vec3f(1.0), lit, saturate((reach.x - depth) * reach.y));
 }
 
 // `offset` runs from the lamp to the point.
-fn lamp_shadow(index: i32, offset: vec3f, normal: vec3f) -> f32 {
+fn lamp_shadow(index: i32, offset: vec3f, normal: vec3f) -> vec3f {
     let shadow = frame.lamp_shadows[index];
     let is_cube = shadow.is_cube > 0.0;
     let side = select(1.0, floor(1.0 / (3.0 * frame.shadow_texel)) * frame.shadow_texel, is_cube);
     let axes = mat3x3f(shadow.right, shadow.up, cross(shadow.up, shadow.right));
     let texel_metres = 2.0 * length(offset) * frame.shadow_texel / (side * shadow.focal_length);
-    var seen = lifted(offset, normal, -normalize(offset), texel_metres) * axes;
+    var seen = normal_offset(offset, normal, -normalize(offset), texel_metres) * axes;
     var plane = normal * axes;
 
     // A cube's face looks along x, y or z, with the other two axes in cyclic order.
@@ -83,7 +86,39 @@ fn lamp_shadow(index: i32, offset: vec3f, normal: vec3f) -> f32 {
     let slope = depth * plane.xy / (uv_per_tangent * away_from_zero(dot(plane, seen) / distance));
     let spread = frame.shadow_softness * uv_per_tangent.x / depth;
     let tile = vec4f(cell * side + frame.shadow_texel, (cell + 1.0) * side - frame.shadow_texel);
-    return filtered(Receiver(uv, i32(shadow.page), depth, slope, spread, tile));
+#if COMPARES_DEPTH_ONLY
+    // GL, whose depth has even steps.
+    return visibility(Receiver(uv, i32(shadow.layers), depth + DEPTH_OFFSET, slope, spread, tile));
+#else
+    return visibility(Receiver(uv, i32(shadow.layers), depth, slope, spread, tile));
+#endif
+}
+
+fn visibility(at: Receiver) -> vec3f {
+#if TINTED_SHADOWS
+    var opaque = at;
+    opaque.layers %= 256;
+    var lit = vec3f(filter_shadow(opaque));
+    if at.layers >= 256 {
+        var glass = at;
+        glass.layers = at.layers / 256 - 1;
+        // Texels without glass are white, so the tint's own filter smooths its edge.
+        lit *= select(vec3f(1.0), filter_tint(glass), pcf(glass) < 0.999);
+    }
+    return lit;
+#else
+    return vec3f(filter_shadow(at));
+#endif
+}
+
+// The same tent as `pcf`.
+fn filter_tint(at: Receiver) -> vec3f {
+    var sum = vec3f(0.0);
+    for (var tap = 0; tap < 4; tap++) {
+        let offset = (vec2f(f32(tap & 1), f32(tap >> 1u)) - 0.5) * frame.shadow_texel;
+        sum += textureSampleLevel(shadow_tints, linear_sampler, at.uv + offset, at.layers, 0.0).rgb;
+    }
+    return 0.25 * sum;
 }
 
 // Bounds the slope of a plane that the light grazes.
@@ -92,11 +127,11 @@ fn away_from_zero(cosine: f32) -> f32 {
 }
 
 fn compare(at: Receiver, offset: vec2f) -> f32 {
-    return textureSampleCompareLevel(shadow_pages, shadow_sampler, at.uv + offset, at.page, at.depth);
+    return textureSampleCompareLevel(shadow_maps, shadow_sampler, at.uv + offset, at.layers, at.depth);
 }
 
-// Four bilinear comparisons make a tent three texels wide.
-fn tent(at: Receiver) -> f32 {
+// Percentage-closer filtering: four bilinear comparisons make a tent three texels wide.
+fn pcf(at: Receiver) -> f32 {
     let half = frame.shadow_texel * 0.5;
     let upper = compare(at, vec2f(-half, -half)) + compare(at, vec2f(half, -half));
     return 0.25 * (upper + compare(at, vec2f(-half, half)) + compare(at, vec2f(half, half)));
@@ -110,22 +145,40 @@ fn on_disc(at: Receiver, index: i32, count: i32, radius: f32) -> vec2f {
     return clamp(at.uv + offset, at.tile.xy, at.tile.zw) - at.uv;
 }
 
+// How much nearer the light a texel is than `depth`.
+fn blocker_gap(at: Receiver, offset: vec2f, depth: f32) -> f32 {
+    let texel = floor((at.uv + offset) / frame.shadow_texel);
+#if COMPARES_DEPTH_ONLY
+    // Bisects, up to the gap that makes the widest penumbra.
+    let uv = (texel + 0.5) * frame.shadow_texel;
+    let is_blocked = textureSampleCompareLevel(shadow_maps, shadow_sampler, uv, at.layers, depth) < 0.5;
+    var gap = 0.5 * min(MAX_PENUMBRA * frame.shadow_texel / at.spread, 1.0 - depth);
+    var stride = gap;
+    for (var i = 0; i < 7; i++) {
+        stride *= 0.5;
+        gap += select(-stride, stride, textureSampleCompareLevel(shadow_maps, shadow_sampler, uv, at.layers, depth + gap) < 0.5);
+    }
+    return select(0.0, gap, is_blocked);
+#else
+    return textureLoad(shadow_maps, vec2i(texel), at.layers, 0) - depth;
+#endif
+}
+
 // Percentage-closer soft shadows (Fernando 2005): find how far away the casters are, then blur by as much.
-fn filtered(at: Receiver) -> f32 {
+fn filter_shadow(at: Receiver) -> f32 {
     let widest = min(MAX_PENUMBRA * frame.shadow_texel, at.spread * (1.0 - at.depth));
     var gaps = 0.0;
     var casters = 0.0;
     for (var i = 0; i < 24; i++) {
         // Closer together near the middle, where thin casters would otherwise be missed.
         let offset = on_disc(at, i, 24, widest * sqrt(f32(i) / 23.0));
-        let stored = textureLoad(shadow_depths, vec2i((at.uv + offset) / frame.shadow_texel), at.page, 0).r;
-        let gap = stored - at.depth - max(dot(at.slope, offset), 0.0);
+        let gap = blocker_gap(at, offset, at.depth + max(dot(at.slope, offset), 0.0));
         gaps += max(gap, 0.0);
         casters += select(0.0, 1.0, gap > 0.0);
     }
     let radius = min(at.spread * gaps / max(casters, 1.0), widest);
     if radius <= frame.shadow_texel {
-        return tent(at);
+        return pcf(at);
     }
     var lit = 0.0;
     for (var i = 0; i < 48; i++) {
@@ -137,7 +190,7 @@ fn filtered(at: Receiver) -> f32 {
     return lit / 48.0;
 }
 #else
-fn filtered(at: Receiver) -> f32 {
-    return tent(at);
+fn filter_shadow(at: Receiver) -> f32 {
+    return pcf(at);
 }
 #endif

@@ -1,6 +1,6 @@
 // Wide lines and points. Each is an instance of six vertices, turned to face the eye.
 
-#include lens
+#include view
 
 // −1 or 1, along a line and across it.
 fn corner_of(index: u32) -> vec2f {
@@ -12,7 +12,7 @@ fn corner_of(index: u32) -> vec2f {
 #if WIDE_LINES
 fn clip_ends(both: Vertex, world_from_mesh: mat3x4f) -> mat2x4f {
     let world = mat2x4f(vec4f(vec4f(both.position, 1.0) * world_from_mesh, 1.0), vec4f(vec4f(both.far_position, 1.0) * world_from_mesh, 1.0));
-    return lens.clip_from_world * world;
+    return view_uniform.clip_from_world * world;
 }
 #endif
 
@@ -50,16 +50,16 @@ fn spread(both: Vertex, world_from_mesh: mat3x4f, center: vec3f, size: f32) -> v
 #if WIDE_LINES
     // Cross-multiplied, which holds where an end is behind the eye too.
     let ends = clip_ends(both, world_from_mesh);
-    let on_screen = (ends[1].xy * ends[0].w - ends[0].xy * ends[1].w) * vec2f(lens.pixel_right.w, lens.pixel_up.w);
-    let along = rescaled(vec3f(on_screen, 0.0)).xy;
+    let on_screen = (ends[1].xy * ends[0].w - ends[0].xy * ends[1].w) * vec2f(view_uniform.pixel_right.w, view_uniform.pixel_up.w);
+    let along = safe_normalize(vec3f(on_screen, 0.0)).xy;
     corner = along * corner.x + vec2f(-along.y, along.x) * corner.y;
 #endif
 #if WIDTH_IN_METRES
     let volume = dot(world_from_mesh[0].xyz, cross(world_from_mesh[1].xyz, world_from_mesh[2].xyz));
-    let unit = mat2x3f(normalize(lens.pixel_right.xyz), normalize(lens.pixel_up.xyz));
+    let unit = mat2x3f(normalize(view_uniform.pixel_right.xyz), normalize(view_uniform.pixel_up.xyz));
     return unit * corner * pow(abs(volume), 1.0 / 3.0);
 #else
-    let w = (lens.clip_from_world * vec4f(center, 1.0)).w;
-    return mat2x3f(lens.pixel_right.xyz, lens.pixel_up.xyz) * corner * w;
+    let w = (view_uniform.clip_from_world * vec4f(center, 1.0)).w;
+    return mat2x3f(view_uniform.pixel_right.xyz, view_uniform.pixel_up.xyz) * corner * w;
 #endif
 }

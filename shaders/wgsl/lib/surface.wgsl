@@ -13,7 +13,12 @@ struct Surface {
     // Tangent, bitangent and normal before any normal map, on the side that is seen.
     axes: mat3x3f,
     normal: vec3f,
-    uvs: vec4f,
+    uvs: Uvs,
+    // The changes in position and in the unnormalised vertex normal, to the next pixel across and down.
+    position_steps: mat2x3f,
+    normal_steps: mat2x3f,
+    // How much shorter than 1 interpolation has made that normal.
+    shortening: f32,
     color: vec4f,
     emissive: vec3f,
     metallic: f32,
@@ -26,7 +31,7 @@ fn surface_at(in: Fragment, is_front: bool) -> Surface {
     var surface: Surface;
     surface.position = in.world;
     surface.pixel = in.position.xy;
-    surface.depth = dot(lens.depth_from_world, vec4f(in.world, 1.0));
+    surface.depth = dot(view_uniform.depth_from_world, vec4f(in.world, 1.0));
     surface.view = towards_eye(in.world);
     surface.uvs = uvs_of(in);
     surface.color = base_color(in);
@@ -42,20 +47,31 @@ fn surface_at(in: Fragment, is_front: bool) -> Surface {
 #if TWO_SIDED
     side = select(-1.0, 1.0, is_front);
 #endif
-#if NORMALS && !FLAT
-    let normal = rescaled(in.normal);
+#if MULTISAMPLED
+    let center = mat2x3f(in.center_world, in.center_normal);
 #else
-    let face = rescaled(cross(dpdx(in.world), dpdy(in.world)));
-    let normal = face * side * select(1.0, -1.0, dot(face, surface.view) < 0.0);
+#if NORMALS
+    let center = mat2x3f(in.world, in.normal);
+#else
+    let center = mat2x3f(in.world, vec3f(0.0));
 #endif
-    surface.axes = tangent_axes(in, normal) * side;
+#endif
+    surface.position_steps = mat2x3f(dpdx(center[0]), dpdy(center[0]));
+#if NORMALS && !FLAT
+    let normal = safe_normalize(in.normal);
+    surface.normal_steps = mat2x3f(dpdx(center[1]), dpdy(center[1])) * side;
+    surface.shortening = 1.0 - dot(normal, in.normal);
+#else
+    let normal = face_normal(surface) * side;
+#endif
+    surface.axes = tangent_axes(in, surface.position_steps, normal) * side;
     surface.normal = surface.axes[2];
 #if MAP_NORMAL && !FLAT && !GOURAUD
-    surface.normal = bent(surface.axes, map_normal(surface.uvs).xyz, material.normal_scale);
+    surface.normal = mapped_normal(surface.axes, map_normal(surface.uvs).xyz, material.normal_scale);
 #endif
 #if CHANGES_SURFACE
     let changed = change_surface(for_custom(surface));
-    surface.normal = rescaled(changed.normal);
+    surface.normal = safe_normalize(changed.normal);
     surface.color = changed.color;
     surface.emissive = changed.emissive;
     surface.metallic = saturate(changed.metallic);
@@ -64,15 +80,21 @@ fn surface_at(in: Fragment, is_front: bool) -> Surface {
     return surface;
 }
 
+// The triangle's own, on the side that is seen.
+fn face_normal(surface: Surface) -> vec3f {
+    let face = safe_normalize(cross(surface.position_steps[0], surface.position_steps[1]));
+    return face * select(1.0, -1.0, dot(face, surface.view) < 0.0);
+}
+
 #if CUSTOM
 fn for_custom(s: Surface) -> CustomSurface {
-    return CustomSurface(s.position, s.pixel, s.view, s.uvs.xy, s.normal, s.color, s.emissive, s.metallic, s.roughness);
+    return CustomSurface(s.position + view_uniform.origin, s.pixel, s.view, s.uvs.at.xy, s.normal, s.color, s.emissive, s.metallic, s.roughness);
 }
 #endif
 
-fn tangent_axes(in: Fragment, normal: vec3f) -> mat3x3f {
+fn tangent_axes(in: Fragment, position_steps: mat2x3f, normal: vec3f) -> mat3x3f {
 #if TANGENTS
-    let tangent = rescaled(in.tangent.xyz - normal * dot(normal, in.tangent.xyz));
+    let tangent = safe_normalize(in.tangent.xyz - normal * dot(normal, in.tangent.xyz));
     return mat3x3f(tangent, cross(normal, tangent) * select(1.0, -1.0, in.tangent.w < 0.0), normal);
 #else
 #if USES_TANGENTS
@@ -81,10 +103,10 @@ fn tangent_axes(in: Fragment, normal: vec3f) -> mat3x3f {
     let across = dpdx(uv);
     let down = dpdy(uv);
     let orientation = select(1.0, -1.0, across.x * down.y < across.y * down.x);
-    let along_u = rescaled(dpdx(in.world) * down.y - dpdy(in.world) * across.y) * orientation;
-    let along_v = rescaled(dpdy(in.world) * across.x - dpdx(in.world) * down.x) * orientation;
+    let along_u = safe_normalize(position_steps[0] * down.y - position_steps[1] * across.y) * orientation;
+    let along_v = safe_normalize(position_steps[1] * across.x - position_steps[0] * down.x) * orientation;
     let spare = cross(normal, select(vec3f(0.0, 1.0, 0.0), vec3f(0.0, 0.0, -1.0), abs(normal.y) > 0.999));
-    let tangent = rescaled(along_u - normal * dot(normal, along_u) - spare * 1e-6);
+    let tangent = safe_normalize(along_u - normal * dot(normal, along_u) - spare * 1e-6);
     let bitangent = cross(normal, tangent);
     return mat3x3f(tangent, bitangent * select(1.0, -1.0, dot(bitangent, along_v) > 0.0), normal);
 #else
@@ -93,36 +115,34 @@ fn tangent_axes(in: Fragment, normal: vec3f) -> mat3x3f {
 #endif
 }
 
-fn bent(axes: mat3x3f, texel: vec3f, scale: f32) -> vec3f {
-    return rescaled(axes * ((texel * 2.0 - 1.0) * vec3f(scale, scale, 1.0)));
+fn mapped_normal(axes: mat3x3f, texel: vec3f, scale: f32) -> vec3f {
+    return safe_normalize(axes * ((texel * 2.0 - 1.0) * vec3f(scale, scale, 1.0)));
 }
 
-// The share of indirect light that reaches the point.
-fn openness(surface: Surface) -> f32 {
+// Ambient occlusion: the share of indirect light that reaches the point.
+fn ambient_occlusion(surface: Surface) -> f32 {
     var share = 1.0;
 #if MAP_OCCLUSION
     share = mix(1.0, map_occlusion(surface.uvs).r, material.occlusion_strength);
 #endif
 #if SSAO
-    share = min(share, textureLoad(ambient_occlusion, vec2i(surface.pixel), 0).r);
+    share = min(share, textureLoad(screen, vec2i(surface.pixel), 0).r);
 #endif
     return share;
 }
 
-// The radiance from around `direction`, blurred as a surface of this roughness reflects it.
+// Image-based light: the radiance from around `direction`, blurred as a surface of this roughness reflects it.
 // At roughness 1 that is the irradiance over π.
-fn surroundings(direction: vec3f, roughness: f32) -> vec3f {
+fn ibl_radiance(direction: vec3f, roughness: f32) -> vec3f {
 #if ENVIRONMENT
-    let turned = environment_from_world(direction);
-    let level = 5.0 * roughness * (2.0 - roughness);
-    return frame.ambient + textureSampleLevel(environment, smooth_sampler, turned, level).rgb * frame.environment_intensity;
+    return frame.ambient + environment_at(environment_from_world(direction), 5.0 * roughness * (2.0 - roughness));
 #else
     return frame.ambient;
 #endif
 }
 
 // The middle of a rough reflection leans towards the normal (Lagarde and de Rousiers 2014).
-fn reflected(view: vec3f, normal: vec3f, roughness: f32) -> vec3f {
+fn dominant_direction(view: vec3f, normal: vec3f, roughness: f32) -> vec3f {
     let alpha = roughness * roughness;
     return mix(reflect(-view, normal), normal, alpha * alpha);
 }

@@ -14,7 +14,7 @@ fn paint(in: Pixel) -> @location(0) vec4f {
         let offset = (vec2f(f32(tap & 1), f32(tap >> 1u)) - 0.5) * 0.5 * texel;
         sum += sky_radiance(cube_direction(sky.face, in.uv + offset), 2.0 * texel);
     }
-    return vec4f(storable(0.25 * sum), 1.0);
+    return vec4f(clamp_radiance(0.25 * sum), 1.0);
 #else
     return vec4f(sky_radiance(cube_direction(sky.face, in.uv), 2.0 * texel), 1.0);
 #endif

@@ -45,6 +45,6 @@ fn blur(in: Pixel) -> @location(0) vec4f {
         let radiance = textureSampleLevel(source, source_sampler, light, max(level, 0.0)).rgb;
         sum += vec4f(radiance, 1.0) * (solid_angle * cos(angle) / (spread * spread));
     }
-    return vec4f(storable(sum.rgb / sum.a), 1.0);
+    return vec4f(clamp_radiance(sum.rgb / sum.a), 1.0);
 #endif
 }

@@ -38,12 +38,12 @@ fn lit_radiance(in: Fragment, is_front: bool, surface: Surface) -> vec4f {
     var radiance = radiance_without_lights(surface, response) + vec4f(direct, 0.0);
 #else
     var radiance = vec4f(surface.color.rgb, 1.0);
-#if GLOWS
+#if EMISSIVE
     radiance += vec4f(surface.emissive, 0.0);
 #endif
 #endif
 #if FOG
-    let distance = mix(surface.depth, length(lens.eye.xyz - surface.position), lens.eye.w);
+    let distance = mix(surface.depth, length(view_uniform.eye.xyz - surface.position), view_uniform.eye.w);
     let clear = fog_transmittance(surface.position.y + surface.view.y * distance, -surface.view.y, distance);
     var haze = frame.fog_color;
 #if PREMULTIPLIED
@@ -69,7 +69,7 @@ fn shown(in: Fragment, is_front: bool, surface: Surface) -> vec4f {
     return vec4f(vec3f(1.0 - depth_share(surface)), 1.0);
 #endif
 #if VIEW_UV
-    return vec4f(fract(surface.uvs.xy), 0.0, 1.0);
+    return vec4f(fract(surface.uvs.at.xy), 0.0, 1.0);
 #endif
 #if VIEW_WIREFRAME
     return vec4f(1.0);
@@ -88,16 +88,17 @@ fn shown(in: Fragment, is_front: bool, surface: Surface) -> vec4f {
 
 @fragment
 #if EACH_SAMPLE
-fn shade(in: Fragment, @builtin(front_facing) is_front: bool, @builtin(sample_index) sample: u32) -> Shaded {
+fn shade(interpolated: Fragment, @builtin(front_facing) is_front: bool, @builtin(sample_index) sample: u32) -> Shaded {
 #else
-fn shade(in: Fragment, @builtin(front_facing) is_front: bool) -> Shaded {
+fn shade(interpolated: Fragment, @builtin(front_facing) is_front: bool) -> Shaded {
     let sample = 0u;
 #endif
+    let in = at_centroid(interpolated);
     let surface = surface_at(in, is_front);
     let radiance = shown(in, is_front, surface);
     let alpha = saturate(surface.color.a);
     var out: Shaded;
-    out.color = vec4f(storable(radiance.rgb * frame.exposure), radiance.a);
+    out.color = vec4f(clamp_radiance(radiance.rgb * frame.exposure), radiance.a);
 #if BLENDED && !PREMULTIPLIED
     out.color *= alpha;
 #endif
@@ -113,7 +114,7 @@ fn shade(in: Fragment, @builtin(front_facing) is_front: bool) -> Shaded {
     out.color *= exp2(-1.0 - 6.0 * depth_share(surface));
 #endif
 #if MASKED
-    if 4.0 * coverage(surface.color.a) <= f32(sample) {
+    if 4.0 * coverage(in, surface.color.a) <= f32(sample) {
         discard;
     }
 #endif

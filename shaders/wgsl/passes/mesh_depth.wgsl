@@ -2,18 +2,19 @@
 
 #include vertex
 
-#if CUTS
+#if DISCARDS
 #include material
 #if CHANGES_SURFACE
 #include surface
 #endif
 
 @fragment
-#if SMOOTH_MASK
-fn cut(in: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
+#if ALPHA_TO_COVERAGE
+fn cut(interpolated: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
 #else
-fn cut(in: Fragment, @builtin(front_facing) is_front: bool) {
+fn cut(interpolated: Fragment, @builtin(front_facing) is_front: bool) {
 #endif
+    let in = at_centroid(interpolated);
 #if CHANGES_SURFACE
     let alpha = surface_at(in, is_front).color.a;
 #else
@@ -21,7 +22,7 @@ fn cut(in: Fragment, @builtin(front_facing) is_front: bool) {
 #endif
     var share = 1.0;
 #if MASKED
-    share = coverage(alpha);
+    share = coverage(in, alpha);
 #endif
 #if BLENDED
     share = select(0.0, 1.0, alpha > 0.5);
@@ -29,7 +30,7 @@ fn cut(in: Fragment, @builtin(front_facing) is_front: bool) {
 #if CLIPPED
     share = select(share, 0.0, is_clipped(in.world));
 #endif
-#if SMOOTH_MASK
+#if ALPHA_TO_COVERAGE
     return vec4f(share);
 #else
     if share == 0.0 {

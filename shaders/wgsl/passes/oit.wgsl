@@ -10,5 +10,5 @@
 fn composite(in: Pixel) -> @location(0) vec4f {
     let sum = textureLoad(weighted, vec2i(in.position.xy), 0);
     let alpha = 1.0 - exp(-textureLoad(density, vec2i(in.position.xy), 0).r);
-    return vec4f(storable(sum.rgb / max(sum.a, 1e-6)) * alpha, alpha);
+    return vec4f(clamp_radiance(sum.rgb / max(sum.a, 1e-6)) * alpha, alpha);
 }

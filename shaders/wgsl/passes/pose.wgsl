@@ -4,13 +4,14 @@
 #include table
 
 // Offsets and strides are in elements of the array that they index.
-struct Job {
+struct Batch {
     vertex_count: u32,
     influences_per_vertex: u32,
     // In `rest`, after the positions.
     normals: u32,
     tangents: u32,
     influences: u32,
+    // For each target and run of 32 vertices: a mask of those that it moves, and where their offsets start.
     targets: u32,
     // In `poses`.
     first_pose: u32,
@@ -23,7 +24,7 @@ struct Job {
     target_streams: u32,
 }
 
-@group(0) @binding(0) var<uniform> job: Job;
+@group(0) @binding(0) var<uniform> batch: Batch;
 @group(0) @binding(1) var<storage> rest: array<u32>;
 // For each entity: (first vertex, morph count), three rows for each joint, and (target, weight) for each morph.
 @group(0) @binding(2) var poses: texture_2d<u32>;
@@ -47,34 +48,39 @@ fn store(at: u32, v: vec3f) {
 fn pose(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) lane: u32) {
     // z carries on where a large mesh needs more workgroups than one dimension allows.
     let vertex = (group.z * groups.x + group.x) * 64u + lane;
-    if vertex >= job.vertex_count {
+    if vertex >= batch.vertex_count {
         return;
     }
-    let pose = job.first_pose + group.y * job.pose_stride;
+    let pose = batch.first_pose + group.y * batch.pose_stride;
     var position = rest_vector(3u * vertex);
     var normal = vec3f(0.0);
     var tangent = vec3f(0.0);
     var handedness = 1.0;
 #if NORMALS
-    normal = rest_vector(job.normals + 3u * vertex);
+    normal = rest_vector(batch.normals + 3u * vertex);
 #endif
 #if TANGENTS
-    tangent = rest_vector(job.tangents + 4u * vertex);
-    handedness = bitcast<f32>(rest[job.tangents + 4u * vertex + 3u]);
+    tangent = rest_vector(batch.tangents + 4u * vertex);
+    handedness = bitcast<f32>(rest[batch.tangents + 4u * vertex + 3u]);
 #endif
 
 #if MORPHED
-    let stream = 3u * job.vertex_count;
+    let runs = (batch.vertex_count + 31u) / 32u;
+    let bit = 1u << (vertex % 32u);
     for (var i = 0u; i < record(pose).y; i++) {
-        let morph = record(pose + 1u + 3u * job.joint_count + i).xy;
+        let morph = record(pose + 1u + 3u * batch.joint_count + i).xy;
         let weight = bitcast<f32>(morph.y);
-        let at = job.targets + morph.x * job.target_streams * stream + 3u * vertex;
-        position += weight * rest_vector(at);
-        if job.target_streams > 1u {
-            normal += weight * rest_vector(at + stream);
+        let run = batch.targets + 2u * (morph.x * runs + vertex / 32u);
+        if (rest[run] & bit) == 0u {
+            continue;
         }
-        if job.target_streams > 2u {
-            tangent += weight * rest_vector(at + 2u * stream);
+        let at = rest[run + 1u] + 3u * batch.target_streams * countOneBits(rest[run] & (bit - 1u));
+        position += weight * rest_vector(at);
+        if batch.target_streams > 1u {
+            normal += weight * rest_vector(at + 3u);
+        }
+        if batch.target_streams > 2u {
+            tangent += weight * rest_vector(at + 6u);
         }
     }
 #endif
@@ -83,9 +89,9 @@ fn pose(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
     var x = vec4f(0.0);
     var y = vec4f(0.0);
     var z = vec4f(0.0);
-    for (var i = 0u; i < job.influences_per_vertex; i++) {
+    for (var i = 0u; i < batch.influences_per_vertex; i++) {
         // The joint is in the high half, and the weight in the low. The weights add up to exactly 65535.
-        let influence = rest[job.influences + vertex * job.influences_per_vertex + i];
+        let influence = rest[batch.influences + vertex * batch.influences_per_vertex + i];
         let joint = pose + 1u + 3u * (influence >> 16u);
         let weight = f32(influence & 0xffffu) / 65535.0;
         x += weight * bitcast<vec4f>(record(joint));
@@ -101,7 +107,7 @@ fn pose(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
 #endif
 
     let posed = record(pose).x + vertex;
-    let attributes = job.attributes + posed * job.attribute_stride;
+    let attributes = batch.attributes + posed * batch.attribute_stride;
     store(3u * posed, position);
 #if NORMALS
     store(attributes, normal);

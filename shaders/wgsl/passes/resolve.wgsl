@@ -25,5 +25,5 @@ fn resolve(in: Pixel) -> @location(0) vec4f {
     let pixel = vec2i(in.position.xy);
     let mean = 0.25 * (shown(pixel, 0, gain) + shown(pixel, 1, gain) + shown(pixel, 2, gain) + shown(pixel, 3, gain));
     let level = max(peak(mean.rgb) * gain, 1e-9);
-    return vec4f(storable(mean.rgb * (expanded(level) / level)), mean.a);
+    return vec4f(clamp_radiance(mean.rgb * (expanded(level) / level)), mean.a);
 }

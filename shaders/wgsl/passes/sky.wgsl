@@ -32,18 +32,18 @@ fn paint(in: Pixel) -> @location(0) vec4f {
 #endif
 #if BLURRED
     // Neighbours a texel apart hide the creases between the few texels of a blurred level.
-    let reach = exp2(background.level) / 256.0;
+    let reach = exp2(max(background.level, frame.environment_first_level)) / 256.0;
     let right = normalize(cross(turned, vec3f(1e-4, 1.0, 0.0))) * reach;
     let up = cross(right, turned);
     var sum = vec3f(0.0);
     for (var tap = 0; tap < 4; tap++) {
         let offset = right * (f32(tap & 1) - 0.5) + up * (f32(tap >> 1u) - 0.5);
-        sum += textureSampleLevel(environment, smooth_sampler, turned + offset, background.level).rgb;
+        sum += environment_at(turned + offset, background.level);
     }
-    color = vec4f(0.25 * sum * frame.environment_intensity, 1.0);
+    color = vec4f(0.25 * sum, 1.0);
 #endif
 #if FOG
     color = mix(vec4f(frame.fog_color, 1.0), color, fog_transmittance(background.eye_height, d.y, 1e9));
 #endif
-    return vec4f(storable(color.rgb * frame.exposure), color.a);
+    return vec4f(clamp_radiance(color.rgb * frame.exposure), color.a);
 }

@@ -4,22 +4,22 @@
 #include fullscreen
 #include tone_curves
 
-struct Finish {
+struct Tonemap {
     // Multiplies each channel, for white balance.
     balance: vec3f,
     bloom: f32,
     // Laid behind the scene after exposure, multiplied by its alpha.
-    backing: vec4f,
+    background: vec4f,
     contrast: f32,
     saturation: f32,
     unused: vec2f,
 }
 
 @group(0) @binding(0) var scene: texture_2d<f32>;
-@group(0) @binding(1) var<uniform> settings: Finish;
+@group(0) @binding(1) var<uniform> settings: Tonemap;
 @group(0) @binding(2) var<storage> metered: vec2f;
-@group(0) @binding(3) var glow: texture_2d<f32>;
-@group(0) @binding(4) var glow_sampler: sampler;
+@group(0) @binding(3) var bloom: texture_2d<f32>;
+@group(0) @binding(4) var bloom_sampler: sampler;
 
 fn graded(light: vec3f) -> vec3f {
     let balanced = light * settings.balance;
@@ -29,22 +29,22 @@ fn graded(light: vec3f) -> vec3f {
 }
 
 @fragment
-fn develop(in: Pixel) -> @location(0) vec4f {
+fn tonemap(in: Pixel) -> @location(0) vec4f {
     let texel = textureLoad(scene, vec2i(texel_at(in.uv, textureDimensions(scene))), 0);
-#if DEVELOPED
+#if ALREADY_MAPPED
     return finish(texel, in.position.xy);
 #else
     // Blending can add up to more than a half float holds.
     var light = min(texel.rgb, vec3f(MAX_RADIANCE));
     var alpha = 1.0;
 #if BLOOM
-    light = mix(light, storable(textureSampleLevel(glow, glow_sampler, in.uv, 0.0).rgb), settings.bloom);
+    light = mix(light, clamp_radiance(textureSampleLevel(bloom, bloom_sampler, in.uv, 0.0).rgb), settings.bloom);
 #endif
 #if AUTO_EXPOSURE
     light *= metered.x;
 #endif
-#if BACKED
-    light += settings.backing.rgb * (1.0 - saturate(texel.a));
+#if DEFAULT_BACKGROUND
+    light += settings.background.rgb * (1.0 - saturate(texel.a));
 #endif
 #if TRANSPARENT
     // Light that covers nothing, such as a glow, needs some alpha to show in a straight-alpha picture.

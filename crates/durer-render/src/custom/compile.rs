@@ -2,12 +2,12 @@
 
 use std::{error::Error, fmt::Write, ops::Range};
 
-use durer_scene::{CustomShader, MaterialData, ShaderData, ShaderError};
-use durer_shaders::{Outline, Variant};
+use durer_scene::{CustomShader, ShaderData, ShaderError};
+use durer_shaders::{Flag, Flags, Outline, Variant};
 use glam::Vec4;
 use wgpu::naga;
 
-use crate::scene::{MAX_IMAGES, Program};
+use crate::maps::{MAX_IMAGES, Maps};
 
 /// The binding of a custom shader's uniforms. Its textures and samplers follow.
 pub const UNIFORMS_BINDING: u32 = 32;
@@ -32,7 +32,7 @@ pub enum Role {
 /// A function that a shader may define.
 struct Hook {
     /// Makes our shader call it.
-    flag: &'static str,
+    flag: Flag,
     name: &'static str,
     signature: &'static str,
 }
@@ -42,23 +42,23 @@ impl Role {
         match self {
             Self::Material => &[
                 Hook {
-                    flag: "MOVES_VERTICES",
+                    flag: Flag::MOVES_VERTICES,
                     name: "move_vertex",
                     signature: "(vertex: CustomVertex) -> CustomVertex",
                 },
                 Hook {
-                    flag: "CHANGES_SURFACE",
+                    flag: Flag::CHANGES_SURFACE,
                     name: "change_surface",
                     signature: "(surface: CustomSurface) -> CustomSurface",
                 },
                 Hook {
-                    flag: "LIGHTS_SURFACE",
+                    flag: Flag::LIGHTS_SURFACE,
                     name: "light_surface",
                     signature: "(surface: CustomSurface, light: CustomLight) -> vec3f",
                 },
             ],
             Self::Effect => &[Hook {
-                flag: "CHANGES_PIXEL",
+                flag: Flag::CHANGES_PIXEL,
                 name: "change_pixel",
                 signature: "(pixel: CustomPixel) -> vec4f",
             }],
@@ -74,7 +74,7 @@ pub struct Compiled {
     wgsl: String,
     role: Role,
     /// For the functions that it defines.
-    pub flags: Vec<&'static str>,
+    pub flags: Flags,
     pub textures: u32,
     pub discards: bool,
     pub reads_depth: bool,
@@ -157,10 +157,10 @@ impl Compiled {
         {
             return Err(error(outline.declaration(name), cause));
         }
-        let wgsl = compiled.probe(&compiled.flags);
+        let wgsl = compiled.probe(compiled.flags);
         let Err(Fault { spans, message }) = check(&wgsl, role, source.wgsl.len()) else {
             let names: Vec<_> = role.hooks().iter().map(|hook| format!("`{}`", hook.name)).collect();
-            let is_idle = role != Role::Whole && compiled.flags.is_empty();
+            let is_idle = role != Role::Whole && compiled.flags == Flags::default();
             return if is_idle {
                 Err(error(None, format!("it does not define {}", names.join(" or "))))
             } else {
@@ -171,9 +171,9 @@ impl Compiled {
             return Err(error(Some(span.start), message));
         }
         // It shows on our side: in a call to one of the shader's functions, or at the end of its text.
-        let is_sound = check(&compiled.probe(&[]), role, source.wgsl.len()).is_ok();
+        let is_sound = check(&compiled.probe(Flags::default()), role, source.wgsl.len()).is_ok();
         let misfits = |(hook, _): &(&Hook, _)| {
-            is_sound && check(&compiled.probe(&[hook.flag]), role, source.wgsl.len()).is_err()
+            is_sound && check(&compiled.probe(hook.flag.into()), role, source.wgsl.len()).is_err()
         };
         Err(match defined().find(misfits) {
             Some((Hook { name, signature, .. }, at)) => error(
@@ -184,9 +184,14 @@ impl Compiled {
         })
     }
 
+    /// Whether `variant` was made from this shader.
+    pub fn is_in(&self, variant: &Variant) -> bool {
+        variant.custom == self.wgsl
+    }
+
     /// This shader as a part of one of ours.
     pub fn joined(&self, ours: Variant) -> Variant {
-        self.with_flags(ours, &self.flags)
+        self.with_flags(ours, self.flags)
     }
 
     /// The whole shader of a custom pass.
@@ -194,8 +199,8 @@ impl Compiled {
         self.joined(self.host())
     }
 
-    fn with_flags(&self, ours: Variant, flags: &[&'static str]) -> Variant {
-        let mut variant = ours.flag("CUSTOM", true).flags(flags.iter().copied());
+    fn with_flags(&self, ours: Variant, flags: Flags) -> Variant {
+        let mut variant = ours.flag(Flag::CUSTOM, true).flags(flags);
         variant.custom.clone_from(&self.wgsl);
         variant
     }
@@ -204,8 +209,9 @@ impl Compiled {
     fn host(&self) -> Variant {
         match self.role {
             Role::Material => {
-                let mut variant = Variant::new("mesh").flags(["SHADED", "VIEW_LIT", "BLINN_PHONG", "SUN_0"]);
-                variant.generated = Program::new(&MaterialData::default(), None).wgsl();
+                let mut variant = Variant::new("mesh")
+                    .flags(Flag::SHADED | Flag::VIEW_LIT | Flag::BLINN_PHONG | Flag::SUN_0);
+                variant.generated = Maps::default().wgsl();
                 variant
             }
             Role::Effect => Variant::new("effect"),
@@ -214,7 +220,7 @@ impl Compiled {
         }
     }
 
-    fn probe(&self, flags: &[&'static str]) -> String {
+    fn probe(&self, flags: Flags) -> String {
         let mut variant = self.with_flags(self.host(), flags);
         variant.hides_names = true;
         variant.compose().expect("the built-in shaders' directives are well formed")

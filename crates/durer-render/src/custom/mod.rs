@@ -2,12 +2,10 @@
 
 mod compile;
 mod pass;
-mod ready;
 mod shaders;
 
 pub use self::{
     compile::{Compiled, Role, UNIFORMS_BINDING, texture_bindings, uniform_rows},
-    pass::{CustomPass, PassContext, Place},
-    ready::{Body, ReadyPass},
+    pass::{CustomPass, Declare, PassContext, Place, Source, averaged},
     shaders::CustomShaders,
 };

@@ -6,12 +6,13 @@ use durer_graph::{Graph, TextureHandle};
 use durer_scene::{CustomShader, Shader, Uniform, Viewpoint, internal::CUSTOM_PASS_TYPE};
 use hecs::{Entity, World};
 
-use super::Role;
-use crate::{Gpu, RenderError, frame::Frame, passes::averaged};
+use super::{CustomShaders, Role};
+use crate::{Gpu, RenderError, device::Shaders};
 
 /// Where in the frame a [`CustomPass`] runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[doc(alias = "injection point")]
 pub enum Place {
     /// After the opaque surfaces and the sky, so that glass and blended surfaces lie over its result.
     /// Colour is exposed linear light, multiplied by its alpha.
@@ -38,15 +39,16 @@ pub enum Place {
 /// world.spawn((CustomPass::effect(Place::BeforeTonemap, Shader::from_wgsl("vignette", wgsl)),));
 /// ```
 #[derive(Clone)]
+#[doc(alias = "post-processing", alias = "PostProcess")]
 pub struct CustomPass {
     place: Place,
-    pub(super) source: Source,
+    pub(crate) source: Source,
 }
 
-pub(super) type Declare = Arc<dyn Fn(&mut PassContext) -> Result<(), RenderError> + Send + Sync>;
+pub type Declare = Arc<dyn Fn(&mut PassContext) -> Result<(), RenderError> + Send + Sync>;
 
 #[derive(Clone)]
-pub(super) enum Source {
+pub enum Source {
     Effect(CustomShader),
     Declared(Declare),
 }
@@ -100,6 +102,7 @@ impl CustomPass {
     /// Sets a uniform of an [`effect`](Self::effect), and does nothing to any other pass.
     ///
     /// A name that it does not have yet, such as a misspelt one, adds a uniform and compiles the shader again.
+    /// The renderer warns of one that the WGSL never reads.
     pub fn set_uniform(&mut self, name: &str, value: impl Into<Uniform>) {
         if let Some(shader) = self.shader_mut() {
             shader.set_uniform(name, value);
@@ -116,7 +119,11 @@ impl fmt::Debug for CustomPass {
 /// What a [`CustomPass`] works with. All its textures have the size of the camera's viewport.
 pub struct PassContext<'c, 'a> {
     pub(crate) graph: &'c mut Graph<'a>,
-    pub(crate) frame: &'c Frame<'a>,
+    pub(crate) gpu: &'a Gpu,
+    pub(crate) shaders: &'a Shaders,
+    pub(crate) custom_shaders: &'a CustomShaders,
+    pub(crate) camera: Option<Entity>,
+    pub(crate) viewpoint: &'a Viewpoint,
     pub(crate) world: &'c World,
     pub(crate) color_target: TextureHandle,
     pub(crate) depth_target: TextureHandle,
@@ -163,17 +170,17 @@ impl<'c, 'a> PassContext<'c, 'a> {
     /// # Errors
     /// [`RenderError::Shader`] if no version of it has compiled.
     pub fn shader(&self, shader: &Shader) -> Result<wgpu::ShaderModule, RenderError> {
-        Ok(self.frame.shader(self.frame.scene().customs.get(&shader.clone().into(), Role::Whole)?.variant()))
+        Ok(self.shaders.get(self.custom_shaders.get(&shader.clone().into(), Role::Whole)?.variant()))
     }
 
     /// The entity of the camera that is drawing. `None` for the one that stands in where the world has none.
     pub fn camera(&self) -> Option<Entity> {
-        self.frame.view.entity
+        self.camera
     }
 
     /// The camera that is drawing.
     pub fn viewpoint(&self) -> &'a Viewpoint {
-        &self.frame.view.viewpoint
+        self.viewpoint
     }
 
     /// The world that is being drawn.
@@ -183,7 +190,7 @@ impl<'c, 'a> PassContext<'c, 'a> {
 
     /// The device, for resources and pipelines of the pass's own.
     pub fn gpu(&self) -> &'a Gpu {
-        self.frame.gpu()
+        self.gpu
     }
 }
 
@@ -191,4 +198,15 @@ impl fmt::Debug for PassContext<'_, '_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("PassContext").field("camera", &self.camera()).finish_non_exhaustive()
     }
+}
+
+/// The plain mean of each pixel's samples.
+pub fn averaged(graph: &mut Graph, texture: TextureHandle) -> TextureHandle {
+    let desc = graph.desc(texture);
+    if desc.samples == 1 {
+        return texture;
+    }
+    let mean = graph.create_texture("mean of samples", desc.with_samples(1));
+    graph.render("average").color(texture).resolve(mean).draw(|_, _| ());
+    mean
 }

@@ -2,4 +2,5 @@
 
 mod auto_traits;
 mod dependencies;
+mod imports;
 mod released;

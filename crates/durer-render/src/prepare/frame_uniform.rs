@@ -1,0 +1,73 @@
+//! What shading knows of a view and its lights, as `frame.wgsl` reads and explains it.
+
+use bytemuck::Zeroable;
+use durer_scene::internal::Lights;
+use glam::{UVec2, UVec4, Vec2, Vec3, Vec4};
+
+use super::{
+    FilteredSky, ShadowMaps, View, ViewState,
+    light_uniforms::{LampShadow, SunShadow, SunUniform},
+};
+use crate::{device::uniform_struct, settings::MAX_SHADOWED_LAMPS, sync::MAX_SUNS};
+
+uniform_struct! {
+    Frame in "frame":
+    pub struct FrameUniform {
+        ambient: Vec3,
+        exposure: f32,
+        fog_color: Vec3,
+        fog_density: f32,
+        fog_falloff: f32,
+        fog_height: f32,
+        environment_turn: Vec2,
+        environment_intensity: f32,
+        shadow_texel: f32,
+        shadow_softness: f32,
+        global_lamps: u32,
+        clusters_per_pixel: Vec2,
+        depth_range: Vec2,
+        cluster_slicing: Vec3,
+        environment_first_level: f32,
+        cluster_counts: UVec4,
+        suns: [SunUniform; MAX_SUNS],
+        lamp_shadows: [LampShadow; MAX_SHADOWED_LAMPS],
+    }
+}
+
+impl FrameUniform {
+    pub fn new(lights: &Lights, view: &View, state: &ViewState, maps: &ShadowMaps) -> Self {
+        let (grid, [near, far], shadows) = (&state.clusters.grid, state.depth_range, &view.settings.shadows);
+        let mut frame = Self {
+            ambient: lights.ambient,
+            exposure: state.exposure.applied.exp2(),
+            environment_turn: view.environment.as_ref().map_or(Vec2::X, |environment| environment.turn),
+            environment_intensity: view.environment.as_ref().map_or(0.0, |environment| environment.intensity),
+            environment_first_level: state.sky.as_ref().map_or(0, FilteredSky::skipped_levels) as f32,
+            shadow_texel: (shadows.resolution as f32).recip(),
+            shadow_softness: shadows.softness.tan(),
+            global_lamps: state.clusters.global_lamps,
+            clusters_per_pixel: grid.counts.truncate().as_vec2() / UVec2::from(view.size()).as_vec2(),
+            depth_range: Vec2::new(near, (far - near).max(1e-20).recip()),
+            cluster_slicing: grid.slicing,
+            cluster_counts: grid.counts.extend(state.clusters.lamps.values().len() as u32),
+            suns: [SunUniform { shadow: SunShadow::NONE, ..Zeroable::zeroed() }; MAX_SUNS],
+            ..Self::zeroed()
+        };
+        if let Some(fog) = &view.fog {
+            (frame.fog_color, frame.fog_density) = (fog.color.rgb(), fog.density);
+            (frame.fog_falloff, frame.fog_height) = (fog.falloff, fog.height - state.origin.y);
+        }
+        for (uniform, sun) in frame.suns.iter_mut().zip(&lights.suns) {
+            (uniform.towards, uniform.illuminance) = (sun.towards.extend(1.0), sun.illuminance.extend(0.0));
+        }
+        for (uniform, (shadow, owners)) in frame.suns.iter_mut().zip(&state.shadows.suns) {
+            uniform.shadow = *shadow;
+            let with_layers = |(cascade, &owner): (&mut Vec4, _)| cascade.w = maps.packed_layers(owner);
+            uniform.shadow.cascades.iter_mut().zip(owners).for_each(with_layers);
+        }
+        for (uniform, &(_, shadow, owner)) in frame.lamp_shadows.iter_mut().zip(&state.shadows.lamps) {
+            *uniform = LampShadow { layers: maps.packed_layers(owner), ..shadow };
+        }
+        frame
+    }
+}

@@ -1,0 +1,84 @@
+//! Lights and their shadows, as `frame.wgsl` reads and explains them.
+
+use durer_scene::internal::Lamp;
+use glam::{Vec2, Vec3, Vec4};
+
+use crate::device::uniform_struct;
+
+pub const MAX_CASCADES: usize = 6;
+
+uniform_struct! {
+    SunShadow in "frame":
+    pub struct SunShadow {
+        pub right: Vec4,
+        pub down: Vec4,
+        pub depth: Vec4,
+        pub ends: [f32; 8],
+        pub cascades: [Vec4; MAX_CASCADES],
+        pub reach: Vec4,
+    }
+}
+
+impl SunShadow {
+    /// Leaves everything lit, and gives the shader nothing to divide by 0.
+    pub const NONE: Self = Self {
+        right: Vec4::X,
+        down: Vec4::Y,
+        depth: Vec4::Z,
+        ends: [f32::MAX; 8],
+        cascades: [Vec4::Z; MAX_CASCADES],
+        reach: Vec4::ZERO,
+    };
+}
+
+uniform_struct! {
+    Sun in "frame":
+    pub struct SunUniform {
+        pub towards: Vec4,
+        pub illuminance: Vec4,
+        pub shadow: SunShadow,
+    }
+}
+
+uniform_struct! {
+    LampShadow in "frame":
+    pub struct LampShadow {
+        pub right: Vec3,
+        pub focal_length: f32,
+        pub up: Vec3,
+        pub near: f32,
+        pub layers: f32,
+        pub is_cube: f32,
+        pub unused: Vec2,
+    }
+}
+
+uniform_struct! {
+    Lamp in "frame":
+    pub struct LampUniform {
+        position: Vec3,
+        inverse_range_squared: f32,
+        intensity: Vec3,
+        shadow: i32,
+        cone: Vec4,
+        classic: Vec4,
+    }
+}
+
+impl LampUniform {
+    pub fn new(lamp: &Lamp, shadow: Option<usize>, origin: Vec3) -> Self {
+        let cone = lamp.cone.map_or(Vec4::W, |[inner, outer]| {
+            let steepness = (inner.cos() - outer.cos()).max(1e-4).recip();
+            lamp.world_from_lamp.z_axis.extend(-outer.cos()) * steepness
+        });
+        let (inverse_range_squared, shadow) = (lamp.range.powi(-2), shadow.map_or(-1, |index| index as i32));
+        Self {
+            position: lamp.position() - origin,
+            inverse_range_squared,
+            intensity: lamp.intensity,
+            shadow,
+            cone,
+            classic: lamp.attenuation.unwrap_or(Vec3::Z).extend(lamp.spot_exponent.unwrap_or(0.0)),
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! The second step of a frame, once for each view: what it draws, with which pipelines, and under which lights. It
+//! reads the GPU's scene, and writes the view's own state and the maps that views share.
+//!
+//! A light's way to a pixel:
+//!
+//! 1. `sync` gathers it in world space, as a sun (directional) or a lamp (point or spot).
+//! 2. `InView` keeps the lamps that can light something visible.
+//! 3. `ViewShadows` asks [`ShadowMaps`] for those that cast, and `record` draws the maps that changed.
+//! 4. Suns go into [`FrameUniform`], and lamps into the lists of `Clusters`.
+//! 5. `record::Lighting` binds all that, and `gather_lights` in `lighting.wgsl` adds it up.
+
+mod camera_lists;
+mod cascades;
+mod clusters;
+mod daylight;
+mod depth_sort;
+mod draw_list;
+mod exposure;
+mod eye;
+mod filtered_sky;
+mod frame_uniform;
+mod in_view;
+mod lamp_shadow;
+mod light_uniforms;
+mod shadow_map;
+mod shadow_maps;
+mod skies;
+mod sorted_indices;
+mod view;
+mod view_objects;
+mod view_shadows;
+mod view_state;
+mod view_uniform;
+
+pub use self::{
+    camera_lists::GlassLayer,
+    draw_list::{Command, Draw, DrawList},
+    eye::{Eye, ViewId},
+    filtered_sky::FilteredSky,
+    frame_uniform::FrameUniform,
+    shadow_map::ShadowView,
+    shadow_maps::ShadowMaps,
+    skies::Skies,
+    view::{Contents, View},
+    view_state::ViewState,
+    view_uniform::ViewUniform,
+};

@@ -1,0 +1,67 @@
+//! The bindings of `frame.wgsl`, for the passes that shade meshes.
+
+use durer_graph::{Binding, Graph, RenderPassBuilder, Sampling, TextureHandle};
+
+use super::{Frame, shadows::ShadowTextures};
+use crate::pipelines::frame_binding as at;
+
+pub struct Lighting {
+    bindings: Vec<(u32, Binding)>,
+    stand_in: TextureHandle,
+}
+
+/// What a pass reads of the screen so far.
+#[derive(Clone, Copy, Default)]
+pub struct Screen {
+    /// Ambient occlusion, or what lies behind glass.
+    pub color: Option<TextureHandle>,
+    pub depth: Option<TextureHandle>,
+    /// `glass_depths` in `view.wgsl`.
+    pub glass_depths: glam::Vec4,
+}
+
+impl Lighting {
+    pub fn new(
+        graph: &mut Graph,
+        frame: Frame,
+        shadows: ShadowTextures,
+        environment: Option<TextureHandle>,
+    ) -> Self {
+        let (stand_ins, clusters) = (frame.stand_ins, &frame.state.clusters);
+        let mut or = |texture: Option<_>, stand_in| {
+            texture.unwrap_or_else(|| graph.import_texture("stand-in", stand_in))
+        };
+        let stand_in = or(None, &stand_ins.plain);
+        let mut bindings = vec![
+            (at::FRAME, frame.uniform()),
+            (at::SHADOW_MAPS, Binding::compared(or(shadows.depths, &stand_ins.depths))),
+            (at::SHADOW_TINTS, or(shadows.tints, &stand_ins.array).into()),
+            (at::SHADOW_SAMPLER, Sampling::GreaterEqual.into()),
+            (at::LINEAR_SAMPLER, Sampling::Linear.into()),
+            (at::ENVIRONMENT, or(environment, &stand_ins.cube).cube().into()),
+        ];
+        if !frame.is_rehearsal() {
+            bindings.push((at::LAMPS, graph.import_buffer("lamps", clusters.lamps.buffer()).into()));
+            bindings.push((at::CLUSTERS, graph.import_buffer("clusters", clusters.lists.buffer()).into()));
+        }
+        Self { bindings, stand_in }
+    }
+
+    /// A pass that shades meshes as the camera sees them.
+    pub fn pass<'g, 'a>(
+        &self,
+        graph: &'g mut Graph<'a>,
+        frame: Frame<'a>,
+        name: &'static str,
+        screen: Screen,
+    ) -> RenderPassBuilder<'g, 'a> {
+        let mut view = frame.camera_uniform();
+        view.glass_depths = screen.glass_depths;
+        frame
+            .mesh_pass(graph, name, &view)
+            .bind_group_layout(&frame.pipelines.layouts.shading)
+            .bind_all(self.bindings.iter().cloned())
+            .bind(at::SCREEN, screen.color.unwrap_or(self.stand_in))
+            .bind(at::SCREEN_DEPTH, screen.depth.unwrap_or(self.stand_in))
+    }
+}
