@@ -39,7 +39,10 @@ pub fn main() -> Result {
 
 /// The window, which a test opens headless.
 pub fn window() -> Window {
-    Window::new("Gem Rush").with_fixed_step(1.0 / 120.0)
+    let mut settings = RenderSettings::default();
+    // Sparks are spawned during play, and may come a frame late.
+    settings.never_wait = true;
+    Window::new("Gem Rush").with_settings(settings).with_fixed_step(1.0 / 120.0)
 }
 
 /// A piece of the floor.
@@ -62,6 +65,8 @@ pub struct Game {
     pub gems: u32,
     /// At 0 the round is lost.
     pub lives: u32,
+    /// Whether the round has had no frame yet.
+    is_new: bool,
     /// Seconds since the first move.
     time: f32,
     streak: u32,
@@ -89,6 +94,7 @@ impl Game {
             score: 0,
             gems: 0,
             lives: LIVES,
+            is_new: true,
             time: 0.0,
             streak: 0,
             last_gem: 0.0,
@@ -122,6 +128,9 @@ impl Game {
                 self.run(world, wish, seconds)?;
                 self.apply_rules(world, seconds)?;
             }
+        }
+        if std::mem::take(&mut self.is_new) {
+            frame.warm_up();
         }
         self.show(world, frame.delta_seconds(), frame.elapsed_seconds())?;
         frame.overlay(|ui| self.hud(ui));

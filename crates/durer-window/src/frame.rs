@@ -80,6 +80,12 @@ impl Frame<'_> {
         &mut self.runner.renderer
     }
 
+    /// Has the renderer [warm up](Renderer::warm_up) on the world before this frame is drawn, as for a new level.
+    #[doc(alias = "precompile", alias = "preload")]
+    pub fn warm_up(&mut self) {
+        self.runner.warms_up = true;
+    }
+
     /// winit's window, unless this is a [`HeadlessWindow`](crate::HeadlessWindow).
     pub fn window(&self) -> Option<&winit::window::Window> {
         self.window

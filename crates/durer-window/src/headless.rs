@@ -106,7 +106,11 @@ impl<E: From<WindowError>> HeadlessWindow<E> {
             runner.set_gpu(Gpu::headless(&self.gpu_options).map_err(WindowError::from)?);
         }
         let texture = runner.renderer.create_output(runner.size).map_err(WindowError::from)?;
-        runner.draw(world, &texture, ColorSpace::Srgb, false)?;
+        // A capture is complete, whatever the settings.
+        let never_waits = std::mem::take(&mut runner.renderer.settings.never_wait);
+        let drawn = runner.draw(world, &texture, ColorSpace::Srgb, false);
+        runner.renderer.settings.never_wait = never_waits;
+        drawn?;
         Ok(runner.renderer.read(&texture).map_err(WindowError::from)?)
     }
 

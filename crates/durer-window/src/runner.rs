@@ -37,6 +37,8 @@ pub(crate) struct Runner {
     pub next_frame: Option<Duration>,
     /// Whether this frame's update has said that it changed nothing in the scene.
     pub keeps_scene: bool,
+    /// Whether the renderer is to warm up before it next draws.
+    pub warms_up: bool,
     #[cfg(feature = "egui")]
     pub overlay: crate::overlay::Overlay,
     on_demand: bool,
@@ -65,6 +67,7 @@ impl Runner {
             waker,
             next_frame: Some(Duration::ZERO),
             keeps_scene: false,
+            warms_up: false,
             on_demand,
             cache: None,
             stale: true,
@@ -136,6 +139,9 @@ impl Runner {
         adapts: bool,
     ) -> Result<(), WindowError> {
         let output = |texture| Output::new(texture).with_color_space(color_space);
+        if std::mem::take(&mut self.warms_up) {
+            self.renderer.warm_up(world, output(target))?;
+        }
         self.drawn = self.stale || !self.on_demand;
         if self.on_demand {
             self.cache.take_if(|cache| !cache.has_format_of(target, color_space));
@@ -144,8 +150,13 @@ impl Runner {
             self.stale |= is_new;
             // Exposure adapts at once, since no later frame may come to finish that.
             if self.stale {
+                let was_complete = self.renderer.stats().is_complete();
                 self.renderer.render(world, output(&texture))?;
-                self.stale = false;
+                self.stale = !self.renderer.stats().is_complete();
+                // One more after the last, so that the update function sees its statistics and warnings.
+                if self.stale || !was_complete {
+                    self.next_frame = Some(Duration::ZERO);
+                }
             }
             cache.blit(&texture, target, self.renderer.gpu())?;
         } else if adapts {

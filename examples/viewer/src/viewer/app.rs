@@ -131,7 +131,7 @@ impl App {
     /// Has the scene drawn again only if it would look different.
     fn request_scene_redraw(&self, frame: &mut Frame, changed: bool) {
         let mut settings = self.document.flags.quality.settings();
-        settings.time_passes = self.panels.wants_pass_times();
+        (settings.time_passes, settings.never_wait) = (self.panels.wants_pass_times(), true);
         if changed || frame.renderer().settings != settings {
             frame.renderer_mut().settings = settings;
             // The panels show what the renderer says of this frame in the next.
@@ -201,8 +201,8 @@ impl App {
         if self.has_shown_a_scene && new.flags.file == old.flags.file {
             new.resume_clip(old)?;
         }
-        // A scene that the device cannot draw must fail here, and not close the window.
-        let tried = screenshot::capture(frame.renderer_mut(), &mut new.stage, [1, 1]);
+        // A scene that cannot be drawn must fail here, and not close the window.
+        let tried = screenshot::try_drawing(frame.renderer_mut(), &mut new.stage);
         tried.map_err(|error| Error::new(format!("{}: {error}", new.stage.name)))?;
         frame.set_title(format!("{} - durer", new.stage.name));
         self.sources.keep_only(&new);

@@ -2,13 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
-use durer::{Result, Viewport, prelude::*};
+use durer::{Output, Result, Viewport, prelude::*};
 
 use crate::stage::Stage;
 
 /// Draws the stage's camera over a whole picture.
 pub fn capture(renderer: &mut Renderer, stage: &mut Stage, size: [u32; 2]) -> Result<Picture> {
     alone(stage, |world| Ok(renderer.capture(world, size)?))
+}
+
+/// Draws one pixel of the stage, and waits for none of its images and pipelines.
+pub fn try_drawing(renderer: &mut Renderer, stage: &mut Stage) -> Result {
+    renderer.settings.never_wait = true;
+    let pixel = renderer.create_output([1, 1])?;
+    alone(stage, |world| Ok(renderer.render(world, Output::new(&pixel))?))
 }
 
 /// Calls `draw` with the stage's camera covering the whole picture, as it would with no panels.

@@ -51,6 +51,13 @@ impl Statistics {
             fact(ui, "Triangles", stats.triangles);
             fact(ui, "Models", format!("{}, of which {} culled", stats.models, stats.culled));
             fact(ui, "Pipelines", stats.pipelines);
+            if !stats.is_complete() {
+                fact(
+                    ui,
+                    "Pending",
+                    format!("{} pipelines, {} uploads", stats.pending_pipelines, stats.pending_uploads),
+                );
+            }
             fact(ui, "Shadow maps", format!("{} drawn", stats.shadow_maps_drawn));
             fact(ui, "Uploaded", bytes(stats.uploaded_bytes));
             fact(ui, "GPU memory", bytes(stats.gpu_bytes));
