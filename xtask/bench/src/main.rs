@@ -7,6 +7,7 @@ mod growth;
 mod measure;
 mod scenes;
 mod soak;
+mod stall;
 mod tracer;
 
 use std::process::ExitCode;
@@ -15,10 +16,12 @@ use durer::{Error, Result};
 
 type Benchmark = fn(&mut Targets) -> Result;
 
-const BENCHMARKS: [(&str, Benchmark); 5] = [
+const BENCHMARKS: [(&str, Benchmark); 7] = [
     ("growth", growth::run),
     ("still", entities::still),
     ("churn", entities::churn),
+    ("stall", stall::stall),
+    ("day", stall::day),
     ("tracer", tracer::run),
     ("soak", soak::run),
 ];

@@ -25,6 +25,16 @@ impl Rig {
         self.renderer.wait()?;
         Ok(submitted)
     }
+
+    /// Like [`draw`](Self::draw), but returns the milliseconds until the device has finished.
+    pub fn whole_frame(&mut self, world: &mut World) -> Result<f64> {
+        let start = Instant::now();
+        self.draw(world).map(|_| ms_since(start))
+    }
+
+    pub fn warm_up(&mut self, world: &mut World) -> Result {
+        Ok(self.renderer.warm_up(world, Output::new(&self.texture))?)
+    }
 }
 
 pub fn ms_since(start: Instant) -> f64 {
