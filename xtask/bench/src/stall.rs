@@ -1,6 +1,6 @@
 //! What new content and a moving sun cost a running scene.
 
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use durer::{Error, Result, prelude::*};
 
@@ -16,13 +16,15 @@ const NO_SHADER_CACHE: &str = "MESA_SHADER_CACHE_DISABLE";
 /// A file of 50 new materials and 200 MB of images is spawned into a scene that never waits.
 pub fn stall(targets: &mut Targets) -> Result {
     if std::env::var_os(NO_SHADER_CACHE).is_none() {
-        let again =
-            Command::new(std::env::current_exe()?).arg("stall").env(NO_SHADER_CACHE, "true").output()?;
+        let again = Command::new(std::env::current_exe()?)
+            .arg("stall")
+            .env(NO_SHADER_CACHE, "true")
+            .stderr(Stdio::inherit())
+            .output()?;
         print!(
             "{}",
             String::from_utf8_lossy(&again.stdout).trim_start().trim_start_matches("# stall").trim_start()
         );
-        eprint!("{}", String::from_utf8_lossy(&again.stderr));
         targets.missed += usize::from(!again.status.success());
         return Ok(());
     }
