@@ -3,7 +3,7 @@
 use durer_graph::{Binding, Cache, Graph, History, TextureDesc};
 use durer_render::Renderer;
 
-use crate::stage::GPU;
+use crate::stage::{GPU, is_gl};
 
 fn shader(wgsl: &str) -> wgpu::ShaderModule {
     GPU.device().create_shader_module(wgpu::ShaderModuleDescriptor {
@@ -68,6 +68,16 @@ fn compute_and_render_passes_chain_through_pooled_resources() {
 
 #[test]
 fn history_carries_a_frame_s_result_to_the_next_through_a_volume_and_an_indirect_dispatch() {
+    // wgpu's GL back end writes only the first slice of a 3D texture.
+    let shader = |wgsl: &str| match is_gl() {
+        true => shader(
+            &wgsl
+                .replace("_3d", "_2d_array")
+                .replace("volume, id", "volume, id.xy, id.z")
+                .replace("vec3i(0, 0, 2)", "vec2i(0), 2"),
+        ),
+        false => shader(wgsl),
+    };
     let choose = shader(
         "@group(0) @binding(0) var<storage, read_write> groups: array<u32, 3>;
          @compute @workgroup_size(1) fn main() { groups = array(1u, 1u, 3u); }",
@@ -96,8 +106,10 @@ fn history_carries_a_frame_s_result_to_the_next_through_a_volume_and_an_indirect
             history.reset();
         }
         let mut graph = Graph::new();
-        let (groups, volume) =
-            (graph.create_buffer("groups", 12), graph.create_texture("volume", desc.with_depth(3)));
+        let (groups, volume) = (
+            graph.create_buffer("groups", 12),
+            graph.create_texture("volume", if is_gl() { desc.with_layers(3) } else { desc.with_depth(3) }),
+        );
         graph.compute("choose").bind(0, Binding::writable(groups)).dispatch(&choose, [1; 3]);
         graph.compute("fill").bind(0, Binding::storage(volume)).dispatch_indirect(&fill, groups);
         let (previous, current) = history.advance(&mut graph, GPU.device(), "sum", desc);

@@ -91,7 +91,8 @@ impl TextureDesc {
         Self { layers, is_3d: false, ..self }
     }
 
-    /// This shape as a 3D texture, for a compute pass to [write](crate::Binding::storage).
+    /// This shape as a 3D texture, for a compute pass to [write](crate::Binding::storage). wgpu's GL back end
+    /// lets a shader write only the first slice, so use an array there.
     #[must_use]
     pub fn with_depth(self, slices: u32) -> Self {
         Self { layers: slices, is_3d: true, ..self }

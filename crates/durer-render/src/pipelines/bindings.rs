@@ -67,6 +67,9 @@ pub struct Layouts {
     /// Group 0 of the others.
     pub view_only: BindGroupLayout,
     pub objects: BindGroupLayout,
+    /// Group 1 where no material is needed. After a gap there, wgpu would not bind group 2 again as Vulkan requires.
+    pub empty: BindGroupLayout,
+    pub empty_group: wgpu::BindGroup,
 }
 
 impl Layouts {
@@ -80,7 +83,14 @@ impl Layouts {
                 if is_in_vertex_stage { ShaderStages::VERTEX_FRAGMENT } else { ShaderStages::FRAGMENT },
             )
         });
+        let empty = create(gpu, "empty", []);
         Self {
+            empty_group: gpu.device().create_bind_group(&wgpu::BindGroupDescriptor {
+                label: None,
+                layout: &empty,
+                entries: &[],
+            }),
+            empty,
             shading: create(gpu, "shading", frame.clone()),
             view_only: create(gpu, "view", frame.take(1)),
             objects: create(

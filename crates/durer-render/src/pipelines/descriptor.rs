@@ -37,7 +37,11 @@ pub fn build(
     let frame = if key.pass.is_shaded() { &layouts.shading } else { &layouts.view_only };
     let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
         label: None,
-        bind_group_layouts: &[Some(frame), material.map(|material| &material.layout), Some(&layouts.objects)],
+        bind_group_layouts: &[
+            Some(frame),
+            Some(material.map_or(&layouts.empty, |material| &material.layout)),
+            Some(&layouts.objects),
+        ],
         immediate_size: 0,
     });
     let compilation_options = wgpu::PipelineCompilationOptions::default;

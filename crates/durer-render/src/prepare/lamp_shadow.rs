@@ -2,26 +2,36 @@
 
 use std::f32::consts::FRAC_PI_3;
 
-use durer_scene::{Bounds, internal::Lamp};
+use durer_scene::{Bounds, Layers, internal::Lamp};
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
-use super::{ShadowView, ViewUniform, cascades::margin, light_uniforms::LampShadow};
-use crate::{Gpu, ShadowSettings, frustum::Frustum};
+use super::{ShadowView, ViewUniform, cascades::margin, light_uniforms::LampShadow, view_objects::ViewScene};
+use crate::{
+    Gpu, ShadowSettings,
+    frustum::{Frustum, Hexahedron},
+};
+
+/// A share of the lamp's reach among these `casters`, but near enough for a shade or a wall in a scene of any size.
+/// It is rounded to a power of two, so that it seldom changes.
+pub fn near_plane(gpu: &Gpu, scene: ViewScene, layers: Layers, lamp: &Lamp, casters: &Bounds) -> f32 {
+    let reach = casters.size().length().min(lamp.range);
+    let near = if gpu.keeps_reversed_depth() {
+        (1e-5 * reach).min(1e-3)
+    } else {
+        // GL loses precision as the plane comes nearer, so it does only if a caster needs that.
+        let (usual, mut close) = (2e-3 * reach, Vec::new());
+        let around = Bounds { min: lamp.position() - usual, max: lamp.position() + usual };
+        scene.cull(&Frustum::new(&Hexahedron::of(&around).planes), layers, &mut close);
+        if close.iter().any(|&id| scene.object(id).casts_shadows) { usual.min(1e-2) } else { usual }
+    };
+    near.log2().floor().exp2().max(1e-12)
+}
 
 /// One view that fills the map for a narrow spot, and otherwise six in three columns.
-pub fn fit(
-    gpu: &Gpu,
-    lamp: &Lamp,
-    casters: &Bounds,
-    settings: &ShadowSettings,
-) -> (LampShadow, Vec<ShadowView>) {
+pub fn fit(lamp: &Lamp, near: f32, settings: &ShadowSettings) -> (LampShadow, Vec<ShadowView>) {
     let narrow = lamp.cone.map(|[_, outer]| outer).filter(|&outer| outer <= FRAC_PI_3);
     let side = (settings.resolution / if narrow.is_some() { 1 } else { 3 }) as f32;
     let focal_length = (1.0 - 2.0 * margin(settings) / side) / narrow.map_or(1.0, f32::tan);
-    // The near plane is a share of the lamp's reach, but near enough for a shade or a wall in a scene of any size.
-    // It is rounded to a power of two, so that it seldom changes.
-    let (share, metres) = if gpu.keeps_reversed_depth() { (1e-5, 1e-3) } else { (2e-3, 1e-2) };
-    let near = (casters.size().length().min(lamp.range) * share).min(metres).log2().floor().exp2().max(1e-12);
 
     // A point light's cube stays put when its entity turns.
     let turn = if lamp.cone.is_some() { lamp.world_from_lamp.matrix3 } else { glam::Mat3A::IDENTITY };

@@ -67,7 +67,8 @@ impl ViewShadows {
                 is_own.then_some(view.id),
             );
             let casters = if is_own { scene.whole() } else { scene.objects.whole };
-            let (shadow, views) = lamp_shadow::fit(gpu, lamp, &casters, settings);
+            let near = lamp_shadow::near_plane(gpu, scene, view.camera.layers, lamp, &casters);
+            let (shadow, views) = lamp_shadow::fit(lamp, near, settings);
             maps.request(scene, view, owner, views);
             shadows.lamps.push((index, shadow, owner));
         }

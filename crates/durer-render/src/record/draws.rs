@@ -54,7 +54,7 @@ struct Replay<'a, 'p> {
 #[derive(Default)]
 struct Bound<'a> {
     pipeline: Option<PipelineId>,
-    material: Option<u32>,
+    material: Option<&'a wgpu::BindGroup>,
     is_view_dependent: Option<bool>,
     stencil_reference: u8,
     /// With the vertex that the slices start at.
@@ -80,16 +80,16 @@ impl<'a> Replay<'a, '_> {
                 if state.is_view_dependent { &view.objects.transforms } else { &scene.objects.transforms };
             self.pass.set_bind_group(OBJECTS_GROUP, transforms.bind_group(), &[]);
         }
-        if let Some(version) = state.material {
-            let material = scene.materials.get(version);
-            if command.binds_material && changes(&mut self.bound.material, version) {
-                self.pass.set_bind_group(1, &material.bind_group, &[]);
-            }
-            if std::mem::replace(&mut self.bound.stencil_reference, material.stencil_reference)
-                != material.stencil_reference
-            {
-                self.pass.set_stencil_reference(material.stencil_reference.into());
-            }
+        let material = state.material.map(|version| scene.materials.get(version));
+        let group = material
+            .filter(|_| command.binds_material)
+            .map_or(&pipelines.layouts.empty_group, |material| &material.bind_group);
+        if changes(&mut self.bound.material, group) {
+            self.pass.set_bind_group(1, group, &[]);
+        }
+        let reference = material.map_or(0, |material| material.stencil_reference);
+        if std::mem::replace(&mut self.bound.stencil_reference, reference) != reference {
+            self.pass.set_stencil_reference(reference.into());
         }
         true
     }
