@@ -95,7 +95,8 @@ impl Handler<'_> {
         if cfg!(windows) && self.last_frame.is_some() && !self.occluded {
             open.screen.window().request_redraw();
         }
-        if !open.show(self.world, texture)? {
+        // Drawing asks for another frame while the picture is not complete.
+        if !open.show(self.world, texture)? || open.runner.next_frame != delay {
             self.request_frame();
         }
         Ok(())
