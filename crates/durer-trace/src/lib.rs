@@ -3,7 +3,8 @@
 //! 1. [`RayCaster`] finds what is under the cursor or along any ray.
 //! 2. [`Tracer`] draws the same world as the rasteriser, and shows what its picture should have been.
 //!
-//! Both go through a two-level BVH, in which instances share their mesh's tree.
+//! Both go through a two-level BVH, in which instances share their mesh's tree. A [`TraceCache`] keeps those trees
+//! from one picture to the next.
 //!
 //! ```
 //! # use durer_scene::{hecs::World, *};

@@ -17,11 +17,10 @@ const FAULTS: [(Fault, &str); 2] = [
 /// One line for each kind of thing, however many models it concerns.
 pub fn untraceable(world: &World, hierarchy: &Hierarchy) -> Vec<Warning> {
     let mut query = world.query::<(Entity, &Model)>();
-    let models: Vec<_> =
-        query.iter().filter(|(entity, _)| hierarchy.is_visible(*entity)).map(|(_, model)| model).collect();
     let mut warnings = Vec::new();
     for (fault, what) in FAULTS {
-        let names: Vec<_> = models.iter().copied().filter_map(fault).collect();
+        let models = query.iter().filter(|(entity, _)| hierarchy.is_visible(*entity));
+        let names: Vec<_> = models.filter_map(|(_, model)| fault(model)).collect();
         if !names.is_empty() {
             warnings.push(Warning::new(format!("{what} ({})", tally(&names))));
         }

@@ -52,6 +52,11 @@ pub struct Shot<'a> {
 }
 
 impl Batch {
+    /// Whether it makes just one picture.
+    pub fn is_single(&self) -> bool {
+        self.frames.is_none() && self.more_files.is_empty()
+    }
+
     /// Writes every picture. `open` makes the renderer that `draw` uses, while the first file loads, and
     /// again after a file has failed to draw, since that may have cost the device.
     pub fn run<T: Send>(

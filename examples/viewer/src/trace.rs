@@ -67,10 +67,14 @@ impl Trace {
         }
         let settings = rays.settings(&batch.flags.quality);
         let sun_radius = batch.flags.quality.sun_radius();
-        let mut told = Vec::new();
+        let (mut told, is_single) = (Vec::new(), batch.is_single());
         let draw = |cache: &mut TraceCache, Shot { stage, size, linear, progress }: Shot| {
             rays.equip(&mut stage.world, size, sun_radius)?;
             let tracer = start(cache, stage, size, &settings)?;
+            if is_single {
+                // Its copy of the world is freed before the trees need the memory.
+                *cache = TraceCache::new();
+            }
             let warnings = tracer.warnings().iter().map(|warning| format!("{}: {warning}", stage.name));
             let warnings: Vec<_> = warnings.collect();
             // Once for a file, and not again for each of its frames.

@@ -51,6 +51,11 @@ pub fn peak_megabytes() -> Option<f64> {
     megabytes("VmHWM:")
 }
 
+/// Starts [`peak_megabytes`] again from the present size.
+pub fn reset_peak() -> Option<()> {
+    std::fs::write("/proc/self/clear_refs", "5").ok()
+}
+
 /// Its resident size now.
 pub fn resident_megabytes() -> Option<f64> {
     megabytes("VmRSS:")

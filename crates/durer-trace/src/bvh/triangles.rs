@@ -163,12 +163,14 @@ impl ShearedRay {
         let longest = size.cmpeq(Vec3A::splat(size.max_element())).bitmask().trailing_zeros() & 3;
         let [x, y, z] = AXES[longest as usize][(direction.is_negative_bitmask() >> longest & 1) as usize];
         let [x, y, z] = [usize::from(x).min(2), usize::from(y).min(2), usize::from(z).min(2)];
-        let (from, along) = (origin.to_array(), direction.to_array());
-        let inverse = along[z].recip();
+        // Dividing by the magnitude need not wait for the axis.
+        let scale = size.max_element().recip();
+        let (from, along) = (origin.to_array(), (direction * scale).to_array());
+        let sign = 1f32.copysign(along[z]);
         Self {
             axes: [x, y, z],
             origin: [from[x], from[y], from[z]],
-            shear: [-along[x] * inverse, -along[y] * inverse, inverse],
+            shear: [-along[x] * sign, -along[y] * sign, scale * sign],
             unsheared: (origin, direction),
             skipped,
         }
@@ -269,4 +271,35 @@ fn break_tie(corners: [[f32; 2]; 3]) -> Option<(Vec3, bool)> {
     let area = u + v + w;
     (is_front == second && is_front == third && area != 0.0)
         .then(|| (Vec3::from([u, v, w].map(|share| (share / area) as f32)), is_front))
+}
+
+#[cfg(test)]
+mod tests {
+    use durer_scene::Mesh;
+    use fearless_simd::{Level, dispatch};
+
+    use super::*;
+
+    #[test]
+    fn a_ray_through_a_corner_or_an_edge_hits_once_with_any_vector_instructions() {
+        let cube = Mesh::cuboid(Vec3::new(1.3, 0.7, 2.9)).get();
+        let corners = |triangle: u32| {
+            cube.indices.as_chunks::<3>().0[triangle as usize]
+                .map(|vertex| Vec3A::from(cube.positions[vertex as usize]))
+        };
+        let (bvh, mut random) = (TriangleBvh::new(12, &corners, None), fastrand::Rng::with_seed(4));
+        for level in [Level::baseline(), Level::new()] {
+            for _ in 0..20_000 {
+                let origin = Vec3A::from([(); 3].map(|()| 0.6 * random.f32() - 0.3));
+                let [a, b, _] = corners(random.u32(..12));
+                let (ray, mut hits) = ((origin, a.lerp(b, (2.0 * random.f32() - 1.0).max(0.0)) - origin), 0);
+                let count = |_, _: &mut f32| {
+                    hits += 1;
+                    ControlFlow::Continue(())
+                };
+                _ = dispatch!(level, simd => bvh.traverse::<_, false>(simd, ray, (0.0, NO_TRIANGLE), &mut 9.0, count));
+                assert_eq!(hits, 1, "{ray:?}");
+            }
+        }
+    }
 }

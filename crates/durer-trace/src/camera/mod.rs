@@ -15,7 +15,7 @@ use glam::{UVec2, Vec2};
 
 use crate::{
     TraceSettings,
-    integrator::{Integrator, PathOptions, train_light_cache, training_paths},
+    integrator::{Integrator, PathOptions, train_light_cache},
     picture::{Film, Sample},
     sampling::{PixelSampler, SobolTable, hash},
     scene::Scene,
@@ -67,7 +67,7 @@ impl View {
         let is_lit = camera.view == ViewMode::Lit;
         let options = PathOptions {
             bounces: if is_lit { settings.bounces } else { 0 },
-            shadows: settings.shadows,
+            shadows: settings.shadows && camera.shadows,
             clip_planes: camera.clip_planes.clone(),
             shading: camera.shading,
         };
@@ -83,7 +83,7 @@ impl View {
         }
         let eye = &self.eyes[0];
         let [corner, size] = [eye.corner(), eye.size()].map(|pair| UVec2::from(pair).as_vec2());
-        let paths = training_paths(self.film.pixels() as u64 * u64::from(settings.samples));
+        let paths = self.film.pixels() as u64 * u64::from(settings.samples);
         let ray_at = |share: Vec2| eye.ray(corner + share * size).into();
         train_light_cache(&self.scene, &self.options, (paths, settings.seed), workers, ray_at)
     }

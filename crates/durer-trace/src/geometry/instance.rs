@@ -18,9 +18,15 @@ pub struct Instance {
     pub material: Arc<TracedMaterial>,
     /// The columns of a matrix that can be inverted.
     world_from_mesh: [Vec3; 4],
-    pub tint: Color,
     pub layers: Layers,
     pub flags: Flags,
+    extras: Option<Box<Extras>>,
+}
+
+/// What most instances go without.
+#[derive(Clone)]
+struct Extras {
+    tint: Color,
     motion: Option<Box<Motion>>,
 }
 
@@ -116,9 +122,8 @@ impl Instance {
             blas,
             material,
             world_from_mesh: placement.to_cols_array_2d().map(Vec3::from),
-            tint: model.tint,
             layers,
-            motion: None,
+            extras: (model.tint != Color::WHITE).then(|| Box::new(Extras { tint: model.tint, motion: None })),
         }
     }
 
@@ -140,18 +145,29 @@ impl Instance {
         if self.blas.deformation() != later.blas.deformation() {
             moving.blas = Arc::new(Blas::between(&self.blas, &later.blas, bounds));
         }
-        moving.motion = Some(Box::new(Motion { times, world_from_mesh, bounds }));
+        let motion = Some(Box::new(Motion { times, world_from_mesh, bounds }));
+        moving.extras = Some(Box::new(Extras { tint: self.tint(), motion }));
         moving
     }
 
+    #[inline(always)]
+    pub fn tint(&self) -> Color {
+        self.extras.as_ref().map_or(Color::WHITE, |extras| extras.tint)
+    }
+
+    #[inline(always)]
+    fn motion(&self) -> Option<&Motion> {
+        self.extras.as_ref()?.motion.as_deref()
+    }
+
     pub fn moves(&self) -> bool {
-        self.motion.is_some()
+        self.motion().is_some()
     }
 
     /// How far it is through its motion at a share of the shutter's opening, if it exists then.
     #[inline(always)]
     pub fn progress(&self, time: f32) -> Option<f32> {
-        let Some(Motion { times, .. }) = self.motion.as_deref() else { return Some(0.0) };
+        let Some(Motion { times, .. }) = self.motion() else { return Some(0.0) };
         times.contains(&time).then(|| (time - times.start) / (times.end - times.start))
     }
 
@@ -159,14 +175,14 @@ impl Instance {
     pub fn world_from_mesh(&self, progress: f32) -> Affine3A {
         let [x, y, z, w] = self.world_from_mesh;
         let from = Affine3A::from_cols(x.into(), y.into(), z.into(), w.into());
-        let Some(Motion { world_from_mesh: to, .. }) = self.motion.as_deref() else { return from };
+        let Some(Motion { world_from_mesh: to, .. }) = self.motion() else { return from };
         let matrix3 = from.matrix3 + (to.matrix3 - from.matrix3) * progress;
         Affine3A { matrix3, translation: from.translation + (to.translation - from.translation) * progress }
     }
 
     /// In world space, over all its motion.
     pub fn bounds(&self) -> Bounds {
-        let Bounds { min, max } = match &self.motion {
+        let Bounds { min, max } = match self.motion() {
             Some(motion) => return motion.bounds,
             None => self.blas.world_bounds(&self.world_from_mesh(0.0)),
         };

@@ -141,8 +141,8 @@ impl<'a> Intersection<'a> {
     /// Factor × texture × vertex colour × tint. `footprint` is called only where there is a texture.
     #[inline(always)]
     pub fn color(&self, footprint: impl FnOnce() -> Footprint) -> Vec4 {
-        let Instance { material, tint, flags, .. } = self.instance;
-        let color = Vec4::from(material.data.color) * Vec4::from(*tint);
+        let Instance { material, flags, .. } = self.instance;
+        let color = Vec4::from(material.data.color) * Vec4::from(self.instance.tint());
         if flags.contains(Flags::ONE_COLOR) { color } else { color * self.varying_color(&footprint()) }
     }
 

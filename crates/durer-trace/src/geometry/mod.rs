@@ -129,34 +129,37 @@ impl Geometry {
     }
 
     /// The nearest hit that counts.
-    #[inline]
+    #[inline(always)]
     pub fn closest_hit<'a>(
         &'a self,
         ray: &Ray,
         query: &Query,
         filter: Filter<'_, 'a>,
     ) -> Option<Intersection<'a>> {
-        let mut search = Search { query, filter, closest: None };
-        _ = dispatch!(self.level, simd => self.search::<_, false>(simd, ray, &mut search));
+        let mut search = Search::new(ray, query, filter);
+        _ = self.dispatch::<false>(&mut search);
         search.closest
     }
 
     /// Whether any hit counts.
-    #[inline]
+    #[inline(always)]
     pub fn any_hit<'a>(&'a self, ray: &Ray, query: &Query, filter: Filter<'_, 'a>) -> bool {
-        let mut search = Search { query, filter, closest: None };
-        dispatch!(self.level, simd => self.search::<_, true>(simd, ray, &mut search)).is_break()
+        self.dispatch::<true>(&mut Search::new(ray, query, filter)).is_break()
+    }
+
+    /// Not inlined, so that there is one copy of the search for each kind of processor.
+    #[inline(never)]
+    fn dispatch<'a, const ANY_HIT: bool>(&'a self, search: &mut Search<'_, 'a>) -> ControlFlow<()> {
+        dispatch!(self.level, simd => self.search::<_, ANY_HIT>(simd, search))
     }
 
     #[inline(always)]
     fn search<'a, S: Simd, const ANY_HIT: bool>(
         &'a self,
         simd: S,
-        ray: &Ray,
-        search: &mut Search<'_, '_, 'a>,
+        search: &mut Search<'_, 'a>,
     ) -> ControlFlow<()> {
-        let (origin, direction, mut reach) =
-            (Vec3A::from(ray.origin), Vec3A::from(ray.direction), ray.length);
+        let Search { origin, direction, length: mut reach, leaves, .. } = *search;
         if !((origin + direction).is_finite() && direction != Vec3A::ZERO && reach > 0.0) {
             return ControlFlow::Continue(());
         }
@@ -164,7 +167,7 @@ impl Geometry {
             merged.bvh.traverse::<S, ANY_HIT>(
                 simd,
                 merged.local_ray(origin, direction),
-                (0.0, ray.leaves),
+                (0.0, leaves),
                 &mut reach,
                 #[inline(always)]
                 |hit, reach| {
@@ -209,13 +212,31 @@ fn bounds(instances: &Instances, slot: usize) -> Aabb {
     instances.get(slot).and_then(Option::as_ref).map_or(Aabb::EMPTY, |instance| instance.bounds().into())
 }
 
-struct Search<'q, 'f, 'a> {
-    query: &'q Query,
+/// It has the ray in whole vectors, as a load that spans several recent stores would stall.
+struct Search<'f, 'a> {
+    origin: Vec3A,
+    direction: Vec3A,
+    length: f32,
+    leaves: u32,
+    query: Query,
     filter: Filter<'f, 'a>,
     closest: Option<Intersection<'a>>,
 }
 
-impl<'a> Search<'_, '_, 'a> {
+impl<'f, 'a> Search<'f, 'a> {
+    #[inline(always)]
+    fn new(&Ray { origin, direction, length, leaves }: &Ray, query: &Query, filter: Filter<'f, 'a>) -> Self {
+        Self {
+            origin: origin.into(),
+            direction: direction.into(),
+            length,
+            leaves,
+            query: *query,
+            filter,
+            closest: None,
+        }
+    }
+
     #[inline(always)]
     fn enter<S: Simd, const ANY_HIT: bool>(
         &mut self,

@@ -8,7 +8,7 @@ use crate::{
     geometry::{Flags, Intersection},
     light::{EmitterSample, LightChoice},
     sampling::power_heuristic,
-    shading::{Bsdf, Surface},
+    shading::{Bsdf, Surface, SurfacePoint},
 };
 
 /// Steps of this size spread any number of picks evenly over 0..1.
@@ -21,6 +21,13 @@ pub(super) struct Receiver<'a> {
     /// Zero if it takes light from both sides.
     pub normal: Vec3,
     pub choice: &'a LightChoice,
+}
+
+impl<'a> Receiver<'a> {
+    #[inline(always)]
+    pub fn new(point: &SurfacePoint, choice: &'a LightChoice) -> Self {
+        Self { position: point.position, normal: point.normal, choice }
+    }
 }
 
 impl<'a> Integrator<'a> {
@@ -58,10 +65,15 @@ impl<'a> Integrator<'a> {
                     integrator.emitter_light(surface, light - lights.lamps.len() as u32, chance, random.xy())
             }
         };
-        for &(light, chance) in &choice.listed {
-            if takes(chance) {
-                add(self, light, chance);
-            }
+        // Gathered as bits, since a branch for each light could not be predicted.
+        let mut taken = choice
+            .listed
+            .iter()
+            .zip(0..)
+            .fold(0, |bits, (&(_, chance), bit)| bits | u32::from(takes(chance)) << bit);
+        while let Some(&(light, chance)) = choice.listed.get(taken.trailing_zeros() as usize) {
+            add(self, light, chance);
+            taken &= taken - 1;
         }
         let (mut left, mut pick) = (choice.tree, random.z);
         while left > 0.0 {

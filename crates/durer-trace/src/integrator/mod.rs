@@ -3,25 +3,23 @@
 //! Start reading at `path.rs`.
 
 mod direct;
+mod guiding;
 mod lamps;
 mod path;
+mod probes;
 mod rays;
 mod scattering;
+mod state;
 mod training;
 
 use durer_scene::Shading;
 use glam::{Vec3, Vec4};
 
 pub use self::{
-    path::{PathLight, Unblocked},
-    training::{train_light_cache, training_paths},
+    state::{PathLight, Unblocked},
+    training::train_light_cache,
 };
-use crate::{
-    geometry::Geometry,
-    light::{LightSet, PathVertex},
-    sampling::SobolSampler,
-    scene::Scene,
-};
+use crate::{geometry::Geometry, light::LightSet, sampling::SobolSampler, scene::Scene};
 
 /// What holds for all the paths of a picture.
 #[derive(Clone, Default)]
@@ -49,8 +47,8 @@ pub struct Integrator<'a> {
     pub sampler: SobolSampler<'a>,
     /// How many have been cast.
     pub rays: u64,
-    /// Collects the vertices of paths, to train the light cache.
-    vertices: Option<Vec<PathVertex>>,
+    /// Set while paths train the light cache.
+    recording: Option<&'a mut guiding::Recording>,
 }
 
 impl<'a> Integrator<'a> {
@@ -63,6 +61,6 @@ impl<'a> Integrator<'a> {
         sampler: SobolSampler<'a>,
     ) -> Self {
         let geometry = scene.geometry.get();
-        Self { scene, geometry, lights, options, time: 0.0, eye: None, sampler, rays: 0, vertices: None }
+        Self { scene, geometry, lights, options, time: 0.0, eye: None, sampler, rays: 0, recording: None }
     }
 }

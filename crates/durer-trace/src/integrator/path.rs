@@ -2,99 +2,23 @@
 //! the path on. Multiple importance sampling weighs the two.
 
 use durer_scene::AlphaMode;
-use glam::{Vec3, Vec4Swizzles};
+use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::{
     Integrator,
     direct::Receiver,
     rays::unpremultiplied,
-    scattering::{Lambertian, Layered},
+    scattering::{Lambertian, Layered, sample_cosine},
+    state::{FREE_CROSSINGS, Path, PathLight, Unblocked},
 };
 use crate::{
     geometry::{Flags, Intersection, Ray},
-    light::{PathVertex, fog_transmittance},
+    light::{Cell, Guide, PathVertex, fog_transmittance},
     shading::{Bsdf, Lobe, Physical, RayDifferential, Surface, SurfacePoint},
 };
 
 /// After a wider lobe than this, surfaces are at least that rough. Caustics are soft, but not speckled.
 const REGULARISED_ROUGHNESS: f32 = 0.3;
-
-/// Passing through glass or reflecting inside it is no bounce, up to this many times.
-const FREE_CROSSINGS: u32 = 24;
-
-/// Russian roulette keeps a path at least this strong.
-const MIN_THROUGHPUT: f32 = 0.25;
-
-/// What a path brings back.
-#[derive(Default)]
-pub struct PathLight {
-    pub radiance: Vec3,
-    /// The part that the first surface emits.
-    pub emitted: Vec3,
-    /// The part that it finds after leaving the guide surface, which is the first that is no mirror or glass.
-    pub indirect: Vec3,
-    /// The guide's, as it shows through what lies before it.
-    pub albedo: Vec3,
-    pub normal: Vec3,
-    /// From the first surface to the guide.
-    pub distance: f32,
-    pub unblocked: Option<Unblocked>,
-}
-
-/// The end of a path that has left the scene through nothing but glass. The caller knows what lies behind.
-pub struct Unblocked {
-    pub throughput: Vec3,
-    pub direction: Vec3,
-    /// In radians.
-    pub spread: f32,
-}
-
-struct Path<'a> {
-    ray: Ray,
-    /// `None` once it is scattered, and reads textures at a point.
-    differential: Option<RayDifferential>,
-    throughput: Vec3,
-    bounces: u32,
-    crossings: u32,
-    /// Whether it has only passed through glass so far.
-    is_unblocked: bool,
-    min_roughness: f32,
-    /// Of the solid that it is in, per metre.
-    absorption: Vec3,
-    /// The one colour that it carries since dispersion split it.
-    channel: Option<usize>,
-    /// The vertex whose light samples could have found what the ray finds, and the pdf of the ray's direction.
-    rival: Option<(Receiver<'a>, f32)>,
-    light: PathLight,
-    /// The radiance so far when it left the guide surface.
-    direct: Option<Vec3>,
-}
-
-impl Path<'_> {
-    #[inline(always)]
-    fn is_first(&self) -> bool {
-        self.bounces + self.crossings == 0
-    }
-
-    /// Whether it has met only mirrors and clear glass, so that the next surface is in plain sight.
-    #[inline(always)]
-    fn is_sharp(&self) -> bool {
-        self.direct.is_none()
-    }
-
-    fn cross(&mut self) {
-        if self.crossings < FREE_CROSSINGS { self.crossings += 1 } else { self.bounces += 1 }
-    }
-
-    /// Russian roulette. Returns whether the path goes on.
-    #[inline(always)]
-    fn survives(&mut self, random: f32) -> bool {
-        let strength = self.throughput.max_element();
-        let chance = (strength / MIN_THROUGHPUT).min(1.0);
-        self.throughput /= chance;
-        random < chance
-    }
-}
 
 impl<'a> Integrator<'a> {
     /// The light that comes back along any ray. A caller that has no background of its own adds the
@@ -122,20 +46,7 @@ impl<'a> Integrator<'a> {
         ray: &Ray,
         differential: Option<&RayDifferential>,
     ) -> PathLight {
-        let mut path = Path {
-            ray: *ray,
-            differential: differential.copied(),
-            throughput: Vec3::ONE,
-            bounces: 0,
-            crossings: 0,
-            is_unblocked: true,
-            min_roughness: 0.0,
-            absorption: Vec3::ZERO,
-            channel: None,
-            rival: None,
-            light: PathLight { albedo: Vec3::ONE, ..PathLight::default() },
-            direct: None,
-        };
+        let mut path = Path::new(ray, differential);
         let mut hit = *hit;
         loop {
             let is_matte = hit.instance.flags.contains(Flags::LAMBERTIAN) && self.options.shading.is_none();
@@ -177,7 +88,8 @@ impl<'a> Integrator<'a> {
         if path.is_sharp() {
             (path.light.albedo, path.light.normal) = (path.throughput * surface.albedo, surface.point.normal);
         }
-        let receiver = self.receiver(path, &surface.point);
+        let cell = self.cell(&surface.point);
+        let receiver = Receiver::new(&surface.point, cell.choice(path.is_sharp()));
         path.light.radiance +=
             path.throughput * self.direct_light(&surface, &receiver, true, path.is_first());
 
@@ -185,10 +97,8 @@ impl<'a> Integrator<'a> {
         let random = self.sampler.draw();
         path.throughput *= surface.albedo;
         path.bounces += 1;
-        if !path.survives(random.w) {
-            return false;
-        }
-        let (direction, pdf) = surface.sample(random.xy());
+        let Some(random) = self.diffuse_bounce(path, cell, random) else { return false };
+        let (direction, pdf) = surface.sample(random);
         (path.ray, path.rival) = (surface.point.spawn_ray(direction), Some((receiver, pdf)));
         (path.differential, path.is_unblocked, path.min_roughness) = (None, false, REGULARISED_ROUGHNESS);
         true
@@ -206,7 +116,9 @@ impl<'a> Integrator<'a> {
         if emitted != Vec3::ZERO {
             let weight = |(receiver, pdf)| self.emitter_weight(&receiver, pdf, hit, point.position);
             path.light.radiance += path.throughput * emitted * path.rival.map_or(1.0, weight);
-            path.light.emitted += emitted * f32::from(is_first);
+            if path.is_certain && path.is_sharp() {
+                path.light.emitted += path.throughput * emitted;
+            }
         }
         let is_glow = surface.material.alpha_mode == AlphaMode::Additive && !is_first;
         if matches!(bsdf, Bsdf::Unlit(_)) || path.bounces > self.options.bounces {
@@ -228,14 +140,14 @@ impl<'a> Integrator<'a> {
         if path.is_sharp() && is_rough && !is_glow {
             (path.light.albedo, path.light.normal) = (path.throughput * bsdf.albedo(&surface), point.normal);
         }
-        let receiver = if lobes.iter().any(|(lobe, _)| lobe.crosses()) {
-            Receiver {
-                position: point.position,
+        // A cell knows only of the light on one side.
+        let cell = (!lobes.iter().any(|(lobe, _)| lobe.crosses())).then(|| self.cell(point));
+        let receiver = match cell {
+            Some(cell) => Receiver::new(point, cell.choice(path.is_sharp())),
+            None => Receiver {
                 normal: Vec3::ZERO,
-                choice: self.lights.uninformed.choice(is_first),
-            }
-        } else {
-            self.receiver(path, point)
+                ..Receiver::new(point, self.lights.uninformed.choice(is_first))
+            },
         };
         if is_rough || self.lights.has_lamps() {
             let direct = self.direct_light(&layered, &receiver, !lobes.are_inside(), is_first);
@@ -247,25 +159,70 @@ impl<'a> Integrator<'a> {
         if is_rough {
             path.direct.get_or_insert(path.light.radiance);
         }
-        self.scatter(path, &layered, receiver)
+        self.scatter(path, &layered, receiver, cell)
     }
 
     #[inline(always)]
-    fn receiver(&mut self, path: &Path, point: &SurfacePoint) -> Receiver<'a> {
-        let SurfacePoint { position, face, normal, clearance, .. } = *point;
-        if let Some(vertices) = &mut self.vertices {
+    fn cell(&mut self, point: &SurfacePoint) -> &'a Cell {
+        let SurfacePoint { face, clearance, .. } = *point;
+        let position = point.position + face * clearance;
+        if let Some(recording) = &mut self.recording {
             let receives_shadows = point.hit.instance.flags.contains(Flags::RECEIVES_SHADOWS);
-            vertices.push(PathVertex { position: position + face * clearance, face, receives_shadows });
+            recording.add_vertex(PathVertex { position, face, receives_shadows });
         }
-        Receiver { position, normal, choice: self.lights.choice(position, face, path.is_sharp()) }
+        self.lights.cell(position, face)
+    }
+
+    /// Plays Russian roulette, and guides the random numbers of a cosine-weighted direction.
+    ///
+    /// Multiple importance sampling goes on using the cosine's pdf. Any will do, as long as both sides use the same.
+    #[inline(always)]
+    fn diffuse_bounce(&mut self, path: &mut Path, cell: &Cell, random: Vec4) -> Option<Vec2> {
+        if let Some(recording) = &mut self.recording {
+            recording.end_bounce(path.throughput, path.light.radiance);
+        }
+        if !path.survives(cell.guide.as_ref(), path.bounces < self.options.bounces, random.w) {
+            return None;
+        }
+        if let Some(recording) = &mut self.recording {
+            recording.start_bounce(path.throughput, path.light.radiance, random.xy());
+        }
+        let Some(Guide { warp: Some(warp), .. }) = &cell.guide else { return Some(random.xy()) };
+        let (warped, weight) = warp.apply(random.xy());
+        path.throughput *= weight;
+        Some(warped)
     }
 
     /// Follows one lobe, and returns whether the path goes on.
-    fn scatter(&mut self, path: &mut Path<'a>, layered: &Layered<'_, 'a>, receiver: Receiver<'a>) -> bool {
+    fn scatter(
+        &mut self,
+        path: &mut Path<'a>,
+        layered: &Layered<'_, 'a>,
+        receiver: Receiver<'a>,
+        cell: Option<&Cell>,
+    ) -> bool {
         let (random, surface) = (self.sampler.draw(), layered.surface);
         let Some((lobe, chance)) = layered.lobes.choose(random.z) else { return false };
-        let mut light = lobe.sample(random.xy());
-        let Some((weight, pdf)) = lobe.evaluate(light) else { return false };
+        path.is_certain &= chance == 1.0;
+        let (mut light, pdf);
+        if let (Some(color), Some(cell)) = (lobe.diffuse_color(), cell) {
+            path.throughput *= color / chance;
+            let Some(random) = self.diffuse_bounce(path, cell, random) else { return false };
+            (light, pdf) = sample_cosine(&surface.point, random);
+        } else {
+            light = lobe.sample(random.xy());
+            let Some(evaluated) = lobe.evaluate(light) else { return false };
+            (path.throughput, pdf) = (path.throughput * evaluated.0 / chance, evaluated.1);
+            // What a mirror shows is as plain to see as the first surface.
+            let goes_on = if path.is_sharp() {
+                path.throughput.max_element() > 0.0
+            } else {
+                path.survives(cell.and_then(|cell| cell.guide.as_ref()), false, random.w)
+            };
+            if !goes_on {
+                return false;
+            }
+        }
         if !layered.leads_to(lobe, light) {
             // A smooth normal can send it into the triangle. To drop it would darken every outline.
             light = light.reflect(surface.point.face);
@@ -280,7 +237,6 @@ impl<'a> Integrator<'a> {
             RayDifferential::cone(light, differential.width_at(surface.point.hit.distance), spread)
         });
         path.ray = surface.point.spawn_ray(light);
-        path.throughput *= weight / chance;
         path.is_unblocked &= lobe.is_transmission() && lobe.crosses();
         if lobe.is_transmission() {
             path.cross()
@@ -294,8 +250,7 @@ impl<'a> Integrator<'a> {
             path.absorption =
                 if surface.point.hit.is_front { surface.constants.absorption } else { Vec3::ZERO };
         }
-        // What a mirror shows is as plain to see as the first surface.
-        if path.is_sharp() { path.throughput.max_element() > 0.0 } else { path.survives(random.w) }
+        true
     }
 
     /// Glass that splits colours keeps one of them, and its index of refraction.

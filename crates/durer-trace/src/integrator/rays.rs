@@ -45,10 +45,10 @@ impl<'a> Integrator<'a> {
         // A solid tints once, on the way in or out. Counting both apart serves a lone face too.
         let mut by_side = [Vec3::ONE; 2];
         let mut blocks = |hit: &Intersection| {
-            if hit.coverage() <= 0.5 {
-                return false;
+            if !hit.instance.material.transmits() {
+                return hit.coverage() > 0.5;
             }
-            let tint = shadow_tint(hit);
+            let tint = Vec3::ONE.lerp(shadow_tint(hit), hit.coverage());
             for (side, passed) in by_side.iter_mut().enumerate() {
                 if !hit.instance.material.is_volume() || side == usize::from(hit.is_front) {
                     *passed *= tint;
@@ -101,9 +101,6 @@ fn stops(hit: &Intersection, luck: u32) -> bool {
 /// Transmission × (1 − metallic) × colour, and what a volume of its stated thickness does not absorb.
 fn shadow_tint(hit: &Intersection) -> Vec3 {
     let material = &hit.instance.material;
-    if !material.transmits() {
-        return Vec3::ZERO;
-    }
     let (footprint, constants) = (hit.point_footprint(), &material.constants);
     let texel = |map| material.texel(map, &footprint);
     let share = constants.transmission

@@ -5,6 +5,7 @@ use std::f32::consts::FRAC_1_PI;
 use glam::{Vec2, Vec3};
 
 use crate::{
+    light::guide_tangents,
     sampling::{power_heuristic, sample_disc},
     shading::{Bsdf, Lobe, Lobes, Surface, SurfacePoint},
 };
@@ -22,6 +23,14 @@ pub trait Scattering<'a> {
     fn material(&self) -> Option<(&Surface<'a>, &Bsdf)>;
 }
 
+/// A cosine-weighted direction around the shading normal, and its pdf.
+#[inline(always)]
+pub fn sample_cosine(point: &SurfacePoint, random: Vec2) -> (Vec3, f32) {
+    let ((right, up), aside) = (guide_tangents(point.face, point.normal), sample_disc(random));
+    let rise = (1.0 - random.x).sqrt();
+    (right * aside.x + up * aside.y + point.normal * rise, rise * FRAC_1_PI)
+}
+
 pub struct Lambertian<'a> {
     pub point: SurfacePoint<'a>,
     pub albedo: Vec3,
@@ -31,15 +40,13 @@ impl Lambertian<'_> {
     /// A direction, and its pdf.
     #[inline(always)]
     pub fn sample(&self, random: Vec2) -> (Vec3, f32) {
-        let SurfacePoint { normal, face, is_smooth, .. } = self.point;
-        let ((right, up), aside) = (normal.any_orthonormal_pair(), sample_disc(random));
-        let rise = (1.0 - random.x).sqrt();
-        let light = right * aside.x + up * aside.y + normal * rise;
+        let (SurfacePoint { face, is_smooth, .. }, (light, pdf)) =
+            (&self.point, sample_cosine(&self.point, random));
         if !is_smooth {
-            return (light, rise * FRAC_1_PI);
+            return (light, pdf);
         }
         // A smooth normal can send it into the triangle. To drop it would darken every outline.
-        let light = if light.dot(face) < 0.0 { light.reflect(face) } else { light };
+        let light = if light.dot(*face) < 0.0 { light.reflect(*face) } else { light };
         (light, self.pdf(light))
     }
 
@@ -66,7 +73,7 @@ impl<'a> Scattering<'a> for Lambertian<'a> {
     fn weigh(&self, light: Vec3, light_pdf: f32) -> Vec3 {
         // The power heuristic, with the division by the light's pdf cancelled.
         let pdf = self.pdf(light);
-        let weight = pdf / (light_pdf + pdf * pdf / light_pdf);
+        let weight = pdf * light_pdf / (light_pdf * light_pdf + pdf * pdf);
         if weight > 0.0 { self.albedo * weight } else { Vec3::ZERO }
     }
 
@@ -117,7 +124,7 @@ impl<'a> Scattering<'a> for Layered<'_, 'a> {
                 continue;
             }
             // A path's own ray gets there directly, or by being folded out of the triangle.
-            for way in [light, light.reflect(point.face)] {
+            for &way in &[light, light.reflect(point.face)][..1 + usize::from(lobe.normal() != point.face)] {
                 if let Some((weight, pdf)) = lobe.evaluate(way) {
                     sum += weight * (pdf / light_pdf * power_heuristic(light_pdf, pdf * chance));
                 }

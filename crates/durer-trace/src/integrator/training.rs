@@ -1,25 +1,19 @@
-//! Fills the light cache before the first sample: a few paths show where surfaces are met, and shadow rays from
-//! there show which lights matter.
+//! Fills the light cache before the first sample. A few paths show where surfaces are met and where their indirect
+//! light comes from, and shadow rays from there show which lights matter.
 
-use std::{
-    collections::BTreeMap,
-    f32::consts::PI,
-    sync::{
-        Arc,
-        atomic::{AtomicU64, Ordering::Relaxed},
-    },
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use glam::Vec2;
+
+use super::{
+    Integrator, PathOptions,
+    guiding::{self, Recording},
+    probes::Tally,
 };
-
-use glam::{Vec2, Vec4, Vec4Swizzles};
-
-use super::{Integrator, PathOptions, lamps::shadow_length};
 use crate::{
     geometry::Ray,
-    light::{
-        Cell, Lamp, LightCache, LightChoice, LightSet, MAX_LISTED, PathVertex, SKY_BINS, SkySampler,
-        luminance,
-    },
-    sampling::{Distribution, SobolTable, hash},
+    light::{Cell, LightCache, Partition},
+    sampling::{SobolTable, hash},
     scene::Scene,
     workers::Workers,
 };
@@ -27,193 +21,71 @@ use crate::{
 /// The paths of one task.
 const BATCH: u32 = 256;
 
-/// The picks from the light tree and the directions to the sky that each vertex tries.
-const TREE_PICKS: u32 = 2;
-const SKY_PICKS: u32 = 6;
+/// Training takes one path for this many of the picture's.
+const PATHS_PER_TRAINING_PATH: u64 = 64;
 
-/// The share of a cell's sky samples that go anywhere, in case its vertices have missed an opening.
-const SKY_EXPLORATION: f32 = 0.1;
+/// Fewer paths would teach too little, and more would delay the first look at a large picture.
+const PATHS: [u32; 2] = [2 * BATCH, 1 << 17];
 
-/// The shadow rays that a vertex shares among its lights, and the least chance of one that training has missed.
-const SEEN_RAYS: (f32, f32) = (8.0, 0.25);
-const BOUNCED_RAYS: (f32, f32) = (1.0, 0.1);
+/// One vertex of this many shapes the cells and casts shadow rays.
+const VERTICES_PER_PROBE: usize = 8;
 
-/// How many paths to train with before `paths` are traced: few enough to cost a few hundredths of the time.
-pub fn training_paths(paths: u64) -> u32 {
-    (paths / 256).min(1 << 15) as u32 / BATCH * BATCH
-}
-
-/// Trains with `paths` rays like those that will be traced, which `ray_at` gives for points of the unit square.
+/// Trains for a picture of `paths` paths, with rays like theirs, which `ray_at` gives for points of the unit square.
 /// Returns the number of rays cast. Lights that change over the shutter's opening get no cache.
 pub fn train_light_cache(
     scene: &Scene,
     options: &PathOptions,
-    (paths, seed): (u32, u32),
+    (paths, seed): (u64, u32),
     workers: &Workers,
     ray_at: impl Fn(Vec2) -> Ray + Sync,
 ) -> u64 {
+    let paths = (paths / PATHS_PER_TRAINING_PATH).min(PATHS[1].into()) as u32;
     let [lights] = scene.light_sets(true) else { return 0 };
-    if paths == 0 || lights.cache.get().is_some() {
+    if paths < PATHS[0] || lights.cache.get().is_some() {
         return 0;
     }
-    let (table, rays) = (SobolTable::new(paths.max(1 << 10), seed), AtomicU64::new(0));
+    let (table, rays) = (SobolTable::new(BATCH, seed), AtomicU64::new(0));
     let integrator =
         |stream, index| Integrator::new(scene, lights, options, table.sampler(hash(!seed, stream), index));
-    let batches = workers.map((paths / BATCH) as usize, |batch| {
-        let mut vertices = Vec::new();
-        for index in batch as u32 * BATCH..(batch as u32 + 1) * BATCH {
-            let mut integrator = Integrator { vertices: Some(vertices), ..integrator(0, index) };
+    let trace_batch = |batch: usize| {
+        let (mut recording, mut cast) = (Recording::default(), 0);
+        for index in 0..BATCH {
+            let mut integrator =
+                Integrator { recording: Some(&mut recording), ..integrator(2 * batch as u32, index) };
             let random = integrator.sampler.draw();
             integrator.time = random.z;
-            integrator.trace(&ray_at(random.xy()));
-            rays.fetch_add(integrator.rays, Relaxed);
-            vertices = integrator.vertices.unwrap_or_default();
+            let light = integrator.trace(&ray_at(Vec2::new(random.x, random.y)));
+            cast += integrator.rays;
+            recording.end_path(light.radiance);
         }
-        vertices
-    });
-    let cache = LightCache::new(batches.unwrap_or_default().concat(), |groups| {
-        workers.map(groups.len(), |group| {
-            let mut tally = Tally::default();
-            for (vertex, index) in groups[group].iter().zip(0..) {
-                let mut integrator = integrator(group as u32 + 1, index);
+        rays.fetch_add(cast, Relaxed);
+        recording
+    };
+    let train = || {
+        let recordings = workers.map((paths / BATCH) as usize, trace_batch)?;
+        let vertices = recordings.iter().flat_map(Recording::vertices);
+        // By a hash, as every eighth vertex could be the same bounce of every path.
+        let is_probe = |index| (hash(seed, index) as usize).is_multiple_of(VERTICES_PER_PROBE);
+        let mut probes =
+            Vec::from_iter(vertices.zip(0..).filter(|(_, index)| is_probe(*index)).map(|(at, _)| *at));
+        let (partition, groups) = Partition::new(&mut probes);
+        let guides = guiding::learn(&recordings, &partition, (groups.len(), options.bounces), workers)?;
+        let choices = workers.map(groups.len(), |group| {
+            let (mut tally, mut cast) = (Tally::default(), 0);
+            for (vertex, index) in groups[group].iter().zip(0..BATCH) {
+                let mut integrator = integrator(2 * group as u32 + 1, index);
                 integrator.probe(vertex, &mut tally);
-                tally.rays += integrator.rays;
+                cast += integrator.rays;
             }
-            rays.fetch_add(tally.rays, Relaxed);
-            tally.into_cell(lights)
-        })
-    });
-    if let Some(cache) = cache {
+            rays.fetch_add(cast, Relaxed);
+            tally.into_choices(lights)
+        })?;
+        let cells =
+            choices.into_iter().zip(guides).map(|([seen, bounced], guide)| Cell { seen, bounced, guide });
+        Some(LightCache { partition, cells: cells.collect() })
+    };
+    if let Some(cache) = train() {
         lights.cache.get_or_init(|| cache);
     }
     rays.into_inner()
-}
-
-/// What the shadow rays of a cell have found. A light's entry is the sum over the vertices of its squared
-/// illuminance, since the best chance for a sample follows the root of that (Vévoda et al. 2018).
-#[derive(Default)]
-struct Tally {
-    suns: f64,
-    /// By the light's number.
-    lights: BTreeMap<u32, f64>,
-    /// The sums of the sky's illuminance: by bin, and in all if nothing were in the way.
-    sky_bins: Vec<f32>,
-    open_sky: f32,
-    vertices: f32,
-    rays: u64,
-}
-
-impl Integrator<'_> {
-    fn probe(&mut self, vertex: &PathVertex, tally: &mut Tally) {
-        let (lights, random) = (self.lights, self.sampler.draw());
-        let square = |lux: f32| if lux.is_finite() { f64::from(lux).powi(2) } else { 0.0 };
-        self.time = random.w;
-        tally.vertices += 1.0;
-        tally.suns += square(lights.suns.iter().map(|sun| self.lamp_lux(vertex, sun, random.xy())).sum());
-        let picks = (0..TREE_PICKS).filter_map(|pick| {
-            let place = (pick as f32 + random.z) / TREE_PICKS as f32;
-            lights
-                .tree
-                .sample(vertex.position, vertex.face, place)
-                .map(|(light, chance)| (light, chance * TREE_PICKS as f32))
-        });
-        for (light, chance) in (0..lights.few_lamps).map(|lamp| (lamp, 1.0)).chain(picks) {
-            let lux = match lights.lamps.get(light as usize) {
-                Some(lamp) => self.lamp_lux(vertex, lamp, random.xy()),
-                None => self.emitter_lux(vertex, light - lights.lamps.len() as u32, random.xy()),
-            };
-            if lux > 0.0 {
-                *tally.lights.entry(light).or_default() += square(lux) / f64::from(chance);
-            }
-        }
-        if let Some(sky) = &lights.sky {
-            let random = self.sampler.draw();
-            self.probe_sky(vertex, sky, random, tally);
-        }
-    }
-
-    fn lamp_lux(&mut self, vertex: &PathVertex, lamp: &Lamp, random: Vec2) -> f32 {
-        let incident = lamp.incident(vertex.position);
-        let light = incident.sample(random);
-        let lux = luminance(incident.lux) * vertex.face.dot(light).max(0.0);
-        if lux == 0.0 || !self.can_shadow(lamp, vertex.receives_shadows) {
-            return lux;
-        }
-        let ray = Ray::new(vertex.position, light).with_length(shadow_length(&incident, light));
-        lux * luminance(self.lamp_transmittance(&ray))
-    }
-
-    fn emitter_lux(&mut self, vertex: &PathVertex, emitter: u32, random: Vec2) -> f32 {
-        let sample = self.lights.emitters.sample(emitter, vertex.position, 0.0, random);
-        let Some(sample) = sample.filter(|sample| sample.direction.dot(vertex.face) > 0.0) else {
-            return 0.0;
-        };
-        let passed = self
-            .transmittance(&Ray::new(vertex.position, sample.direction).with_length(sample.clear_distance));
-        // No triangle gives more than the whole hemisphere, however close it is.
-        luminance(passed * self.emission(&sample)) * (sample.direction.dot(vertex.face) / sample.pdf).min(PI)
-    }
-
-    fn probe_sky(&mut self, vertex: &PathVertex, sky: &SkySampler, random: Vec4, tally: &mut Tally) {
-        tally.sky_bins.resize(SKY_BINS, 0.0);
-        for pick in 0..SKY_PICKS {
-            let chosen = sky.bins.choose((pick as f32 + random.x) / SKY_PICKS as f32);
-            let sample = chosen.and_then(|(bin, across)| sky.sample(bin, Vec2::new(across, random.y)));
-            let Some(sample) = sample.filter(|sample| sample.direction.dot(vertex.face) > 0.0) else {
-                continue;
-            };
-            let pdf = sky.bins.chance(sample.bin) * sample.pdf * SKY_PICKS as f32;
-            let lux = luminance(sample.radiance) * sample.direction.dot(vertex.face) / pdf;
-            tally.open_sky += lux;
-            tally.sky_bins[sample.bin] +=
-                lux * luminance(self.transmittance(&Ray::new(vertex.position, sample.direction)));
-        }
-    }
-}
-
-impl Tally {
-    fn into_cell(self, lights: &LightSet) -> Cell {
-        let mean = |squares: f64| (squares / f64::from(self.vertices.max(1.0))).sqrt() as f32;
-        let few = (0..lights.few_lamps).map(|lamp| (lamp, self.lights.get(&lamp).copied().map_or(0.0, mean)));
-        let mut others =
-            Vec::from_iter(self.lights.range(lights.few_lamps..).map(|(&light, &sum)| (light, mean(sum))));
-        others.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let (suns, seen_sky) = (mean(self.suns), self.sky_bins.iter().sum::<f32>());
-        let sky = seen_sky / self.vertices.max(1.0);
-        let total = suns + sky + few.clone().chain(others.iter().copied()).map(|(_, lux)| lux).sum::<f32>();
-        // A light that is one of many alike is found as well by the tree.
-        let listed = others.iter().take(MAX_LISTED).take_while(|(_, lux)| *lux > 0.02 * total).count();
-        let unlisted = others[listed..].iter().map(|(_, lux)| lux).sum::<f32>();
-        // A material's own lobes find an even sky best, unless little of it shows.
-        let is_even = lights.sky.as_ref().is_none_or(|sky| sky.is_even);
-        let needs_sky = !is_even || (seen_sky > 0.0 && seen_sky < 0.3 * self.open_sky);
-        let sky_bins = lights.sky.as_ref().filter(|_| needs_sky && seen_sky > 0.0).map(|sky| {
-            let learned = sky.widened(&self.sky_bins);
-            let mixed =
-                |bin| SKY_EXPLORATION * sky.bins.chance(bin) + (1.0 - SKY_EXPLORATION) * learned.chance(bin);
-            Arc::new(Distribution::new((0..SKY_BINS).map(mixed)))
-        });
-
-        let choice = |is_seen: bool| {
-            let (rays, floor) = if is_seen { SEEN_RAYS } else { BOUNCED_RAYS };
-            // NaN, where no light was found, gives way to the floor.
-            let count = |lux: f32| (rays * lux / total).max(floor);
-            let exact_if_seen = |lux: f32| if is_seen { 1.0 } else { count(lux).min(1.0) };
-            let few = few.clone().map(|(lamp, lux)| (lamp, exact_if_seen(lux)));
-            let others = others[..listed].iter().map(|&(light, lux)| (light, count(lux).min(1.0)));
-            let is_all_listed = lights.tree.len() <= listed;
-            LightChoice {
-                suns: exact_if_seen(suns),
-                listed: few.chain(others).collect(),
-                tree: if is_all_listed {
-                    0.0
-                } else {
-                    count(unlisted).min(lights.uninformed.choice(is_seen).tree)
-                },
-                sky: if needs_sky { count(sky).min(1.0) } else { 0.0 },
-                sky_bins: sky_bins.clone(),
-            }
-        };
-        Cell { seen: choice(true), bounced: choice(false) }
-    }
 }

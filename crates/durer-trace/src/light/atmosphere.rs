@@ -1,6 +1,4 @@
-//! The built-in skies and fog: the twins of `skies.wgsl` and `fog.wgsl`, which explain their terms.
-
-use std::f32::consts::PI;
+//! The studio sky and fog: the twins of `skies.wgsl` and `fog.wgsl`, which explain their terms.
 
 use durer_scene::Fog;
 use glam::{FloatExt, Vec2, Vec3, vec2, vec3};
@@ -20,23 +18,6 @@ pub fn studio(direction: Vec3) -> Vec3 {
     let rim = 3.0 * soft_box(vec3(0.35, 0.45, -1.0), vec2(0.5, 0.16));
     let ceiling = 1.2 * soft_box(vec3(-0.1, 1.0, -0.2), vec2(0.35, 0.35));
     room + key * vec3(1.0, 0.98, 0.95) + fill * vec3(0.95, 0.98, 1.0) + rim + ceiling
-}
-
-/// For a sun of 1 lux.
-pub fn daylight(direction: Vec3, sun: Vec3) -> Vec3 {
-    const AIR: Vec3 = vec3(0.046, 0.108, 0.265);
-    const HAZE: f32 = 0.03;
-    let air_mass = |rise: f32| (rise.max(0.0) + 0.025 * (-11.0 * rise.max(0.0)).exp()).recip();
-    let (cosine, depth) = (direction.dot(sun), AIR + HAZE);
-    let rayleigh = 3.0 / (16.0 * PI) * (1.0 + cosine * cosine);
-    let mie = 0.4224 / (4.0 * PI * (1.5776 - 1.52 * cosine).powf(1.5));
-    let taken = 1.0 - (-depth * air_mass(direction.y)).exp();
-    let scattered = (AIR * (rayleigh + 0.1) + HAZE * (mie + 0.1)) / depth * taken;
-    let crossed = FloatExt::lerp(0.3, 0.08, direction.y.clamp(0.0, 1.0).sqrt());
-    let sunlight = (-depth * (air_mass(sun.y) - 1.0) * crossed).exp();
-    let ground = vec3(0.2, 0.19, 0.17) * (sun.y.clamp(0.0, 1.0) + 0.15) / PI;
-    smoothstep(-0.15, 0.05, sun.y)
-        * ground.lerp(1.3 * scattered * sunlight, smoothstep(-0.08, 0.0, direction.y))
 }
 
 /// The share of light that crosses `distance` of fog from the height `start`, along a direction whose y is `rise`.

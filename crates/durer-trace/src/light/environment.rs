@@ -5,7 +5,10 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
-use durer_scene::{Environment, Sampler, Sky, Wrap, internal::Lights};
+use durer_scene::{
+    Environment, Sampler, Sky, Wrap,
+    internal::{Lights, daylight},
+};
 use glam::{Mat3, Vec2, Vec3, vec2};
 
 use super::{
@@ -115,7 +118,7 @@ impl EnvironmentLight {
     fn own_radiance(&self, direction: Vec3, spread: f32) -> Vec3 {
         match &self.source {
             Source::Studio => atmosphere::studio(direction),
-            Source::Daylight { sun } => atmosphere::daylight(direction, *sun),
+            Source::Daylight { sun } => daylight(direction, *sun),
             Source::Panorama(texels) => read(texels, uv_of(direction), spread / PI),
         }
     }

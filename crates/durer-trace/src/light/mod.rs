@@ -5,6 +5,7 @@ mod cache;
 mod emitters;
 mod environment;
 mod lamp;
+mod partition;
 mod prefilter;
 mod sky_sampler;
 mod tree;
@@ -16,10 +17,11 @@ use glam::Vec3;
 
 pub use self::{
     atmosphere::fog_transmittance,
-    cache::{Cell, LightCache, LightChoice, MAX_LISTED, PathVertex},
+    cache::{Cell, Guide, LightCache, LightChoice, MAX_LISTED},
     emitters::{EmitterSample, Emitters},
     environment::EnvironmentLight,
     lamp::{Incident, Lamp},
+    partition::{Partition, PathVertex, guide_tangents},
     sky_sampler::{SKY_BINS, SkySampler},
     tree::LightTree,
 };
@@ -70,7 +72,7 @@ impl LightSet {
                 sky: f32::from(sky.as_ref().is_some_and(|sky| !sky.is_even)),
                 sky_bins: None,
             };
-            let uninformed = Cell { seen: choice(SEEN_PICKS), bounced: choice(1) };
+            let uninformed = Cell { seen: choice(SEEN_PICKS), bounced: choice(1), guide: None };
             Self {
                 suns: lights.suns.iter().map(Lamp::distant).collect(),
                 lamps,
@@ -86,14 +88,10 @@ impl LightSet {
         moments.iter().map(at_moment).collect()
     }
 
-    /// The lights to sample at a point on a surface that takes light from the side of `face` alone.
+    /// What is known at a point on a surface that takes light from the side of `face` alone.
     #[inline(always)]
-    pub fn choice(&self, position: Vec3, face: Vec3, is_seen: bool) -> &LightChoice {
-        self.cache
-            .get()
-            .and_then(|cache| cache.cell(position, face))
-            .unwrap_or(&self.uninformed)
-            .choice(is_seen)
+    pub fn cell(&self, position: Vec3, face: Vec3) -> &Cell {
+        self.cache.get().and_then(|cache| cache.cell(position, face)).unwrap_or(&self.uninformed)
     }
 
     pub fn has_lamps(&self) -> bool {

@@ -76,7 +76,7 @@ struct Sums {
 #[derive(Clone, Default)]
 struct GuideSums {
     sample: Sample,
-    /// Of the direct and the indirect luminance.
+    /// Of the direct and the indirect light.
     squares: [f64; 2],
 }
 
@@ -90,13 +90,12 @@ pub struct PixelSums<'a> {
 impl PixelSums<'_> {
     #[inline]
     pub fn add(&mut self, sample: &Sample) {
-        // NaN fails the comparison, and so becomes 0. One path's alpha can be negative, as only the mean counts.
-        let is_valid = sample.color.cmpgt(Vec4::W * -BRIGHTEST);
+        // NaN fails the comparison, and so becomes 0. One sample can be negative, as only the mean counts.
+        let is_valid = sample.color.cmpgt(Vec4::splat(-BRIGHTEST));
         let color = Vec4::select(is_valid, sample.color.min(Vec4::splat(BRIGHTEST)), Vec4::ZERO);
-        let square = |light: Vec3| f64::from(luminance(light)).powi(2);
         *self.color += color;
         if let Some(squares) = &mut self.squares {
-            **squares += square(color.truncate());
+            **squares += f64::from(luminance(color.truncate())).powi(2);
         }
         let is_sound = || {
             color == sample.color && (sample.albedo + sample.direct).is_finite() && sample.normal.is_finite()
@@ -118,10 +117,15 @@ fn batch(done: u32, total: u32) -> Range<u32> {
     done..(done + done.clamp(1, 16)).min(total)
 }
 
-/// The variance of the mean of `count` samples, from their sum and that of their squares.
-fn variance_of_mean(sum: f32, squares: f64, count: u32) -> f64 {
+/// Summed over the channels.
+fn square(light: Vec3) -> f64 {
+    light.to_array().iter().map(|&channel| f64::from(channel).powi(2)).sum()
+}
+
+/// The variance of the mean of `count` samples, from the square of their sum and the sum of their squares.
+fn variance_of_mean(squared_sum: f64, squares: f64, count: u32) -> f64 {
     let count = f64::from(count);
-    ((squares / count - (f64::from(sum) / count).powi(2)) / (count - 1.0).max(1.0)).max(0.0)
+    ((squares / count - squared_sum / (count * count)) / (count - 1.0).max(1.0)).max(0.0)
 }
 
 impl Film {
@@ -133,7 +137,7 @@ impl Film {
 
     /// About the most memory that a pixel takes, from its first sample to the picture.
     pub fn bytes_per_pixel(settings: &TraceSettings) -> u64 {
-        64 + if settings.denoise { 288 } else { 0 }
+        64 + if settings.denoise { 320 } else { 0 }
     }
 
     /// How many times each tile must be [exposed](Self::expose) to get `total` samples.
@@ -195,6 +199,7 @@ impl Film {
         if self.is_denoised {
             denoise(&mut grid, &noisy, workers);
         }
+        grid.cells.iter_mut().for_each(|cell| *cell = cell.max(Vec4::W * -BRIGHTEST));
         grid
     }
 
@@ -216,7 +221,8 @@ impl Sums {
         let floor = 0.25 * sums().sum::<f32>() / self.colors.len() as f32;
         let errors = sums().zip(&self.squares).map(|(sum, &squares)| {
             let brightness = f64::from(sum.max(floor)) / f64::from(self.count);
-            variance_of_mean(sum, squares, self.count) / (brightness * brightness).max(f64::MIN_POSITIVE)
+            variance_of_mean(f64::from(sum).powi(2), squares, self.count)
+                / (brightness * brightness).max(f64::MIN_POSITIVE)
         });
         errors.sum::<f64>() <= f64::from(threshold).powi(2) * self.colors.len() as f64
     }
@@ -226,7 +232,7 @@ impl GuideSums {
     fn mean(&self, count: u32) -> NoisyPixel {
         let (Sample { direct, indirect, albedo, normal, .. }, share) = (self.sample, (count as f32).recip());
         let layer = |sum: Vec3, squares| {
-            (sum * share).extend(variance_of_mean(luminance(sum), squares, count).sqrt() as f32)
+            (sum * share).extend(variance_of_mean(square(sum), squares, count).sqrt() as f32)
         };
         NoisyPixel {
             layers: [layer(direct, self.squares[0]), layer(indirect, self.squares[1])],

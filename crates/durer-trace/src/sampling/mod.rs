@@ -3,6 +3,7 @@
 mod distribution;
 mod pattern;
 mod sobol;
+mod warp;
 
 use std::f32::consts::PI;
 
@@ -12,6 +13,7 @@ pub use self::{
     distribution::Distribution,
     pattern::{PixelSampler, SamplePattern},
     sobol::{SobolSampler, SobolTable, fraction, hash},
+    warp::Warp,
 };
 
 /// The point of the unit circle after a share of a turn, from 0 to 1. Within 2 × 10⁻⁶, and without a call.

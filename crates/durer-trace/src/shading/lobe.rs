@@ -122,6 +122,15 @@ impl Lobe {
         Self { is_mirrored: true, ..self }
     }
 
+    pub fn normal(&self) -> Vec3 {
+        self.axes.z_axis
+    }
+
+    /// Its colour, if it is Lambertian.
+    pub fn diffuse_color(&self) -> Option<Vec3> {
+        if let Kind::Diffuse(color) = self.kind { Some(color) } else { None }
+    }
+
     pub fn carries_light(&self) -> bool {
         self.importance > 0.0
     }

@@ -147,3 +147,15 @@ fn lines_and_points_have_their_widths_and_cast_no_shadow() {
         });
     }
 }
+
+#[test]
+fn a_camera_can_go_without_shadows() {
+    for (bounces, shadows) in [(0, true), (0, false), (1, true), (1, false)] {
+        let mut stage = Stage::new(1, bounces);
+        stage.card(Vec3::ZERO, 3.0, matte(0.5));
+        stage.card(Vec3::Z * 20.0, 3.0, matte(0.0));
+        stage.light(Vec3::Z, Light::sun(PI));
+        stage.set_camera(|camera| camera.shadows = shadows);
+        assert_follows(&stage.radiance(), 1e-4, |_| if shadows { 0.0 } else { 0.5 });
+    }
+}

@@ -19,6 +19,11 @@ fn a_shadow_passes_transmission_times_colour_and_a_solid_tints_it_once() {
             stained(color, 0.0).with(|glass| (glass.transmission, glass.metallic) = (0.1, 0.5)),
             color * 0.05,
         ),
+        (
+            card(),
+            stained(color, 0.0).with(|glass| (glass.color.a, glass.alpha_mode) = (0.25, AlphaMode::Blend)),
+            0.75 + 0.25 * color,
+        ),
         (card(), stained(color, 0.5), color),
         (slab.clone(), stained(color, 0.0), color * color),
         (slab.clone(), stained(color, 0.5), color),

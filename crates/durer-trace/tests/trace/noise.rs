@@ -71,6 +71,21 @@ fn adaptive_sampling_spends_its_rays_where_there_is_noise() {
     assert!(pixels(&even).zip(pixels(&adaptive)).all(|(a, b)| (a.1 - b.1).abs().max_element() < 0.03));
 }
 
+/// The mean and the root mean square of how far the pixels are from a formula, as a share of it.
+fn relative_error(picture: &Picture, formula: impl Fn(Vec3) -> f32) -> [f32; 2] {
+    let errors = Vec::from_iter(pixels(picture).map(|(place, light)| light.x / formula(place) - 1.0));
+    let [mean, square] =
+        [1, 2].map(|power| errors.iter().map(|error| error.powi(power)).sum::<f32>() / errors.len() as f32);
+    [mean, square.sqrt()]
+}
+
+/// From a place on the plane z = 0 to a square that is `height` above the origin.
+fn form_factor(at: Vec3, half: f32, height: f32) -> f32 {
+    let term = |x: f32, y: f32| x / x.hypot(height) * (y / x.hypot(height)).atan();
+    let corner = |x: f32, y: f32| (term(x, y) + term(y, x)) / (2.0 * PI);
+    [-1.0, 1.0].iter().flat_map(|x| [-1.0, 1.0].map(|y| corner(half + x * at.x, half + y * at.y))).sum()
+}
+
 /// Enough samples to train the light cache.
 fn trained(bounces: u32) -> Stage {
     let mut stage = Stage::new(256, bounces);
@@ -109,23 +124,9 @@ fn the_sky_is_found_through_a_small_window() {
         stage.card(side * (5000.0 + half) + Vec3::Z * height, 5000.0, matte(0.0));
     }
     stage.world.spawn((Light::ambient(1.0),));
-    // The form factor of a rectangle that has a corner over the point.
-    let corner = |x: f32, y: f32| {
-        let term = |x: f32, y: f32| x / x.hypot(height) * (y / x.hypot(height)).atan();
-        (term(x, y) + term(y, x)) / (2.0 * PI)
-    };
-    let window = |at: Vec3| {
-        [-1.0, 1.0]
-            .iter()
-            .flat_map(|x| [-1.0, 1.0].map(|y| corner(half + x * at.x, half + y * at.y)))
-            .sum::<f32>()
-    };
-    let errors =
-        Vec::from_iter(pixels(&stage.radiance()).map(|(place, light)| light.x / window(place) - 1.0));
-    let [mean, square] =
-        [1, 2].map(|power| errors.iter().map(|error| error.powi(power)).sum::<f32>() / errors.len() as f32);
+    let [mean, noise] = relative_error(&stage.radiance(), |place| form_factor(place, half, height));
     // By chance alone, 5 of a pixel's paths would find it.
-    assert!(mean.abs() < 0.01 && square.sqrt() < 0.12, "{mean}, {}", square.sqrt());
+    assert!(mean.abs() < 0.01 && noise < 0.12, "{mean}, {noise}");
 }
 
 #[test]
@@ -142,4 +143,19 @@ fn training_leaves_a_glowing_rooms_series_and_the_same_bytes_on_any_threads() {
     });
     assert!(one == three);
     assert_near(mean_where(&one, |_| true), Vec3::splat(1.0 / 0.3), 0.01);
+}
+
+#[test]
+fn paths_are_guided_to_a_sunlit_patch_that_is_all_the_light() {
+    let (mut stage, half, height) = (trained(1), 1.0f32, 6.0);
+    stage.card(Vec3::ZERO, 2.0, matte(1.0));
+    // It faces the wall from behind the camera's near plane, and is lit from the side.
+    stage.set_camera(|camera| {
+        camera.projection = Projection::Orthographic { half_height: 2.0, near: 5.0, far: 20.0 }
+    });
+    stage.card(Vec3::Z * height, half, matte(0.5).with(|patch| patch.cull = Cull::None));
+    stage.light(vec3(0.8, 0.0, -0.6), Light::sun(PI / 0.6));
+    let [mean, noise] = relative_error(&stage.radiance(), |place| 0.5 * form_factor(place, half, height));
+    // By chance alone, 8 of a pixel's paths would find it.
+    assert!(mean.abs() < 0.01 && noise < 0.08, "{mean}, {noise}");
 }

@@ -137,7 +137,9 @@ fn absurd_materials_and_lights_make_no_pixel_that_is_not_a_number() {
     for (value, bounces) in
         [f32::NAN, f32::INFINITY, -1.0, 0.0, 1e30].into_iter().flat_map(|value| [(value, 0), (value, 3)])
     {
-        let mut stage = Stage::new(2, bounces);
+        // Enough samples to train the light cache.
+        let mut stage = Stage::new(32, bounces);
+        (stage.settings.denoise, stage.settings.noise_threshold) = (true, 0.01);
         stage.set_camera(|camera| {
             (camera.exposure, camera.bloom, camera.grading.contrast) = (Exposure::auto(0.0), 0.1, value)
         });

@@ -14,7 +14,7 @@ use super::{document::Document, job::Job, screenshot, selection};
 
 /// How soon a tracer notices that the view has moved on.
 const PATIENCE: Duration = Duration::from_millis(30);
-/// Developing a picture takes time from tracing it.
+/// Developing a picture takes time from tracing it, so the next waits this long, and thrice as long as the last took.
 const PICTURE_INTERVAL: Duration = Duration::from_millis(400);
 
 pub struct Tracing {
@@ -97,12 +97,13 @@ impl Tracing {
 
         let (sender, pictures) = mpsc::channel();
         let job = Job::start("tracing".into(), waker.clone(), move |progress| {
-            let (mut shown, mut shown_at) = (0.0, Instant::now());
+            let (mut shown, mut due) = (0.0, Instant::now() + PICTURE_INTERVAL);
             while shown < 1.0 {
                 let share = if tracer.wait_for(PATIENCE) { 1.0 } else { tracer.progress().min(0.999) };
-                if share == 1.0 || share > shown && shown_at.elapsed() > PICTURE_INTERVAL {
+                if share == 1.0 || share > shown && Instant::now() > due {
+                    let start = Instant::now();
                     sender.send(tracer.picture())?;
-                    (shown, shown_at) = (share, Instant::now());
+                    (shown, due) = (share, Instant::now() + PICTURE_INTERVAL.max(3 * start.elapsed()));
                 }
                 progress.report(shown)?;
             }
