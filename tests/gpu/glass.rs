@@ -14,11 +14,13 @@ fn glass(color: Vec3) -> Material {
 #[test]
 fn glass_shows_the_glass_and_the_blended_things_behind_it_and_lies_under_those_in_front() {
     let tints = [vec3(1.0, 0.5, 0.9), vec3(0.6, 1.0, 0.8), vec3(0.9, 0.8, 0.5)];
-    for (msaa, order_independent) in [(1, false), (4, false), (4, true)] {
+    for (msaa, order_independent, thickness) in
+        [(1, false, 0.1), (4, false, 0.1), (4, true, 0.1), (4, true, 0.0), (1, false, 0.0)]
+    {
         let mut stage = Stage::with_wall(unlit(Color::WHITE));
         (stage.renderer.settings.msaa, stage.renderer.settings.order_independent) = (msaa, order_independent);
         for (tint, z) in tints.into_iter().zip([5.0, 1.0, 3.0]) {
-            stage.card(Vec3::Z * z, 1.8, glass(tint));
+            stage.card(Vec3::Z * z, 1.8, glass(tint).with(|m| m.thickness = thickness));
         }
         stage.card(vec3(-1.0, 0.0, 0.5), 0.4, unlit(Color::BLACK.with_alpha(0.5)));
         stage.card(vec3(1.0, 0.0, 6.0), 0.4, unlit(Color::RED.with_alpha(0.5)));
@@ -26,6 +28,25 @@ fn glass_shows_the_glass_and_the_blended_things_behind_it_and_lies_under_those_i
         assert_near(at(&picture, 0.0, 0.0), through_all, 0.03);
         assert_near(at(&picture, -1.0, 0.0), through_all / 2.0, 0.03);
         assert_near(at(&picture, 1.0, 0.0), (through_all + Vec3::X) / 2.0, 0.03);
+    }
+}
+
+#[test]
+fn clear_glass_shows_the_other_panes_of_its_own_mesh_and_copies_no_screen() {
+    let tint = vec3(1.0, 0.5, 0.7);
+    let panes = card(1.0).with(|mesh| {
+        let count = mesh.positions.len() as u32;
+        *mesh = mesh.select(
+            &Vec::from_iter((0..count).cycle().take(2 * count as usize)),
+            mesh.indices.iter().copied().chain(mesh.indices.iter().map(|index| index + count)).collect(),
+        );
+        mesh.positions[..count as usize].iter_mut().for_each(|position| position.z += 0.5);
+    });
+    for (mesh, cull) in [(panes, Cull::Back), (Mesh::cuboid(Vec3::ONE), Cull::None)] {
+        let mut stage = Stage::with_wall(unlit(Color::WHITE));
+        stage.add(Transform::from_xyz(0.0, 0.0, 2.0), mesh, glass(tint).with(|m| m.cull = cull));
+        assert_near(at(&stage.radiance(), 0.0, 0.0), (tint * PASSED).powf(2.0), 0.02);
+        assert!(!stage.ran("behind glass"));
     }
 }
 

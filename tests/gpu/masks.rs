@@ -23,7 +23,7 @@ fn foliage_covers_as_much_at_every_distance_and_for_any_cutoff() {
             stage.card(vec3(half - 2.0, 0.0, 0.0), half, material.clone());
             let found = mean(&stage.radiance()).x;
             assert!(
-                (found - share).abs() < 0.25 * share.min(1.0 - share),
+                (found - share).abs() < 0.15 * share.min(1.0 - share),
                 "{found}, not {share}, at {half} with {msaa}"
             );
         }
@@ -32,11 +32,11 @@ fn foliage_covers_as_much_at_every_distance_and_for_any_cutoff() {
 
 #[test]
 fn a_fence_that_is_too_far_to_resolve_is_neither_gone_nor_solid() {
-    for msaa in [1, 4] {
+    for (msaa, period) in [(1, 4), (4, 4), (1, 11), (4, 11), (4, 16)] {
         let mut stage = Stage::new();
         stage.renderer.settings.msaa = msaa;
-        stage.card(Vec3::ZERO, 2.2, masked(|x, _| 255 * u8::from(x % 4 == 0), 1024, 0.5));
-        assert_near(mean(&stage.radiance()), Vec3::splat(0.25), 0.1);
+        stage.card(Vec3::ZERO, 2.0, masked(|x, _| 255 * u8::from(x % period < 2), 512, 0.5));
+        assert_near(mean(&stage.radiance()), Vec3::splat(2.0 / period as f32), 0.1);
     }
 }
 

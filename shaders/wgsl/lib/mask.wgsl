@@ -2,7 +2,6 @@
 
 // The cutoff that keeps the mask's coverage at this distance, and the range over which it is dithered.
 fn alpha_cutoff(uvs: Uvs) -> vec2f {
-    let authored = material.alpha_cutoffs[0].x;
 #if MAP_COLOR
     // The squares of the pixel's footprint in texels, and of the side of a texel in the mip level that is sampled.
     let texels = color_texels(uvs);
@@ -19,13 +18,10 @@ fn alpha_cutoff(uvs: Uvs) -> vec2f {
 #endif
     let anisotropic = 0.25 * log2(longest * side);
     let level = min(anisotropic + bilinear * saturate(anisotropic), 14.0);
-    let finer = u32(level);
-    let coarser = finer + 1u;
-    let cutoffs = vec2f(material.alpha_cutoffs[finer / 4u][finer % 4u], material.alpha_cutoffs[coarser / 4u][coarser % 4u]);
-    // A level in which all texels are alike, as a fence's are, keeps its coverage only by dithering over one step.
-    return vec2f(mix(cutoffs.x, cutoffs.y, fract(level)), select(material.color.a / 255.0, 0.0, cutoffs.x == authored));
+    let cutoffs = material.alpha_cutoffs[u32(level)];
+    return mix(cutoffs.xy, cutoffs.zw, fract(level));
 #else
-    return vec2f(authored, 0.0);
+    return material.alpha_cutoffs[0].xy;
 #endif
 }
 
@@ -35,7 +31,8 @@ fn coverage(in: Fragment, alpha: f32) -> f32 {
     let cutoff = alpha_cutoff(uvs);
     // Interleaved gradient noise (Jimenez 2014).
     let noise = fract(52.982918 * fract(dot(in.position.xy, vec2f(0.06711056, 0.00583715))));
-    let at_point = step(cutoff.x + cutoff.y * (noise - 0.5), alpha);
+    let dithered = cutoff.x + cutoff.y * (noise - 0.5);
+    let at_point = step(dithered, alpha);
 #if !ALPHA_TO_COVERAGE
     return at_point;
 #else
@@ -53,9 +50,13 @@ fn coverage(in: Fragment, alpha: f32) -> f32 {
     );
     let cutoffs = cutoff.x + cutoff.y * (0.25 * (noise + vec4f(0.0, 1.0, 2.0, 3.0)) - 0.5);
     let at_samples = dot(step(cutoffs, alphas * color_factor(in).a), vec4f(0.25));
-#if SHADED && !EACH_SAMPLE
+#if SHADED
+#if EACH_SAMPLE
+    return at_samples;
+#else
     // Shading must keep whatever the prepass has kept.
     return max(at_samples, at_point);
+#endif
 #else
     // At a triangle's edge some of those positions lie outside it.
     return select(at_samples, at_point, 8.0 * length(uvs.at - uvs.center) > min(length(across), length(down)));
@@ -63,8 +64,8 @@ fn coverage(in: Fragment, alpha: f32) -> f32 {
 #else
     // The edge is spread over one pixel, however softly alpha changes.
     let slope = fwidth(alpha);
-    let share = saturate((alpha - cutoff.x) / max(slope, 1e-6) + 0.5);
-    return select(round(4.0 * share) / 4.0, 1.0, slope < 1e-6 && alpha >= cutoff.x);
+    let share = saturate((alpha - dithered) / max(slope, 1e-6) + 0.5);
+    return select(round(4.0 * share) / 4.0, 1.0, slope < 1e-6 && alpha >= dithered);
 #endif
 #endif
 }

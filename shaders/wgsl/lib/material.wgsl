@@ -37,8 +37,8 @@ struct Material {
     iridescence_thickness: vec2f,
     iridescence: f32,
     iridescence_ior: f32,
-    // For each mip level of the colour map, so that a mask covers as much at each.
-    alpha_cutoffs: array<vec4f, 4>,
+    // For each mip level of the colour map and the next: the cutoff, and the range that it is dithered over.
+    alpha_cutoffs: array<vec4f, 15>,
     // Two rows for each map.
     image_from_uv: array<vec4f, 44>,
 }

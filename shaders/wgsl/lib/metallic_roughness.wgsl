@@ -200,6 +200,17 @@ fn anisotropic_bent_normal(surface: Surface, r: Response) -> vec3f {
 #endif
 }
 
+fn coat_albedo(surface: Surface, r: Response) -> f32 {
+    let albedo = ggx_albedo(r.coat_roughness * r.coat_roughness, clamped_cosine(r.coat_normal, surface.view));
+    return r.coat_strength * specular_albedo(vec3f(0.04), 1.0, albedo).x;
+}
+
+// What clear glass multiplies the colour and the alpha behind it by.
+fn transmittance(surface: Surface, r: Response) -> vec4f {
+    let passed = r.passed * admitted(r, specular_albedo(r.dielectric_f0, r.dielectric_f90, r.albedo));
+    return vec4f(passed * (1.0 - peak(r.sheen) * r.sheen_albedo) * (1.0 - coat_albedo(surface, r)), luminance(passed));
+}
+
 // Everything but the lights. Alpha is the share of what lies behind that the surface hides.
 fn radiance_without_lights(surface: Surface, r: Response) -> vec4f {
     let occlusion = ambient_occlusion(surface);
@@ -215,7 +226,10 @@ fn radiance_without_lights(surface: Surface, r: Response) -> vec4f {
 #if DIFFUSE_TRANSMISSION
     radiance += r.scattered * entering * ibl_radiance(-surface.normal, 1.0) * occlusion;
 #endif
-#if TRANSMISSION
+#if CLEAR_GLASS
+    revealed = luminance(r.passed) * entering;
+#endif
+#if TRANSMISSION && !CLEAR_GLASS
     let behind = seen_through(surface, r.plain_roughness, r.thickness);
     radiance += r.passed * entering * behind.rgb / frame.exposure;
     revealed = luminance(r.passed) * entering * (1.0 - behind.a);
@@ -225,10 +239,8 @@ fn radiance_without_lights(surface: Surface, r: Response) -> vec4f {
 #endif
     radiance += surface.emissive;
 #if CLEARCOAT
-    let coat_albedo = ggx_albedo(r.coat_roughness * r.coat_roughness, clamped_cosine(r.coat_normal, surface.view));
-    let coat = r.coat_strength * specular_albedo(vec3f(0.04), 1.0, coat_albedo).x;
     let gloss = ibl_radiance(dominant_direction(surface.view, r.coat_normal, r.coat_roughness), r.coat_roughness);
-    radiance = mix(radiance, gloss * occlusion, coat);
+    radiance = mix(radiance, gloss * occlusion, coat_albedo(surface, r));
 #endif
     return vec4f(radiance, 1.0 - revealed);
 }

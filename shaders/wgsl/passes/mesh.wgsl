@@ -26,6 +26,15 @@ struct Shaded {
 #endif
 }
 
+fn through_fog(surface: Surface) -> f32 {
+#if FOG
+    let distance = mix(surface.depth, length(view_uniform.eye.xyz - surface.position), view_uniform.eye.w);
+    return fog_transmittance(surface.position.y + surface.view.y * distance, -surface.view.y, distance);
+#else
+    return 1.0;
+#endif
+}
+
 // Alpha is the share of what lies behind that the surface hides where it is solid.
 fn lit_radiance(in: Fragment, is_front: bool, surface: Surface) -> vec4f {
 #if BLINN_PHONG || METALLIC_ROUGHNESS
@@ -43,8 +52,6 @@ fn lit_radiance(in: Fragment, is_front: bool, surface: Surface) -> vec4f {
 #endif
 #endif
 #if FOG
-    let distance = mix(surface.depth, length(view_uniform.eye.xyz - surface.position), view_uniform.eye.w);
-    let clear = fog_transmittance(surface.position.y + surface.view.y * distance, -surface.view.y, distance);
     var haze = frame.fog_color;
 #if PREMULTIPLIED
     haze *= surface.color.a;
@@ -52,7 +59,7 @@ fn lit_radiance(in: Fragment, is_front: bool, surface: Surface) -> vec4f {
 #if ADDITIVE
     haze = vec3f(0.0);
 #endif
-    radiance = mix(vec4f(haze, 1.0), radiance, clear);
+    radiance = mix(vec4f(haze, 1.0), radiance, through_fog(surface));
 #endif
     return radiance;
 }
@@ -101,6 +108,15 @@ fn shade(interpolated: Fragment, @builtin(front_facing) is_front: bool) -> Shade
     out.color = vec4f(clamp_radiance(radiance.rgb * frame.exposure), radiance.a);
 #if BLENDED && !PREMULTIPLIED
     out.color *= alpha;
+#endif
+#if TRANSMITTANCE
+    out.color = vec4f(0.0);
+#if METALLIC_ROUGHNESS
+    out.color = max(transmittance(surface, response_of(surface)) * through_fog(surface), vec4f(0.0));
+#endif
+#if BLENDED
+    out.color = mix(vec4f(1.0), out.color, alpha);
+#endif
 #endif
 #if PREMULTIPLIED
     out.color.a *= alpha;

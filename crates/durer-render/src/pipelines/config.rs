@@ -52,12 +52,14 @@ pub enum MeshPass {
     Opaque,
     /// From back to front, with each material's own depth and stencil tests.
     Sorted,
+    /// The first of clear glass's two draws in the sorted pass. It multiplies by what passes, and the second adds the rest.
+    Transmittance,
     OrderIndependent,
 }
 
 impl MeshPass {
     pub fn is_shaded(self) -> bool {
-        matches!(self, Self::Opaque | Self::Sorted | Self::OrderIndependent)
+        matches!(self, Self::Opaque | Self::Sorted | Self::Transmittance | Self::OrderIndependent)
     }
 
     pub fn is_for_shadows(self) -> bool {

@@ -113,8 +113,8 @@ fn depth_stencil(key: &PipelineKey, material: Option<&MaterialKind>) -> wgpu::De
                 compare = CompareFunction::Equal;
             }
         }
-        (MeshPass::Sorted, Some(MaterialKind { key: material, .. })) => {
-            writes = material.writes_depth;
+        (MeshPass::Sorted | MeshPass::Transmittance, Some(MaterialKind { key: material, .. })) => {
+            writes = material.writes_depth && key.pass == MeshPass::Sorted;
             compare = match material.depth_test {
                 DepthTest::Always => CompareFunction::Always,
                 DepthTest::Farther => CompareFunction::Less,
@@ -150,6 +150,10 @@ fn targets(key: &PipelineKey, material: Option<&MaterialKind>) -> Vec<Option<wgp
     let (formats, blend): (&[_], _) = match key.pass {
         MeshPass::ShadowTint => (&[SHADOW_TINT_FORMAT], blend(BlendFactor::Dst, BlendFactor::Zero)),
         MeshPass::Opaque if key.config.view == ViewMode::Overdraw => (&[HDR_FORMAT], sum),
+        MeshPass::Transmittance => (&[HDR_FORMAT], blend(BlendFactor::Zero, BlendFactor::Src)),
+        MeshPass::Sorted if key.config.transmits() && material.is_some_and(MaterialKind::is_clear_glass) => {
+            (&[HDR_FORMAT], sum)
+        }
         MeshPass::Sorted if !is_transmissive => {
             (&[HDR_FORMAT], Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING))
         }

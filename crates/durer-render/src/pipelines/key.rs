@@ -125,8 +125,20 @@ impl PipelineKey {
                 sorts_triangles: false,
             },
         };
+        let is_clear_glass = pass == MeshPass::Sorted
+            && config.transmits()
+            && material.is_some_and(MaterialKind::is_clear_glass);
+        let transmittance = is_clear_glass.then(|| Self {
+            pass: MeshPass::Transmittance,
+            config: MeshConfig {
+                lighting: Flags::default().with(Flag::FOG, config.lighting.has(Flag::FOG)),
+                ..config
+            },
+            object: ObjectKey { receives_shadows: false, ..key.object },
+            ..key
+        });
         let is_shell = pass == MeshPass::Sorted
-            && material.is_some_and(|material| material.phase != Phase::Transmissive)
+            && material.is_some_and(|material| material.phase != Phase::Transmissive || is_clear_glass)
             && key.primitive == Primitive::TRIANGLES
             && object.cull == Cull::None
             && !object.sorts_triangles;
@@ -137,7 +149,12 @@ impl PipelineKey {
             _ if is_shell => [Some(Cull::Front), Some(Cull::Back)],
             _ => [Some(key.object.cull), None],
         };
-        culls.into_iter().flatten().map(move |cull| Self { object: ObjectKey { cull, ..key.object }, ..key })
+        transmittance.into_iter().chain(
+            culls
+                .into_iter()
+                .flatten()
+                .map(move |cull| Self { object: ObjectKey { cull, ..key.object }, ..key }),
+        )
     }
 }
 

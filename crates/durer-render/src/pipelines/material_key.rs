@@ -50,7 +50,7 @@ pub enum Phase {
     Masked,
     StencilMask,
     InsideMask,
-    /// Among the blended ones, but it replaces what is behind it with a refracted copy.
+    /// Among the blended ones, but it filters what is behind it.
     Transmissive,
     Blended,
     /// Among the blended ones, and always in order, because of its depth or stencil test.
@@ -59,6 +59,10 @@ pub enum Phase {
 
 fn layers(m: &MaterialData) -> Flags {
     let constants = MaterialConstants::of(m);
+    // Up to this roughness, glass blurs by less than a pixel.
+    let is_smooth =
+        constants.roughness <= 0.05 && m.custom.is_none() && !m.maps.contains_key(&Map::Glossiness);
+    let is_emitted = matches!(m.alpha_mode, AlphaMode::Additive | AlphaMode::Premultiplied);
     Flags::default()
         .with(Flag::CLEARCOAT, constants.clearcoat > 0.0)
         .with(Flag::SHEEN, constants.sheen.max_element() > 0.0)
@@ -68,6 +72,10 @@ fn layers(m: &MaterialData) -> Flags {
         .with(Flag::DIFFUSE_TRANSMISSION, constants.diffuse_transmission > 0.0)
         .with(Flag::VOLUME, constants.thickness > 0.0)
         .with(Flag::DISPERSION, constants.dispersion > 0.0)
+        .with(
+            Flag::CLEAR_GLASS,
+            constants.transmission > 0.0 && constants.thickness == 0.0 && is_smooth && !is_emitted,
+        )
         .with(Flag::OWN_AMBIENT, m.ambient.is_some())
 }
 
@@ -168,8 +176,13 @@ impl MaterialKind {
         }
     }
 
+    /// Whether it is glass that neither bends nor blurs, and so can be blended, with no copy of the screen.
+    pub fn is_clear_glass(&self) -> bool {
+        self.key.layers.has(Flag::CLEAR_GLASS)
+    }
+
     /// Whether the order of its triangles shows.
     pub fn is_order_dependent(&self) -> bool {
-        self.key.blends() && self.key.alpha_mode != AlphaMode::Additive
+        self.key.blends() && self.key.alpha_mode != AlphaMode::Additive || self.is_clear_glass()
     }
 }

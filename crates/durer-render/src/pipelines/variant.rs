@@ -26,9 +26,12 @@ fn with_material(key: &PipelineKey, material: &MaterialKey) -> (Variant, VertexL
             let variant = Variant::new("shadow_tint").flag(Flag::VOLUME, material.layers.has(Flag::VOLUME));
             (variant.flag(Flag::DISCARDS, key.pass == MeshPass::OpaqueGlassShadow), true)
         }
-        pass if pass.is_shaded() => {
-            (shaded(key, material).flag(Flag::ORDER_INDEPENDENT, pass == MeshPass::OrderIndependent), true)
-        }
+        pass if pass.is_shaded() => (
+            shaded(key, material)
+                .flag(Flag::ORDER_INDEPENDENT, pass == MeshPass::OrderIndependent)
+                .flag(Flag::TRANSMITTANCE, pass == MeshPass::Transmittance),
+            true,
+        ),
         _ => (
             Variant::new("mesh_depth").flag(Flag::DISCARDS, material.has_holes() || key.config.clipped),
             material.has_holes() && material.has_hook(Flag::CHANGES_SURFACE),

@@ -36,7 +36,7 @@ pub struct CameraLists {
     pub sorted_indices: SortedIndices,
 }
 
-/// A run of objects from back to front, whose glass all looks through one copy of the screen.
+/// A run of objects from back to front, whose glass all looks through one copy of the screen. Clear glass needs none.
 #[derive(Default)]
 pub struct GlassLayer {
     pub list: DrawList,
@@ -68,6 +68,7 @@ impl CameraLists {
         }
         let is_glass = |id| view.config.transmits() && kind(id).is_glass;
         let (glass, mut blended) = split_off_glass(scene, view, sorted, is_glass);
+        let reads_screen = |id| is_glass(id) && !kind(id).is_clear_glass();
         let averaged: Vec<_> = blended.extract_if(.., |id| view.config.averages(kind(*id))).collect();
 
         let plain = |id| DrawState::of(scene, id);
@@ -92,14 +93,14 @@ impl CameraLists {
         };
         self.blended.fill(blended.iter().map(&mut with_sorted_triangles));
         for (layers, ids) in [(&mut self.inside_masks, inside), (&mut self.glass, glass)] {
-            let starts = layer_starts(scene, view, &ids, is_glass);
+            let starts = layer_starts(scene, view, &ids, reads_screen);
             layers.resize_with(starts.len(), GlassLayer::default);
             for (index, layer) in layers.iter_mut().enumerate() {
                 let ids = &ids[starts[index]..starts.get(index + 1).copied().unwrap_or(ids.len())];
                 layer.list.fill(ids.iter().map(&mut with_sorted_triangles));
                 let depths = ids
                     .iter()
-                    .filter(|&&id| is_glass(id))
+                    .filter(|&&id| reads_screen(id))
                     .map(|&id| range_along(view.depth_from_world(), scene.bounds(id)));
                 layer.depths = depths.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
             }

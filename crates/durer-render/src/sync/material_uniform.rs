@@ -3,6 +3,7 @@
 use durer_scene::{MaterialData, internal::MaterialConstants};
 use glam::{Vec2, Vec3};
 
+use super::alpha_cutoffs::{LEVELS, alpha_cutoffs};
 use crate::{device::uniform_struct, maps::MAPS};
 
 uniform_struct! {
@@ -37,7 +38,7 @@ uniform_struct! {
         iridescence_thickness: [f32; 2],
         iridescence: f32,
         iridescence_ior: f32,
-        alpha_cutoffs: [f32; 16],
+        alpha_cutoffs: [[f32; 4]; LEVELS - 1],
         image_from_uv: [[[f32; 4]; 2]; MAPS.len()],
     }
 }
@@ -83,39 +84,4 @@ impl MaterialUniform {
             }),
         }
     }
-}
-
-/// For each mip level, the cutoff that as great a share of its texels pass as of the first level's (Castaño 2010).
-/// Alpha is multiplied by `factor` before the test.
-fn alpha_cutoffs(cutoff: f32, factor: f32, histograms: &[[u32; 256]]) -> [f32; 16] {
-    let mut cutoffs = [cutoff; 16];
-    let alpha = |value: usize| value as f32 / 255.0 * factor;
-    let total = |counts: &[u32]| counts.iter().map(|&count| f64::from(count)).sum::<f64>();
-    let passing = (0..256).find(|&value| alpha(value) >= cutoff).unwrap_or(256);
-    let share = histograms.first().map_or(0.0, |first| total(&first[passing..]) / total(first));
-    if share == 0.0 || share == 1.0 {
-        return cutoffs;
-    }
-    for (level, counts) in histograms.iter().enumerate().take(cutoffs.len()).skip(1) {
-        cutoffs[level..].fill(quantile(counts, share * total(counts)) / 255.0 * factor);
-    }
-    cutoffs
-}
-
-/// The value that `wanted` texels exceed, where each value stands for the range halfway to its neighbours.
-fn quantile(counts: &[u32; 256], mut wanted: f64) -> f32 {
-    let values = Vec::from_iter((0..256).rev().filter(|&value| counts[value] > 0));
-    for (index, &value) in values.iter().enumerate() {
-        let count = f64::from(counts[value]);
-        if wanted <= count {
-            let border = |other: Option<&usize>, end: f32| {
-                other.map_or(value as f32 + end, |&other| (value + other) as f32 / 2.0)
-            };
-            let (top, bottom) = (border(values[..index].last(), 0.5), border(values.get(index + 1), -0.5));
-            // Nothing that is wholly clear ever passes.
-            return (top + (bottom - top) * (wanted / count) as f32).max(0.51);
-        }
-        wanted -= count;
-    }
-    0.51
 }

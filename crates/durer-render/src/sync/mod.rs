@@ -9,6 +9,7 @@
 //! 4. `prepare::CameraLists` culls by those bounds, and lists the slots of what is left as instances.
 //! 5. `place` in `vertex.wgsl` reads the matrix at its instance's slot.
 
+mod alpha_cutoffs;
 mod arena;
 mod custom_passes;
 mod depth_shortcuts;
