@@ -157,6 +157,90 @@ fn frames_that_never_wait_build_nothing_themselves_and_end_in_the_picture_of_a_c
 }
 
 #[test]
+fn things_that_change_at_every_frame_arrive_and_hold_up_nothing_else() {
+    let (video, mut stage) = (unlit(Color::WHITE), Stage::new());
+    stage.card(Vec3::NEG_X, 0.5, video.clone());
+    let waves = [0; 6].map(|_| Mesh::points(vec![Vec3::Y * 9.0; 12_000], Width::Pixels(1.0)));
+    waves.iter().for_each(|mesh| _ = stage.add(Transform::IDENTITY, mesh.clone(), unlit(Color::RED)));
+    let mut stage = never_waiting(stage);
+    stage.card(Vec3::X, 0.5, unlit(Color::WHITE).with_map(Map::Color, strip(&[[0, 0, 255, 255]])));
+    let texture = stage.renderer.create_output([SIZE; 2]).unwrap();
+    let has_arrived = (0..3000).any(|_| {
+        waves.iter().for_each(|mesh| mesh.edit(|mesh| mesh.positions[0].y += 1.0));
+        video.edit(|material| material.maps.insert(Map::Color, strip(&[[0, 255, 0, 255]])));
+        let picture = frame(&mut stage, &texture);
+        [at(&picture, -1.0, 0.0), at(&picture, 1.0, 0.0)] == [Vec3::Y, Vec3::Z]
+    });
+    assert!(has_arrived);
+}
+
+#[test]
+fn what_is_pending_for_one_world_or_model_leaves_the_others_as_they_are() {
+    let (mut stage, mut other) = (Stage::with_wall(unlit(Color::RED)), Stage::with_wall(matte(1.0)));
+    other.light(Vec3::ONE, Light::sun(3.0));
+    other.set_camera(|camera| camera.tonemap = Tonemap::Agx);
+    let spare =
+        stage.add_camera(0.0, |camera| (camera.active, camera.clip_planes) = (false, vec![glam::Vec4::W]));
+    let texture = stage.renderer.create_output([SIZE; 2]).unwrap();
+    stage.renderer.warm_up(&mut stage.world, Output::new(&texture)).unwrap();
+    let others = stage.renderer.capture(&mut other.world, [SIZE; 2]).unwrap();
+    stage.renderer.settings.never_wait = true;
+    stage.card(Vec3::Z, 0.5, physical(Color::BLUE, 0.0, 0.5).with(|m| m.transmission = 0.5));
+    for step in 0..200 {
+        let is_spare = step % 50 > 40;
+        stage.edit(spare, |camera: &mut Camera| camera.active = is_spare);
+        stage.set_camera(|camera| camera.active = !is_spare);
+        assert_eq!(at(&frame(&mut stage, &texture), 1.5, 1.5), Vec3::X, "at step {step}");
+        stage.renderer.render(&mut other.world, Output::new(&texture)).unwrap();
+        assert!(stage.renderer.read(&texture).unwrap() == others, "at step {step}");
+    }
+}
+
+#[test]
+fn after_random_edits_that_never_waited_the_picture_is_that_of_a_new_renderer() {
+    let (mut stage, mut random) = (Stage::with_wall(matte(1.0)), fastrand::Rng::with_seed(8));
+    stage.renderer.settings.never_wait = true;
+    let materials = [matte(0.5), unlit(Color::RED.with_alpha(0.5)), physical(Color::GREEN, 0.0, 0.0)];
+    let meshes = [card(0.3), morphing(&[Vec3::X]), Mesh::torus(0.3, 0.1)];
+    let (texture, mut spawned) =
+        (stage.renderer.create_output([SIZE; 2]).unwrap(), vec![stage.light(Vec3::ONE, Light::sun(2.0))]);
+    for step in 1..=300 {
+        let place =
+            Transform::from_xyz(random.f32() * 3.0 - 1.5, random.f32() * 3.0 - 1.5, 0.5 + random.f32());
+        let (mesh, material, entity) = (
+            &meshes[random.usize(..3)],
+            &materials[random.usize(..3)],
+            spawned[random.usize(..spawned.len())],
+        );
+        match random.u8(..12) {
+            0..3 => spawned.push(stage.world.spawn((
+                place,
+                Model::new(mesh.duplicate(), material.clone()),
+                MorphWeights(vec![0.5]),
+            ))),
+            3 => _ = stage.world.despawn(entity),
+            4 => _ = stage.world.insert_one(entity, place.with_scale(vec3(-1.0, 1.0, 1.0))),
+            5 => {
+                _ = stage.world.insert(entity, (Billboard::Screen, DetailLevels::new([(0.5, mesh.clone())])))
+            }
+            6 => _ = stage.world.insert_one(entity, Visible(random.bool())),
+            7 => mesh.edit(|mesh| mesh.positions[0].x += 0.01),
+            8 => material.edit(|m| m.transmission = 1.0 - m.transmission),
+            9 => _ = material.edit(|m| m.maps.insert(Map::Color, strip(&[[random.u8(..), 255, 255, 255]]))),
+            10 if spawned.len() % 8 == 0 => spawned.push(stage.world.spawn((place, Light::point(1.0)))),
+            _ => stage.set_camera(|camera| camera.bloom = 0.1 - camera.bloom),
+        }
+        frame(&mut stage, &texture);
+        if step % 100 == 0 {
+            assert!(
+                frames_until_complete(&mut stage).pop().unwrap() == stage.picture_by_new_renderer(),
+                "at step {step}"
+            );
+        }
+    }
+}
+
+#[test]
 fn pipelines_go_with_the_last_thing_that_needs_them_and_stay_for_what_is_hidden() {
     let mut stage = Stage::with_wall(matte(1.0));
     stage.light(Vec3::ONE, Light::sun(3.0));

@@ -106,6 +106,11 @@ impl RenderError {
         matches!(self, Self::Device { .. } | Self::DeviceLost { .. } | Self::OutOfMemory { .. })
     }
 
+    /// Whether the renderer does best to drop all that it holds. A command that was refused spoils only its own frame.
+    pub(crate) fn is_fatal(&self) -> bool {
+        matches!(self, Self::DeviceLost { .. } | Self::OutOfMemory { .. })
+    }
+
     pub(crate) fn from_wgpu(error: &wgpu::Error) -> Self {
         match error {
             wgpu::Error::OutOfMemory { source } => Self::OutOfMemory { cause: source.to_string() },

@@ -17,7 +17,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! A frame has three steps, `sync`, `prepare` and `record`, each with a folder. To read the code, start at `steps.rs`,
+//! A frame has three steps, `sync`, `prepare` and `record`, each with a folder. To read the code, start at `steps/mod.rs`,
 //! and then `record/passes.rs`, which lists every pass.
 
 // A module uses only those above it.
@@ -40,6 +40,8 @@ mod sync;
 mod prepare;
 
 mod record;
+
+mod last_views;
 
 mod readiness;
 

@@ -14,8 +14,9 @@ use hecs::World;
 use crate::{
     Gpu, Output, RenderError, RenderSettings,
     device::DriverCache,
+    last_views::LastViews,
     pipelines::{DrawKind, PassPipelines, Pipelines},
-    prepare::View,
+    prepare::{Contents, View},
     record::{self, Frame, Role, StandIns},
     sync::GpuScene,
 };
@@ -31,8 +32,7 @@ pub struct Readiness {
     driver_cache: DriverCache,
     /// The flags of the pose pipelines that are built.
     poses: HashSet<Flags>,
-    /// What the last frame drew.
-    drawn: Vec<View>,
+    drawn: LastViews,
     frames: u64,
 }
 
@@ -56,9 +56,19 @@ impl Readiness {
         self.pipelines.collect(may_wait).and(self.passes.collect(&self.gpu, may_wait))
     }
 
-    pub fn end_frame(&mut self, drawn: Vec<View>) {
-        drawn.iter().for_each(|view| self.pipelines.add_config(view.config));
-        (self.drawn, self.frames) = (drawn, self.frames + 1);
+    pub fn contents(&self, world: &World, scene: &GpuScene) -> Contents {
+        let before = self.drawn.get(world).first().map(|view| view.contents);
+        Contents::of(scene, &self.pipelines, before.unwrap_or_default())
+    }
+
+    /// Notes the views that a world's objects are admitted to.
+    pub fn set_views(&mut self, world: &World, views: &[View]) {
+        views.iter().for_each(|view| self.pipelines.add_config(view.config));
+        self.drawn.set(world, views, self.frames);
+    }
+
+    pub fn end_frame(&mut self) {
+        self.frames += 1;
         self.passes.cache.end_frame();
         self.save();
     }
@@ -69,8 +79,8 @@ impl Readiness {
         }
     }
 
-    /// Each wanted view if its pipelines are built, and otherwise as the last frame drew it, if it did. What is
-    /// missing starts to be built.
+    /// Each wanted view if its pipelines are built, and otherwise as it was last drawn. A new view draws what it can.
+    /// What is missing starts to be built.
     pub fn drawable(
         &mut self,
         world: &World,
@@ -78,22 +88,28 @@ impl Readiness {
         wanted: &[View],
         picture: Output,
     ) -> Vec<View> {
+        let kinds = self.kinds(scene);
         let mut choose = |(index, view): (usize, &View)| {
             let has_passes =
                 self.has_passes(world, scene, view, picture, view.is_first_among(&wanted[..index]));
-            match self.has_draws(view) && has_passes {
-                true => Some(view.clone()),
-                false => Some(self.drawn.iter().find(|old| old.id == view.id)?.clone().moved_to(view)),
-            }
+            let is_ready = self.has_draws(view, &kinds) && has_passes;
+            let old = self.drawn.get(world).iter().find(|old| !is_ready && old.id == view.id);
+            old.map(|old| old.clone().moved_to(view)).or_else(|| has_passes.then(|| view.clone()))
         };
         wanted.iter().enumerate().filter_map(&mut choose).collect()
     }
 
-    fn has_draws(&mut self, view: &View) -> bool {
+    /// The kinds of draw whose materials some object has.
+    fn kinds(&self, scene: &GpuScene) -> Vec<DrawKind> {
+        let used: HashSet<_> = scene.materials.versions.in_use().map(|material| material.kind.id).collect();
+        self.pipelines.kinds().filter(|kind| used.contains(&kind.material)).collect()
+    }
+
+    fn has_draws(&mut self, view: &View, kinds: &[DrawKind]) -> bool {
         self.pipelines.add_config(view.config);
         let mut is_ready = true;
-        for kind in self.pipelines.kinds() {
-            is_ready &= self.pipelines.is_ready(&view.config, &kind) & self.has_pose(&kind);
+        for kind in kinds {
+            is_ready &= self.pipelines.is_ready(&view.config, kind) & self.has_pose(kind);
         }
         is_ready
     }
@@ -158,8 +174,9 @@ impl Readiness {
         views: &[View],
         picture: Output,
     ) -> Result<(), RenderError> {
+        let kinds = self.kinds(scene);
         for view in views {
-            self.has_draws(view);
+            self.has_draws(view, &kinds);
             let is_lit = view.camera.view == ViewMode::Lit;
             let environments =
                 scene.hidden_environments.iter().filter(|_| is_lit).cloned().map(Some).chain([None]);

@@ -126,6 +126,11 @@ impl Uploads {
         if self.has_budget { BUDGET.saturating_sub(self.spent.get()) } else { FLUSH_BYTES }
     }
 
+    /// Leaves some of the budget for the next kind of work, however much the last has taken.
+    pub fn keep_share(&self) {
+        self.spent.set(self.spent.get().min(BUDGET - BUDGET / 8));
+    }
+
     /// Takes from the budget, for work that lasts as long as sending `bytes`.
     pub fn spend(&self, bytes: usize) {
         self.spent.set(self.spent.get() + bytes);

@@ -92,13 +92,8 @@ impl Pipelines {
         self.kinds.insert(kind);
     }
 
-    /// The kinds that objects have had, of the materials that are still there.
-    pub fn kinds(&self) -> Vec<DrawKind> {
-        self.kinds
-            .iter()
-            .copied()
-            .filter(|kind| Arc::strong_count(&self.materials[&kind.material].0) > 1)
-            .collect()
+    pub fn kinds(&self) -> impl Iterator<Item = DrawKind> {
+        self.kinds.iter().copied()
     }
 
     /// Notes that a camera has this configuration, which keeps its pipelines from the next eviction.

@@ -17,6 +17,8 @@ pub struct Skies {
     /// With the frame that last used each, the latest last.
     kept: Vec<(SkySource, wgpu::Texture, u64)>,
     frame: u64,
+    /// Those that this frame is to fill.
+    unfilled: Vec<wgpu::Texture>,
 }
 
 impl Skies {
@@ -41,6 +43,7 @@ impl Skies {
             }
             (None, _) => FilteredSky { texture: self.recycle(gpu, 0), is_stale: true },
         };
+        self.unfilled.extend(sky.is_stale.then(|| sky.texture.clone()));
         self.kept.push((source, sky.texture.clone(), self.frame));
         sky
     }
@@ -58,12 +61,14 @@ impl Skies {
 
     pub fn end_frame(&mut self) {
         self.frame += 1;
+        self.unfilled.clear();
         self.kept.retain(|(.., used)| self.frame - used <= KEPT_FRAMES);
     }
 
-    /// Forgets the skies of this frame, for when the passes that fill them were never submitted.
+    /// Forgets the skies that this frame was to fill, for when its passes were never submitted.
     pub fn invalidate(&mut self) {
-        self.kept.retain(|(.., used)| *used != self.frame);
+        self.kept.retain(|(_, texture, _)| !self.unfilled.contains(texture));
+        self.unfilled.clear();
     }
 
     pub fn bytes(&self) -> u64 {

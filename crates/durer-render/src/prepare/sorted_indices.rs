@@ -5,7 +5,7 @@ use glam::{IVec3, Vec3};
 
 use crate::{
     Gpu,
-    device::{Task, Uploads},
+    device::{Task, Transfer, Uploads},
     sync::{GpuMesh, back_to_front},
 };
 
@@ -24,8 +24,13 @@ pub struct SortedIndices {
 #[derive(Default)]
 struct Orders {
     orders: Vec<Order>,
-    sorting: Option<(Direction, Task<Vec<Vec<u32>>>)>,
+    next: Option<Next>,
     is_used: bool,
+}
+
+enum Next {
+    Sorting(Direction, Task<Vec<Vec<u32>>>),
+    Sending(Order, Vec<Transfer>),
 }
 
 struct Order {
@@ -48,36 +53,32 @@ impl SortedIndices {
         // A crowd shares 26 orders, which bounds its memory.
         let steps = if count > 16 { 1.4 } else { 12.0 };
         let wanted = (line_of_sight.normalize_or_zero() * steps).round().as_ivec3();
-        let Orders { orders, sorting, is_used } = self.meshes.entry(mesh.serial).or_default();
+        let Orders { orders, next, is_used } = self.meshes.entry(mesh.serial).or_default();
         *is_used = true;
         let is_quick = uploads.may_wait() || mesh.data.indices.len() < SMALL;
+        let unbudgeted = Uploads::new(true);
         loop {
-            if let Some((direction, task)) = sorting
-                && let Some(parts) = task.take(is_quick)
-            {
-                let upload = |indices: &Vec<u32>| {
-                    let buffer = gpu.create_buffer(
-                        "sorted indices",
-                        4 * indices.len() as u64,
-                        wgpu::BufferUsages::INDEX,
-                    );
-                    uploads.write(gpu, &buffer, 0, indices);
-                    buffer
-                };
-                orders.push(Order {
-                    direction: *direction,
-                    buffers: parts.iter().map(upload).collect(),
-                    is_used: false,
-                });
-                *sorting = None;
-            }
-            if sorting.is_some() || orders.iter().any(|order| order.direction == wanted) {
-                break;
-            }
-            let parts = Vec::from_iter(mesh.parts.iter().map(|part| part.data.clone()));
-            let sort = move || parts.iter().map(|part| back_to_front(part, wanted.as_vec3())).collect();
-            *sorting = Some((wanted, if is_quick { Task::deferred(sort) } else { Task::spawn(sort) }));
+            *next = match next.take() {
+                None if orders.iter().any(|order| order.direction == wanted) => break,
+                None => {
+                    let parts = Vec::from_iter(mesh.parts.iter().map(|part| part.data.clone()));
+                    let sort =
+                        move || parts.iter().map(|part| back_to_front(part, wanted.as_vec3())).collect();
+                    Some(Next::Sorting(
+                        wanted,
+                        if is_quick { Task::deferred(sort) } else { Task::spawn(sort) },
+                    ))
+                }
+                Some(step) => match advance(gpu, if is_quick { &unbudgeted } else { uploads }, step) {
+                    Ok(order) => {
+                        orders.push(order);
+                        None
+                    }
+                    Err(step) => break *next = Some(step),
+                },
+            };
         }
+        uploads.count(unbudgeted.bytes());
         let nearest = orders.iter_mut().min_by_key(|order| order.direction.distance_squared(wanted))?;
         nearest.is_used = true;
         Some(nearest.direction)
@@ -102,7 +103,7 @@ impl SortedIndices {
     }
 
     pub fn pending(&self) -> usize {
-        self.meshes.values().filter(|mesh| mesh.sorting.is_some()).count()
+        self.meshes.values().filter(|mesh| mesh.next.is_some()).count()
     }
 
     pub fn bytes(&self) -> u64 {
@@ -112,5 +113,28 @@ impl SortedIndices {
             .flat_map(|order| &order.buffers)
             .map(wgpu::Buffer::size)
             .sum()
+    }
+}
+
+/// Takes an order as far as this frame allows. The error is where it has got to.
+fn advance(gpu: &Gpu, uploads: &Uploads, step: Next) -> Result<Order, Next> {
+    let (order, mut transfers) = match step {
+        Next::Sending(order, transfers) => (order, transfers),
+        Next::Sorting(direction, ref task) => {
+            let Some(parts) = task.take(uploads.may_wait()) else { return Err(step) };
+            let allocate = |indices: Vec<u32>| {
+                let buffer =
+                    gpu.create_buffer("sorted indices", 4 * indices.len() as u64, wgpu::BufferUsages::INDEX);
+                (buffer.clone(), Transfer::to_buffer(&buffer, 0, indices, Vec::as_slice))
+            };
+            let (buffers, transfers) = parts.into_iter().map(allocate).unzip();
+            (Order { direction, buffers, is_used: false }, transfers)
+        }
+    };
+    // Sending fails only on a lost device, which the frame finds out for itself.
+    if uploads.send(gpu, &mut transfers) == Ok(true) {
+        Ok(order)
+    } else {
+        Err(Next::Sending(order, transfers))
     }
 }

@@ -7,7 +7,7 @@ use wgpu::TextureFormat;
 use super::Eye;
 use crate::{
     Gpu, Place, RenderSettings,
-    pipelines::{MeshConfig, Pipelines},
+    pipelines::{MaterialKind, MeshConfig, Pipelines},
     sync::{Body, GpuEnvironment, GpuScene, ReadyPass},
 };
 
@@ -33,12 +33,18 @@ pub struct Contents {
 }
 
 impl Contents {
-    pub fn of(pipelines: &Pipelines) -> Self {
-        pipelines.material_kinds().fold(Self::default(), |sum, kind| Self {
-            has_glass: sum.has_glass || kind.is_glass,
-            has_stencils: sum.has_stencils || kind.key.stencil.is_some(),
-            has_gouraud: sum.has_gouraud || kind.key.shading == Shading::Gouraud,
-        })
+    /// What a world's models have. What it had `before` stays for as long as such a material lives, so that pipelines
+    /// do not change with each glass that is spawned and despawned.
+    pub fn of(scene: &GpuScene, pipelines: &Pipelines, before: Self) -> Self {
+        let has = |had: bool, test: fn(&MaterialKind) -> bool| {
+            pipelines.material_kinds().any(test)
+                && (had || scene.objects.materials(&scene.materials).any(|material| test(&material.kind)))
+        };
+        Self {
+            has_glass: has(before.has_glass, |kind| kind.is_glass),
+            has_stencils: has(before.has_stencils, |kind| kind.key.stencil.is_some()),
+            has_gouraud: has(before.has_gouraud, |kind| kind.key.shading == Shading::Gouraud),
+        }
     }
 }
 
@@ -70,6 +76,15 @@ impl View {
     pub fn moved_to(mut self, wanted: &Self) -> Self {
         self.eye.viewpoint = wanted.viewpoint.clone();
         self.eye.camera.target.clone_from(&wanted.camera.target);
+        // A program's function may count on its entity being there.
+        self.passes.retain_mut(|pass| match wanted.passes.iter().find(|other| other.entity == pass.entity) {
+            _ if matches!(pass.body, Body::Effect(_)) => true,
+            Some(ReadyPass { body: body @ Body::Declared(_), .. }) => {
+                pass.body = body.clone();
+                true
+            }
+            _ => false,
+        });
         // All views' maps are layers of one texture.
         self.settings.shadows.resolution = wanted.settings.shadows.resolution;
         self

@@ -14,6 +14,7 @@ use crate::{
 
 #[derive(Clone)]
 pub struct ReadyPass {
+    pub entity: Entity,
     pub place: Place,
     /// The one camera that it serves.
     pub camera: Option<Entity>,
@@ -66,7 +67,7 @@ impl ReadyPass {
             };
             let is_camera = |&entity: &Entity| world.satisfies::<&Camera>(entity);
             let camera = [Some(entity), world.parent(entity)].into_iter().flatten().find(is_camera);
-            Some(Ok(Self { place: pass.place(), camera, body }))
+            Some(Ok(Self { entity, place: pass.place(), camera, body }))
         };
         passes.into_iter().filter_map(ready).collect()
     }

@@ -27,7 +27,6 @@ pub struct Materials {
     store: Store<MaterialData, State>,
     pub versions: Versions<GpuMaterial>,
     anisotropy: u16,
-    pub pending: usize,
     /// The versions that were edited in place in a way that their shadows may show, until objects take note.
     pub reshaped: Vec<u32>,
     /// Whether the shape of some shadow follows what a camera draws.
@@ -80,6 +79,10 @@ impl Materials {
         self.versions.get(version)
     }
 
+    pub fn pending(&self) -> usize {
+        self.store.entries().filter(|entry| entry.state.next.is_some()).count()
+    }
+
     pub fn bytes(&self) -> u64 {
         self.versions.all().flat_map(|material| &material.buffers).map(|(buffer, _)| buffer.size()).sum()
     }
@@ -110,11 +113,14 @@ impl Materials {
         customs: &CustomShaders,
         warnings: &mut Warnings,
         is_used: impl Fn(usize) -> bool,
+        may_wait: bool,
     ) -> Result<(), ShaderError> {
         for version in self.store.sweep().into_iter().filter_map(|state| state.current) {
             self.versions.retire(version);
         }
-        for (_, entry) in self.store.entries_mut() {
+        // Later edits wait for one whose images are on their way, so that a material that keeps changing still arrives.
+        let is_free = |state: &State| may_wait || state.next.is_none();
+        for (_, entry) in self.store.entries_mut().filter(|(_, entry)| is_free(&entry.state)) {
             let Some(data) = entry.watch.changed() else { continue };
             match data.custom.as_ref().map(|custom| customs.get(custom, Role::Material)).transpose() {
                 Ok(custom) => {
@@ -150,14 +156,13 @@ impl Materials {
 
     /// Binds the edited materials whose images have arrived.
     pub fn bind(&mut self, gpu: &Gpu, uploads: &Uploads, images: &mut Images, pipelines: &mut Pipelines) {
-        (self.pending, self.outlines_follow_cameras) = (0, false);
+        self.outlines_follow_cameras = false;
         for (_, entry) in self.store.entries_mut().filter(|(_, entry)| entry.state.next.is_some()) {
             let State { current, next } = &mut entry.state;
             let can_bind = current.is_some() || uploads.has_room();
             let Some(edit) =
                 next.take_if(|edit| can_bind && edit.slots.iter().all(|(slot, _)| images.has_arrived(*slot)))
             else {
-                self.pending += 1;
                 continue;
             };
             let Edit { data, mut key, slots } = *edit;

@@ -19,8 +19,8 @@ use crate::{
 /// Packing a vertex or a triangle lasts about as long as sending this many bytes.
 const PACKING_COST: usize = 96;
 
-/// A frame that must not wait packs only meshes of fewer vertices and triangles itself. Those can then change at
-/// every frame, and never lag.
+/// A frame that must not wait packs only meshes of fewer vertices and triangles itself. Their edits are outside
+/// the budget, so that they can change at every frame and never lag.
 const SMALL: usize = 1 << 14;
 
 #[derive(Default)]
@@ -85,12 +85,16 @@ impl Meshes {
         }
         self.free_unused();
         self.pending = 0;
+        let unbudgeted = Uploads::new(true);
         for (_, entry) in self.store.entries_mut() {
             let State { current, next } = &mut entry.state;
             // A loop, as an edit may have waited for the one before it.
             while let Some(step) =
                 next.take().map(|next| *next).or_else(|| entry.watch.changed().map(Next::Waiting))
             {
+                let is_small_edit =
+                    current.is_some() && matches!(&step, Next::Waiting(data) if size(data) < SMALL);
+                let uploads = if is_small_edit && !uploads.may_wait() { &unbudgeted } else { uploads };
                 match advance(gpu, uploads, &mut self.buffers, warnings, step)? {
                     Ok(mesh) => {
                         self.widest = self.widest.max(mesh.width_in_pixels());
@@ -106,6 +110,7 @@ impl Meshes {
                 }
             }
         }
+        uploads.count(unbudgeted.bytes());
         Ok(())
     }
 
@@ -161,13 +166,17 @@ fn advance(
     }
 }
 
+fn size(data: &MeshData) -> usize {
+    data.positions.len() * (1 + data.morph_targets.len()) + data.indices.len() / 3
+}
+
 fn start_packing(
     gpu: &Gpu,
     uploads: &Uploads,
     data: Arc<MeshData>,
 ) -> Task<Result<PackedMesh, (String, String)>> {
     let limits = BufferLimits { any: gpu.device().limits().max_buffer_size, storage: gpu.buffer_limit().0 };
-    let size = data.positions.len() * (1 + data.morph_targets.len()) + data.indices.len() / 3;
+    let size = size(&data);
     let pack = move || match data.validate() {
         Ok(()) => Ok(PackedMesh::new(data, limits)),
         Err(error) => Err((data.name.clone(), error.to_string())),

@@ -6,7 +6,7 @@ use durer_scene::{
 };
 use hecs::{Entity, World};
 
-use super::{Materials, Meshes, Object, ObjectTable, Poses};
+use super::{GpuMaterial, Materials, Meshes, Object, ObjectTable, Poses};
 use crate::{
     frustum::Frustum,
     pipelines::{DrawKind, ObjectKey},
@@ -87,6 +87,13 @@ impl Objects {
         (0..self.slots.len() as u32).any(|slot| self.models.get(slot).is_some_and(|model| model.ids[1] == id))
     }
 
+    /// The materials that objects have or are about to get, some more than once.
+    pub fn materials<'a>(&'a self, materials: &'a Materials) -> impl Iterator<Item = &'a GpuMaterial> {
+        let outdated = self.touched.iter().filter(|&&slot| self.slots[slot as usize].is_outdated);
+        let next = outdated.filter_map(|&slot| materials.current(self.models.get(slot)?.ids[1]));
+        materials.versions.in_use().chain(next.map(|version| materials.get(version)))
+    }
+
     /// Finds the models that were added, removed, edited or moved.
     pub fn compare(
         &mut self,
@@ -142,7 +149,7 @@ impl Objects {
     }
 
     /// Finds the objects whose mesh or material was edited.
-    fn find_edited(&mut self, meshes: &Meshes, materials: &mut Materials) {
+    pub fn find_edited(&mut self, meshes: &Meshes, materials: &mut Materials) {
         let mut reshaped = std::mem::take(&mut materials.reshaped);
         if reshaped.is_empty()
             && !meshes.versions.has_retired_users()
@@ -166,7 +173,6 @@ impl Objects {
 
     /// Works out the matrices and bounds of the touched objects. One that is not ready stays touched.
     pub fn place(&mut self, resources: &mut Resources) {
-        self.find_edited(resources.meshes, resources.materials);
         if self.touched.is_empty() {
             return;
         }
@@ -240,18 +246,27 @@ impl Objects {
         let (mesh, material) = (meshes.get(object.mesh), materials.get(object.material));
         poses.want(world, hierarchy, index, model.entity, mesh);
         let (own, pose) = (hierarchy.world_from_entity(model.entity), poses.get(index, mesh));
-        let placement =
+        let mut placement =
             object.place((mesh, material), own.unwrap_or(&glam::Affine3A::IDENTITY), None, pose, model.tint);
         object.layers = hierarchy.layers(model.entity);
-        if slot.object != Some(object) && !mesh.parts.is_empty() && !admit(&object.kind(mesh, material, pose))
-        {
-            return false;
+        let is_admitted =
+            slot.object == Some(object) || mesh.parts.is_empty() || admit(&object.kind(mesh, material, pose));
+        match &mut slot.object {
+            _ if is_admitted => slot.object = Some(object),
+            // It keeps the shape that its pipelines were made for, but still moves and hides.
+            Some(old) if (old.mesh, old.material) == (object.mesh, object.material) => {
+                let mut kept = *self.transforms.table.get(index as usize);
+                kept.rows.iter_mut().zip(placement.uniform.rows).for_each(|(row, new)| row.w = new.w);
+                placement.bounds =
+                    placement.bounds.union(mesh.bounds.at_rest().transformed(&kept.world_from_mesh()));
+                (placement.uniform, old.layers) = (kept, object.layers);
+            }
+            _ => return false,
         }
-        slot.object = Some(object);
         let is_culled_here = own.is_some() && hierarchy.is_visible(model.entity) && !slot.is_view_dependent;
         self.bounds[index as usize] = if is_culled_here { placement.bounds } else { Bounds::EMPTY };
         self.transforms.table.set(index as usize, placement.uniform);
-        true
+        is_admitted
     }
 
     /// Adds the slots of the objects in these layers that may be inside, in order.

@@ -82,12 +82,13 @@ impl GpuScene {
             meshes.upload_edges(gpu, uploads)?;
         }
 
+        uploads.keep_share();
         if customs.refresh(warnings) {
             materials.outdate_custom();
         }
         let is_used = |id| objects.uses_material(id);
-        materials.find_edits(images, customs, warnings, is_used)?;
-        let mut passes = ReadyPass::gather(world, hierarchy, images, customs, wanted.hidden)?;
+        materials.find_edits(images, customs, warnings, is_used, wanted.may_wait)?;
+        let passes = ReadyPass::gather(world, hierarchy, images, customs, wanted.hidden)?;
         customs.warn(warnings);
         let mut environments = world.query::<&Environment>();
         let hidden: Vec<_> = environments.iter().filter(|_| wanted.hidden).collect();
@@ -98,10 +99,21 @@ impl GpuScene {
         images.keep_targets(gpu, wanted.render_targets.into_iter())?;
         images.sync(gpu, uploads, warnings)?;
         if materials.outdate_bindings(&images.take_changed(), wanted.anisotropy) {
-            materials.find_edits(images, customs, warnings, is_used)?;
+            materials.find_edits(images, customs, warnings, is_used, wanted.may_wait)?;
         }
+        uploads.keep_share();
         materials.bind(gpu, uploads, images, pipelines);
-        passes.retain_mut(|pass| pass.bind(gpu, images));
+        if !wanted.may_wait {
+            // An edit that waited for the one before it has yet to start.
+            materials.find_edits(images, customs, warnings, is_used, false)?;
+        }
+        objects.find_edited(meshes, materials);
+        // An effect stays as it was until its new textures have arrived.
+        let last = |entity| self.passes.iter().find(|old| old.entity == entity).cloned();
+        let passes = passes
+            .into_iter()
+            .filter_map(|mut pass| if pass.bind(gpu, images) { Some(pass) } else { last(pass.entity) })
+            .collect();
         (self.passes, self.has_custom_passes) =
             (passes, world.query::<&CustomPass>().iter().next().is_some());
         // The last sky stays until a new panorama has arrived.
@@ -139,7 +151,7 @@ impl GpuScene {
     }
 
     pub fn pending_uploads(&self) -> usize {
-        self.meshes.pending + self.images.pending + self.materials.pending
+        self.meshes.pending + self.images.pending + self.materials.pending()
     }
 
     pub fn bytes(&self) -> u64 {

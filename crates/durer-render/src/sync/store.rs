@@ -130,6 +130,11 @@ impl<G> Versions<G> {
         self.slots.iter().flatten().map(|version| &version.value)
     }
 
+    /// Those that some object draws with.
+    pub fn in_use(&self) -> impl Iterator<Item = &G> {
+        self.slots.iter().flatten().filter(|version| version.users > 0).map(|version| &version.value)
+    }
+
     pub fn all_mut(&mut self) -> impl Iterator<Item = &mut G> {
         self.slots.iter_mut().flatten().map(|version| &mut version.value)
     }

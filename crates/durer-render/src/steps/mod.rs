@@ -1,8 +1,8 @@
 //! One frame, as its three steps: sync, prepare and record.
 
-use std::cell::Cell;
+mod views;
 
-use durer_graph::{Diagram, Graph};
+use durer_graph::Diagram;
 use durer_scene::{
     Camera, ViewMode,
     internal::{PlacedCamera, drawing_cameras},
@@ -12,11 +12,10 @@ use hecs::{Entity, World};
 
 use crate::{
     Gpu, Output, RenderError, RenderSettings, RenderStats,
-    prepare::{Contents, Eye, ShadowMaps, Skies, View, ViewId, ViewState},
+    prepare::{Eye, ShadowMaps, Skies, View, ViewId, ViewState},
     readiness::Readiness,
-    record::{self, Counts, Frame, Role, StandIns},
     stats::{PassTimes, Stopwatch},
-    sync::{Body, GpuScene, Wanted},
+    sync::{GpuScene, Wanted},
 };
 
 /// All that lasts from one frame to the next on one device.
@@ -60,6 +59,7 @@ impl State {
         self.scene.propagate(world);
         watch.lap("propagation");
         self.scene.compare(world);
+        self.begin_frame(settings, may_wait)?;
         let synced = gpu.guarded(|| self.sync(world, output, settings, may_wait));
         let views = synced.inspect_err(|error| self.recover(error, error.is_from_device()))?;
         watch.lap("upload");
@@ -68,14 +68,18 @@ impl State {
         let mut report = drawn.inspect_err(|error| {
             self.scene.invalidate();
             self.skies.invalidate();
-            // A command that the device refused, such as a custom pass's, leaves the scene's resources as they were.
-            self.recover(error, error.is_from_device() && !matches!(error, RenderError::Device { .. }));
+            self.recover(error, error.is_fatal());
         })?;
-        self.readiness.end_frame(views);
+        self.readiness.end_frame();
         self.skies.end_frame();
         self.count(&mut report.stats);
         report.stats.stage_times = watch.laps;
         Ok(report)
+    }
+
+    fn begin_frame(&mut self, settings: &RenderSettings, may_wait: bool) -> Result<(), RenderError> {
+        let begun = self.gpu.guarded(|| self.readiness.begin_frame(settings, may_wait));
+        begun.inspect_err(|error| self.recover(error, error.is_fatal()))
     }
 
     /// Brings the GPU's scene up to date, and returns the views that can be drawn.
@@ -96,6 +100,7 @@ impl State {
         }
         let views = if may_wait { wanted.clone() } else { readiness.drawable(world, scene, &wanted, output) };
         scene.place(world, &mut |kind| readiness.admit(kind, &wanted, &views, may_wait));
+        readiness.set_views(world, &views);
         Ok(views)
     }
 
@@ -112,7 +117,6 @@ impl State {
         let cameras =
             drawing_cameras(world, output.size()).into_iter().map(|camera| Eye::of(camera, output.size()));
         let eyes = cameras.collect::<Result<Vec<_>, _>>()?.concat();
-        readiness.begin_frame(settings, may_wait)?;
         let wanted = Wanted {
             may_wait,
             hidden,
@@ -121,138 +125,8 @@ impl State {
             render_targets: eyes.iter().filter_map(|eye| eye.camera.target.as_ref()).collect(),
         };
         scene.upload(gpu, world, &mut readiness.pipelines, wanted)?;
-        let contents = Contents::of(&readiness.pipelines);
+        let contents = readiness.contents(world, scene);
         Ok(eyes.into_iter().map(|eye| View::new(gpu, scene, contents, settings, eye)).collect())
-    }
-
-    /// Prepares and records the views. They make one batch, unless their shadow maps would not fit.
-    fn draw_views(
-        &mut self,
-        world: &World,
-        views: &[View],
-        output: Output,
-        settings: &RenderSettings,
-        watch: &mut Stopwatch,
-    ) -> Result<Report, RenderError> {
-        let GpuScene { objects, uploads, .. } = &mut self.scene;
-        objects.transforms.upload(&self.gpu, uploads, &self.readiness.pipelines.layouts)?;
-        if views.is_empty() && objects.transforms.table.patches().is_some() {
-            objects.transforms.table.invalidate();
-        }
-        self.views.retain(|id, _| views.iter().any(|view| view.id == *id));
-        if !settings.time_passes {
-            self.pass_times = PassTimes::default();
-        }
-        watch.lap("upload");
-
-        let (mut report, mut first) = (Report::default(), 0);
-        loop {
-            let mut encoder = self.gpu.device().create_command_encoder(&Default::default());
-            let end = first + self.prepare(&views[first..], settings, &mut encoder, &mut report.stats)?;
-            watch.lap("culling");
-            if first == 0 && views.last().is_none_or(|view| view.camera.target.is_some()) {
-                let cache = &mut self.readiness.passes.cache;
-                report.stats.passes = record::blank(output)
-                    .execute(self.gpu.device(), self.gpu.queue(), &mut encoder, cache)?
-                    .passes;
-            }
-            for index in first..end {
-                let role = if index == first { Role::First { scatters: index == 0 } } else { Role::Later };
-                self.record(
-                    world,
-                    &views[..=index],
-                    (output, role),
-                    index + 1 == views.len(),
-                    &mut encoder,
-                    &mut report,
-                )?;
-            }
-            self.gpu.queue().submit([encoder.finish()]);
-            self.shadow_maps.end_batch(&self.readiness.pipelines);
-            watch.lap("recording");
-            first = end;
-            if first == views.len() {
-                return Ok(report);
-            }
-        }
-    }
-
-    /// Prepares as many of `views` as fit in a batch, and returns their number.
-    fn prepare(
-        &mut self,
-        views: &[View],
-        settings: &RenderSettings,
-        encoder: &mut wgpu::CommandEncoder,
-        stats: &mut RenderStats,
-    ) -> Result<usize, RenderError> {
-        let Self { gpu, scene, readiness: Readiness { pipelines, .. }, shadow_maps, skies, .. } = self;
-        let (side, mut count) = (settings.shadows.resolution, 0);
-        while count < views.len() && (count == 0 || !shadow_maps.is_full(side)) {
-            let state = self.views.entry(views[count].id).or_default();
-            state.prepare(gpu, scene, &views[count], pipelines, (shadow_maps, skies))?;
-            stats.culled += scene.objects.models.count() - state.lists.visible.len();
-            count += 1;
-        }
-        shadow_maps.resolve(gpu, scene, pipelines, side)?;
-        stats.shadow_maps_drawn += shadow_maps.stale().count();
-
-        let seen = views[..count].iter().flat_map(|view| self.views[&view.id].lists.all());
-        let drawn = seen.chain(shadow_maps.stale().flat_map(|map| map.lists()));
-        scene.poses.plan(gpu, &scene.uploads, encoder, &scene.meshes, drawn.flat_map(|list| list.posed()))?;
-        if scene.uploads.may_wait() {
-            pipelines.collect(true)?;
-        }
-        Ok(count)
-    }
-
-    /// Records the last of `views`.
-    fn record(
-        &mut self,
-        world: &World,
-        views: &[View],
-        (picture, role): (Output, Role),
-        ends_frame: bool,
-        encoder: &mut wgpu::CommandEncoder,
-        report: &mut Report,
-    ) -> Result<(), RenderError> {
-        let Self {
-            gpu, scene, readiness: Readiness { pipelines, passes, stand_ins, .. }, shadow_maps, ..
-        } = self;
-        let Some((view, earlier)) = views.split_last() else { return Ok(()) };
-        let (state, counts) = (&self.views[&view.id], &Cell::new(Counts::default()));
-        let (stand_ins, clears_output) =
-            (stand_ins.get_or_init(|| StandIns::new(gpu)), view.is_first_among(earlier));
-        let mut graph = Graph::new();
-        let frame = Frame {
-            gpu,
-            world,
-            scene,
-            pipelines,
-            shadow_maps,
-            stand_ins,
-            view,
-            state,
-            picture,
-            clears_output,
-            role,
-            counts,
-        };
-        record::declare(&mut graph, frame)?;
-        if view.settings.time_passes {
-            self.pass_times.listen(&mut graph, ends_frame);
-        }
-        let done = graph.execute(gpu.device(), gpu.queue(), encoder, &mut passes.cache)?;
-        // A program's own pass may write the same buffer again for the next view.
-        if !ends_frame && view.passes.iter().any(|pass| matches!(pass.body, Body::Declared(_))) {
-            let next = gpu.device().create_command_encoder(&Default::default());
-            gpu.queue().submit([std::mem::replace(encoder, next).finish()]);
-        }
-        report.stats.draws += counts.get().draws;
-        report.stats.triangles += counts.get().triangles;
-        report.stats.uploaded_bytes += done.uploaded_bytes;
-        report.stats.passes.extend(done.passes);
-        report.diagrams.push(done.diagram);
-        Ok(())
     }
 
     /// Uploads all that a world holds, and builds every pipeline that any of its cameras may need.
@@ -265,10 +139,16 @@ impl State {
         self.scene.propagate(world);
         self.scene.compare(world);
         self.shadow_maps.invalidate();
+        self.begin_frame(settings, true)?;
         let warmed = self.gpu.clone().guarded(|| {
             let mut views = self.upload(world, output, settings, true, true)?;
             let Self { gpu, scene, readiness, .. } = self;
             scene.place(world, &mut |kind| readiness.admit(kind, &[], &[], true));
+            let mut shown = views.clone();
+            shown
+                .iter_mut()
+                .for_each(|view| view.passes.retain(|pass| scene.hierarchy.is_visible(pass.entity)));
+            readiness.set_views(world, &shown);
             views.extend(inactive_views(gpu, world, scene, readiness, settings, output));
             readiness.warm_up(world, scene, &views, output)
         });
@@ -287,6 +167,8 @@ impl State {
             (self.views, self.shadow_maps) = Default::default();
             self.readiness.forget_passes();
         }
+        // wgpu holds the frame's writes until something is submitted.
+        _ = self.gpu.guarded(|| Ok(self.gpu.queue().submit([])));
         // The next frame's uniforms count from the first again.
         self.readiness.passes.cache.abandon_frame();
     }
@@ -321,7 +203,7 @@ fn inactive_views(
     settings: &RenderSettings,
     output: Output,
 ) -> Vec<View> {
-    let (mut cameras, contents) = (world.query::<(Entity, &Camera)>(), Contents::of(&readiness.pipelines));
+    let (mut cameras, contents) = (world.query::<(Entity, &Camera)>(), readiness.contents(world, scene));
     let inactive = cameras
         .iter()
         .filter(|(_, camera)| !camera.active)
