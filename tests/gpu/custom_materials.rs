@@ -105,6 +105,20 @@ fn a_changed_surface_is_lit_like_a_material_with_those_values() {
 }
 
 #[test]
+fn a_surface_s_position_and_uv_have_even_derivatives_across_multisampled_edges() {
+    let mut stage = Stage::new();
+    stage.renderer.settings.msaa = 4;
+    let steps =
+        surface("s.color = vec4f(length(dpdx(s.position)) * 16.0, length(dpdy(s.uv)) * 96.0, 0.0, 1.0);");
+    stage.add(
+        Transform::IDENTITY.with_rotation(Quat::from_rotation_z(0.3)),
+        card(3.0),
+        unlit(Color::WHITE).with_custom(custom(&steps)),
+    );
+    assert_follows(&stage.radiance(), 0.01, |_| Some(vec3(1.0, 1.0, 0.0)));
+}
+
+#[test]
 fn replaced_lighting_gets_each_light_with_its_shadow() {
     let wgsl = "fn light_surface(surface: CustomSurface, light: CustomLight) -> vec3f {
         return vec3f(light.illuminance.r, light.direction.z, light.shadow);

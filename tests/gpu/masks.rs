@@ -83,13 +83,16 @@ fn multisampling_leaves_no_seam_between_a_floor_s_triangles() {
         unlit(Color::WHITE).with_map(Map::Color, tiles),
     );
     stage.look(vec3(0.0, 3.0, 3.0), Vec3::ZERO, 0.6);
-    let single = stage.radiance();
-    stage.renderer.settings.msaa = 4;
-    let worst = stage
-        .radiance()
-        .colors()
-        .zip(single.colors())
-        .map(|(a, b)| a.rgb().distance(b.rgb()))
-        .fold(0.0, f32::max);
-    assert!(worst < 0.005, "{worst}");
+    for anisotropy in [1, 8] {
+        (stage.renderer.settings.msaa, stage.renderer.settings.anisotropy) = (1, Some(anisotropy));
+        let single = stage.radiance();
+        stage.renderer.settings.msaa = 4;
+        let worst = stage
+            .radiance()
+            .colors()
+            .zip(single.colors())
+            .map(|(a, b)| a.rgb().distance(b.rgb()))
+            .fold(0.0, f32::max);
+        assert!(worst < 0.005, "{worst} with {anisotropy} taps");
+    }
 }

@@ -37,6 +37,8 @@ struct Material {
     iridescence_thickness: vec2f,
     iridescence: f32,
     iridescence_ior: f32,
+    // 1 where the driver's anisotropic filter cannot take centroid UVs.
+    needs_center_uvs: vec4f,
     // For each mip level of the colour map and the next: the cutoff, and the range that it is dithered over.
     alpha_cutoffs: array<vec4f, 15>,
     // Two rows for each map.
@@ -53,7 +55,7 @@ struct Uvs {
 
 fn uvs_of(in: Fragment) -> Uvs {
 #if MULTISAMPLED
-    return Uvs(uv_sets(in), in.center_uvs);
+    return Uvs(select(uv_sets(in), in.center_uvs, material.needs_center_uvs > vec4f(0.0)), in.center_uvs);
 #else
     return Uvs(uv_sets(in), uv_sets(in));
 #endif

@@ -5,6 +5,8 @@
 
 struct Surface {
     position: vec3f,
+    // The point at the pixel's centre, which may lie outside the triangle.
+    center: vec3f,
     pixel: vec2f,
     // Along the line of sight.
     depth: f32,
@@ -56,6 +58,7 @@ fn surface_at(in: Fragment, is_front: bool) -> Surface {
     let center = mat2x3f(in.world, vec3f(0.0));
 #endif
 #endif
+    surface.center = center[0];
     surface.position_steps = mat2x3f(dpdx(center[0]), dpdy(center[0]));
 #if NORMALS && !FLAT
     let normal = safe_normalize(in.normal);
@@ -87,8 +90,9 @@ fn face_normal(surface: Surface) -> vec3f {
 }
 
 #if CUSTOM
+// With the values at the pixel's centre, since a program may take their derivatives.
 fn for_custom(s: Surface) -> CustomSurface {
-    return CustomSurface(s.position + view_uniform.origin, s.pixel, s.view, s.uvs.at.xy, s.normal, s.color, s.emissive, s.metallic, s.roughness);
+    return CustomSurface(s.center + view_uniform.origin, s.pixel, s.view, s.uvs.center.xy, s.normal, s.color, s.emissive, s.metallic, s.roughness);
 }
 #endif
 

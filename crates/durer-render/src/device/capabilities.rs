@@ -40,6 +40,12 @@ impl Gpu {
         !self.is_gl()
     }
 
+    /// Whether anisotropic filtering follows a shader's gradients. Mesa's software driver takes its own from the
+    /// coordinates, and shows speckles where those jump, as centroid ones do.
+    pub(crate) fn filters_by_given_gradients(&self) -> bool {
+        !self.is_software()
+    }
+
     /// GL has one context, and wgpu panics when a thread has waited a few seconds for it.
     pub(crate) fn compiles_in_parallel(&self) -> bool {
         !self.is_gl()

@@ -38,6 +38,7 @@ uniform_struct! {
         iridescence_thickness: [f32; 2],
         iridescence: f32,
         iridescence_ior: f32,
+        needs_center_uvs: [f32; 4],
         alpha_cutoffs: [[f32; 4]; LEVELS - 1],
         image_from_uv: [[[f32; 4]; 2]; MAPS.len()],
     }
@@ -45,7 +46,12 @@ uniform_struct! {
 
 impl MaterialUniform {
     /// `alpha_histograms` and `max_taps` are those of the colour map and its sampler.
-    pub fn new(m: &MaterialData, alpha_histograms: &[[u32; 256]], max_taps: u16) -> Self {
+    pub fn new(
+        m: &MaterialData,
+        alpha_histograms: &[[u32; 256]],
+        max_taps: u16,
+        needs_center_uvs: bool,
+    ) -> Self {
         let c = MaterialConstants::of(m);
         Self {
             color: m.color,
@@ -77,6 +83,7 @@ impl MaterialUniform {
             iridescence_thickness: m.iridescence_thickness,
             iridescence: c.iridescence,
             iridescence_ior: c.iridescence_ior,
+            needs_center_uvs: [needs_center_uvs.into(); 4],
             alpha_cutoffs: alpha_cutoffs(m.alpha_cutoff, m.color.a, alpha_histograms),
             image_from_uv: MAPS.map(|(map, ..)| {
                 let matrix = m.maps.get(&map).map(|texture| texture.image_from_uv()).unwrap_or_default();

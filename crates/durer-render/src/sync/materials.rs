@@ -167,7 +167,7 @@ impl Materials {
             };
             let Edit { data, mut key, slots } = *edit;
             let bound = material_images::without_damaged(&mut key, &slots, images);
-            let contents = contents(&data, &key, &bound, images, self.anisotropy);
+            let contents = contents(gpu, &data, &key, &bound, images, self.anisotropy);
             let kind = pipelines.material_kind(key);
             let reach = data.custom.as_ref().map(|custom| custom.reach).filter(|&reach| reach > 0.0);
             let reach = reach.map_or(0.0, |reach| reach.min(1e12));
@@ -236,6 +236,7 @@ impl Materials {
 
 /// The bytes of a material's uniform, and of its custom shader's if there are any.
 fn contents(
+    gpu: &Gpu,
     data: &MaterialData,
     key: &MaterialKey,
     bound: &[(u32, Sampler)],
@@ -248,8 +249,14 @@ fn contents(
     let histograms = mipmapped
         .filter(|_| key.alpha_mode == AlphaMode::Mask)
         .map_or(&[][..], |image| &image.alpha_histograms);
-    let uniform =
-        MaterialUniform::new(data, histograms, color.map_or(1, |(_, sampler)| taps(sampler, anisotropy)));
+    let needs_center_uvs =
+        bound.iter().any(|&(_, sampler)| taps(sampler, anisotropy) > 1) && !gpu.filters_by_given_gradients();
+    let uniform = MaterialUniform::new(
+        data,
+        histograms,
+        color.map_or(1, |(_, sampler)| taps(sampler, anisotropy)),
+        needs_center_uvs,
+    );
     let custom = data.custom.as_ref().filter(|_| key.has_uniforms).map(uniform_rows);
     let custom = custom.map(|rows| bytemuck::cast_slice(&rows).to_vec());
     [bytemuck::bytes_of(&uniform).to_vec()].into_iter().chain(custom).collect()
