@@ -112,7 +112,7 @@ fn a_new_model_is_left_out_until_it_is_whole_and_its_upload_is_spread_over_frame
     };
     assert!(last == stage.picture_by_new_renderer() && at(&last, 0.0, 0.0) == Vec3::Y);
     assert!(
-        uploads.iter().sum::<u64>() > 20 << 20 && uploads.iter().all(|&bytes| bytes < 5 << 20),
+        uploads.iter().sum::<u64>() > 20 << 20 && uploads.iter().all(|&bytes| bytes < 3 << 20),
         "{uploads:?}"
     );
 }

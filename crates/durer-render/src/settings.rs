@@ -47,6 +47,8 @@ pub struct RenderSettings {
     /// wait.
     #[doc(alias = "async", alias = "stall", alias = "stutter")]
     pub never_wait: bool,
+    /// About how many bytes of new meshes and images such a frame uploads. The default of 2 MiB takes a millisecond or two.
+    pub upload_budget: usize,
     /// A folder in which the driver's compiled pipelines are kept between runs, on Vulkan. The other back ends'
     /// drivers keep their own. The driver trusts what it finds there, so it must be the program's or its user's own.
     pub pipeline_cache: Option<PathBuf>,
@@ -66,6 +68,7 @@ impl Default for RenderSettings {
             time_passes: false,
             shadows: ShadowSettings::default(),
             never_wait: false,
+            upload_budget: 2 << 20,
             pipeline_cache: None,
         }
     }

@@ -7,9 +7,6 @@ use bytemuck::Pod;
 use super::Gpu;
 use crate::RenderError;
 
-/// The bytes of meshes and images that a frame sends if it must not wait. Copying them takes a millisecond or two.
-const BUDGET: usize = 4 << 20;
-
 /// wgpu holds a copy of each write until it has run. Submitting after this many bytes keeps a large scene from
 /// being in memory twice.
 const FLUSH_BYTES: usize = 8 << 20;
@@ -20,7 +17,8 @@ const WRITE_OVERHEAD: usize = 16 << 10;
 /// One frame's writes.
 #[derive(Default)]
 pub struct Uploads {
-    has_budget: bool,
+    /// In bytes. The default has none, and is for a frame that may wait.
+    budget: Option<usize>,
     /// Of the budget.
     spent: Cell<usize>,
     bytes: Cell<usize>,
@@ -108,13 +106,13 @@ impl Transfer {
 }
 
 impl Uploads {
-    pub fn new(may_wait: bool) -> Self {
-        Self { has_budget: !may_wait, ..Self::default() }
+    pub fn new(budget: Option<usize>) -> Self {
+        Self { budget, ..Self::default() }
     }
 
     /// Whether this frame finishes all that it starts.
     pub fn may_wait(&self) -> bool {
-        !self.has_budget
+        self.budget.is_none()
     }
 
     /// Whether any of the budget is left.
@@ -123,12 +121,12 @@ impl Uploads {
     }
 
     fn room(&self) -> usize {
-        if self.has_budget { BUDGET.saturating_sub(self.spent.get()) } else { FLUSH_BYTES }
+        self.budget.map_or(FLUSH_BYTES, |budget| budget.saturating_sub(self.spent.get()).min(FLUSH_BYTES))
     }
 
     /// Leaves some of the budget for the next kind of work, however much the last has taken.
     pub fn keep_share(&self) {
-        self.spent.set(self.spent.get().min(BUDGET - BUDGET / 8));
+        self.spent.set(self.spent.get().min(self.budget.map_or(0, |budget| budget / 8 * 7)));
     }
 
     /// Takes from the budget, for work that lasts as long as sending `bytes`.

@@ -56,7 +56,7 @@ impl SortedIndices {
         let Orders { orders, next, is_used } = self.meshes.entry(mesh.serial).or_default();
         *is_used = true;
         let is_quick = uploads.may_wait() || mesh.data.indices.len() < SMALL;
-        let unbudgeted = Uploads::new(true);
+        let unbudgeted = Uploads::default();
         loop {
             *next = match next.take() {
                 None if orders.iter().any(|order| order.direction == wanted) => break,

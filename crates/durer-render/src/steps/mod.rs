@@ -119,6 +119,7 @@ impl State {
         let eyes = cameras.collect::<Result<Vec<_>, _>>()?.concat();
         let wanted = Wanted {
             may_wait,
+            upload_budget: settings.upload_budget.max(1),
             hidden,
             anisotropy: settings.anisotropy.unwrap_or_else(|| if gpu.is_software() { 1 } else { 8 }),
             wireframes: eyes.iter().any(|eye| eye.camera.view == ViewMode::Wireframe),

@@ -85,7 +85,7 @@ impl Meshes {
         }
         self.free_unused();
         self.pending = 0;
-        let unbudgeted = Uploads::new(true);
+        let unbudgeted = Uploads::default();
         for (_, entry) in self.store.entries_mut() {
             let State { current, next } = &mut entry.state;
             // A loop, as an edit may have waited for the one before it.
@@ -127,7 +127,7 @@ impl Meshes {
                 self.pending += 1;
                 continue;
             }
-            let (mut transfers, at_once) = (Vec::new(), Uploads::new(true));
+            let (mut transfers, at_once) = (Vec::new(), Uploads::default());
             part.edges = Some(self.buffers.allocate_edges(gpu, &part.data, &mut transfers));
             at_once.send(gpu, &mut transfers)?;
             uploads.count(at_once.bytes());

@@ -46,6 +46,7 @@ pub struct GpuScene {
 /// What a frame needs beside the world.
 pub struct Wanted<'a> {
     pub may_wait: bool,
+    pub upload_budget: usize,
     /// Whether hidden panoramas and custom passes are got ready too.
     pub hidden: bool,
     pub anisotropy: u16,
@@ -73,7 +74,7 @@ impl GpuScene {
         pipelines: &mut Pipelines,
         wanted: Wanted,
     ) -> Result<(), RenderError> {
-        self.uploads = Uploads::new(wanted.may_wait);
+        self.uploads = Uploads::new((!wanted.may_wait).then_some(wanted.upload_budget));
         let Self { hierarchy, objects, meshes, materials, images, customs, uploads, warnings, .. } = self;
         (self.lights, self.light_kinds) = (lights::visible(world, hierarchy), LightKinds::of(world));
         view_dependent::want_levels(world, meshes);

@@ -132,6 +132,8 @@ impl App {
     fn request_scene_redraw(&self, frame: &mut Frame, changed: bool) {
         let mut settings = self.document.flags.quality.settings();
         (settings.time_passes, settings.never_wait) = (self.panels.wants_pass_times(), true);
+        // A viewer had better show a large file soon than keep its frame rate meanwhile.
+        settings.upload_budget = 32 << 20;
         if changed || frame.renderer().settings != settings {
             frame.renderer_mut().settings = settings;
             // The panels show what the renderer says of this frame in the next.
