@@ -10,8 +10,20 @@ use std::{
 /// the frame. `None` where no thread will start.
 static WORKERS: LazyLock<Option<rayon::ThreadPool>> = LazyLock::new(|| {
     let threads = rayon::current_num_threads().saturating_sub(1).max(1);
-    rayon::ThreadPoolBuilder::new().num_threads(threads).thread_name(|_| "durer worker".into()).build().ok()
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .thread_name(|_| "durer worker".into())
+        .start_handler(|_| yield_to_frames())
+        .build()
+        .ok()
 });
+
+/// Lowers this thread's priority, so that on a busy machine it is the one that waits for a core. Elsewhere than on
+/// Linux, the call would lower the whole process's.
+fn yield_to_frames() {
+    #[cfg(target_os = "linux")]
+    rustix::process::nice(10).ok();
+}
 
 /// A result that is on its way. Dropping it cancels the work, unless that has begun.
 pub struct Task<T>(Arc<Mutex<State<T>>>);
