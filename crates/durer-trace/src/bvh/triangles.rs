@@ -48,8 +48,8 @@ pub struct TriangleHit {
 type Corners<'a> = &'a dyn Fn(u32) -> [Vec3A; 3];
 
 impl TriangleBvh {
-    /// The most memory that building takes for each triangle.
-    pub const PEAK_BYTES: u64 = 120;
+    /// About the most memory that building takes for each triangle.
+    pub const PEAK_BYTES: u64 = 160;
 
     /// A tree over those of `count` triangles that are finite, on their way to any `later` corners.
     pub fn new(count: usize, corners: Corners, later: Option<Corners>) -> Self {
@@ -57,16 +57,15 @@ impl TriangleBvh {
             let (start, end) = (corners(triangle), later.map(|later| Aabb::of_triangle(later(triangle))));
             Primitive::new(Aabb::of_triangle(start).union(end.unwrap_or(Aabb::EMPTY)), triangle)
         });
-        let mut leaves = Vec::with_capacity(count / 6);
+        let mut groups = Vec::new();
         let bvh = Bvh::new(primitives.collect(), WIDTH, |group| {
-            let triangles = std::array::from_fn(|lane| group.get(lane).map_or(NO_TRIANGLE, Primitive::id));
-            leaves.push(Leaf::new(triangles, corners).0);
-            leaves.len() as u32 - 1
+            groups.push(std::array::from_fn(|lane| group.get(lane).map_or(NO_TRIANGLE, Primitive::id)));
+            groups.len() as u32 - 1
         });
-        leaves.shrink_to_fit();
-        let later =
-            later.iter().flat_map(|later| leaves.iter().map(|leaf| Leaf::new(leaf.triangles, later).0));
-        Self { bvh, later: later.collect(), leaves }
+        // Leaves are large, so they are made only now that their number is known and the primitives are freed.
+        let leaves =
+            |corners: Corners| Vec::from_iter(groups.iter().map(|&group| Leaf::new(group, corners).0));
+        Self { bvh, leaves: leaves(corners), later: later.map(leaves).unwrap_or_default() }
     }
 
     /// This tree around the same triangles with other corners, unless a new one would be much faster.
