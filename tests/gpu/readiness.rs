@@ -99,8 +99,15 @@ fn after_warming_up_no_turn_of_the_camera_and_nothing_that_is_revealed_builds_a_
 fn a_new_model_is_left_out_until_it_is_whole_and_its_upload_is_spread_over_frames() {
     let mut stage = never_waiting(Stage::with_wall(unlit(Color::BLUE)));
     let before = stage.picture();
-    let image = Picture::from_rgba([2048; 2], [0, 255, 0, 255].repeat(2048 * 2048)).unwrap();
-    stage.card(Vec3::Z, 1.0, unlit(Color::WHITE).with_map(Map::Color, Texture::new(image)));
+    let image = Picture::from_fn([2001, 2100], |x, y| {
+        if x.max(y) > 1500 { [x as u8, y as u8, 0, 255] } else { [0, 255, 0, 255] }
+    });
+    let dense = card(1.0).with(|mesh| mesh.indices.splice(..0, vec![0; 300_000]).for_each(drop));
+    stage.add(
+        Transform::from_translation(Vec3::Z),
+        dense,
+        unlit(Color::WHITE).with_map(Map::Color, Texture::new(image)),
+    );
     let (texture, mut uploads) = (stage.renderer.create_output([SIZE; 2]).unwrap(), Vec::new());
     let last = loop {
         let (picture, stats) = (frame(&mut stage, &texture), stage.renderer.stats());

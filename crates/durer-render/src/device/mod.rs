@@ -8,6 +8,7 @@ mod driver_cache;
 mod gpu;
 pub mod readback;
 mod shaders;
+mod staging;
 mod table;
 mod task;
 mod uniform_struct;

@@ -68,7 +68,10 @@ impl State {
         let mut report = drawn.inspect_err(|error| {
             self.scene.invalidate();
             self.skies.invalidate();
-            self.recover(error, error.is_fatal());
+            self.recover(
+                error,
+                error.is_fatal() || error.is_from_device() && self.scene.uploads.has_staged(),
+            );
         })?;
         self.readiness.end_frame();
         self.skies.end_frame();
@@ -169,7 +172,7 @@ impl State {
             self.readiness.forget_passes();
         }
         // wgpu holds the frame's writes until something is submitted.
-        _ = self.gpu.guarded(|| Ok(self.gpu.queue().submit([])));
+        _ = self.gpu.guarded(|| Ok(self.gpu.queue().submit(self.scene.uploads.finish())));
         // The next frame's uniforms count from the first again.
         self.readiness.passes.cache.abandon_frame();
     }

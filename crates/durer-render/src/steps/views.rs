@@ -58,7 +58,7 @@ impl State {
                     &mut report,
                 )?;
             }
-            self.gpu.queue().submit([encoder.finish()]);
+            self.gpu.queue().submit(self.scene.uploads.finish().into_iter().chain([encoder.finish()]));
             self.shadow_maps.end_batch(&self.readiness.pipelines);
             watch.lap("recording");
             first = end;

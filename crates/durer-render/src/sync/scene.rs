@@ -74,7 +74,8 @@ impl GpuScene {
         pipelines: &mut Pipelines,
         wanted: Wanted,
     ) -> Result<(), RenderError> {
-        self.uploads = Uploads::new((!wanted.may_wait).then_some(wanted.upload_budget));
+        self.uploads
+            .begin_frame((!wanted.may_wait).then_some(wanted.upload_budget), self.pending_uploads() > 0);
         let Self { hierarchy, objects, meshes, materials, images, customs, uploads, warnings, .. } = self;
         (self.lights, self.light_kinds) = (lights::visible(world, hierarchy), LightKinds::of(world));
         view_dependent::want_levels(world, meshes);
