@@ -28,7 +28,7 @@ macro_rules! sources {
 
 const INCLUDES: &[(&str, &str)] = sources! {
     "lib": "blinn_phong" "brdf" "color" "constants" "cube" "custom" "display" "fog" "frame" "fullscreen" "gouraud"
-    "iridescence" "lamp" "lighting"
+    "indirect" "iridescence" "lamp" "lighting"
     "mask" "material" "metallic_roughness" "shadow" "skies" "sprite" "surface"
     "table" "tone_curves" "transmission" "vertex" "view"
 };

@@ -27,6 +27,7 @@ mod extract;
 mod file;
 mod hierarchy;
 mod image;
+mod indirect;
 mod inherited;
 mod light;
 mod material;
@@ -58,6 +59,7 @@ pub use self::{
     environment::{Environment, Fog, Sky},
     file::{printable, read_regular_file, write_whole_file},
     image::{Image, ImageData, ImageError, ImageLimits, Picture, PixelFormat, PixelLayout},
+    indirect::IndirectLight,
     inherited::{Layers, Parent, Visible},
     light::{Light, LightKind},
     material::{AlphaMode, Cull, DepthTest, Material, MaterialData, Shading, Stencil},

@@ -1,6 +1,7 @@
 // L = emissive + ambient · ka + Σ E/π · (kd (n·l) + ks (n·h)^q)  (Blinn 1977)
 
 #include color
+#include indirect
 #include surface
 
 struct Response {
@@ -59,11 +60,11 @@ fn reflect_light(surface: Surface, response: Response, light: vec3f) -> vec3f {
 
 // Everything but the lights. Alpha is the share of what lies behind that the surface hides.
 fn radiance_without_lights(surface: Surface, response: Response) -> vec4f {
-    var indirect = response.ambient * ibl_radiance(surface.normal, 1.0);
+    var indirect = response.ambient * indirect_diffuse(surface, surface.normal);
 #if ENVIRONMENT
     // The GGX lobe of the same width, scaled to the highlight's integral.
     let roughness = sqrt(sqrt(2.0 / (response.shininess + 2.0)));
-    let mirrored = ibl_radiance(dominant_direction(surface.view, surface.normal, roughness), roughness) - frame.ambient;
+    let mirrored = indirect_specular(surface, dominant_direction(surface.view, surface.normal, roughness), roughness) - frame.ambient;
     indirect += mirrored * min(response.specular * 8.0 / (response.shininess + 8.0), vec3f(1.0));
 #endif
     return vec4f(surface.emissive + indirect * ambient_occlusion(surface), 1.0);

@@ -1,6 +1,7 @@
 // glTF's material (appendix B of its specification), and the layers that its extensions add.
 
 #include brdf
+#include indirect
 #include surface
 #if IRIDESCENCE
 #include iridescence
@@ -219,12 +220,12 @@ fn radiance_without_lights(surface: Surface, r: Response) -> vec4f {
     reflectance = mix(reflectance, r.film_reflectance, r.film);
 #endif
     let entering = admitted(r, specular_albedo(r.dielectric_f0, r.dielectric_f90, r.albedo));
-    let irradiance = ibl_radiance(surface.normal, 1.0);
-    let mirrored = ibl_radiance(dominant_direction(surface.view, anisotropic_bent_normal(surface, r), r.roughness), r.roughness);
+    let irradiance = indirect_diffuse(surface, surface.normal);
+    let mirrored = indirect_specular(surface, dominant_direction(surface.view, anisotropic_bent_normal(surface, r), r.roughness), r.roughness);
     var radiance = (reflectance * mirrored + r.diffuse * entering * irradiance) * occlusion;
     var revealed = 0.0;
 #if DIFFUSE_TRANSMISSION
-    radiance += r.scattered * entering * ibl_radiance(-surface.normal, 1.0) * occlusion;
+    radiance += r.scattered * entering * indirect_diffuse(surface, -surface.normal) * occlusion;
 #endif
 #if CLEAR_GLASS
     revealed = luminance(r.passed) * entering;
@@ -239,7 +240,7 @@ fn radiance_without_lights(surface: Surface, r: Response) -> vec4f {
 #endif
     radiance += surface.emissive;
 #if CLEARCOAT
-    let gloss = ibl_radiance(dominant_direction(surface.view, r.coat_normal, r.coat_roughness), r.coat_roughness);
+    let gloss = indirect_specular(surface, dominant_direction(surface.view, r.coat_normal, r.coat_roughness), r.coat_roughness);
     radiance = mix(radiance, gloss * occlusion, coat_albedo(surface, r));
 #endif
     return vec4f(radiance, 1.0 - revealed);
