@@ -18,6 +18,7 @@ mod graph;
 mod kept;
 mod layers;
 mod lights;
+mod many_lamps;
 mod masks;
 mod poses;
 mod precision;

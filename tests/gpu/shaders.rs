@@ -17,6 +17,7 @@ fn a_frame_with_everything_on_uses_every_pass() {
     );
     stage.world.insert(blended, (MorphWeights(vec![1.0]), Environment::studio())).unwrap();
     stage.light(Vec3::ONE, Light::sun(1.0));
+    (0..9).for_each(|_| _ = stage.light(Vec3::ONE, Light::point(1.0)));
     let settings = &mut stage.renderer.settings;
     (settings.msaa, settings.ssao, settings.fxaa, settings.order_independent) = (4, true, true, true);
     stage.set_camera(|camera| {

@@ -2,7 +2,11 @@ use std::path::PathBuf;
 
 use crate::RenderError;
 
-pub const MAX_SHADOWED_LAMPS: usize = 16;
+/// Under a shadow budget of up to this, each lamp has a whole map.
+pub const MAX_WHOLE_MAPS: usize = 16;
+
+/// Under a higher one, a view's lamps share the memory of this many.
+pub const LAMP_LAYERS: usize = 8;
 
 /// How the renderer trades time for quality. They can change between any two frames.
 ///
@@ -89,28 +93,27 @@ pub struct ShadowSettings {
     pub softness: f32,
     /// The side of each cascade, spot light's map or point light's six faces together. 2048 by default.
     pub resolution: u32,
-    /// How many lights cast at once, up to 16. The rest still shine. 8 by default.
+    /// How many lights cast at once. The rest still shine. The default of `usize::MAX` is all of them.
     ///
     /// Directional lights come first, at most four of them, and then the lights that are brightest
-    /// at the camera.
+    /// at the camera. With a budget of up to 16, each point or spot light has a map of the whole
+    /// `resolution`. With a higher one, those of a camera share the memory of eight such maps.
     pub budget: usize,
 }
 
 impl Default for ShadowSettings {
     fn default() -> Self {
-        Self { enabled: true, distance: None, softness: 0.0, resolution: 2048, budget: 8 }
+        Self { enabled: true, distance: None, softness: 0.0, resolution: 2048, budget: usize::MAX }
     }
 }
 
 impl RenderSettings {
     pub(crate) fn check(&self, max_side: u32) -> Result<(), RenderError> {
-        let ShadowSettings { distance, softness, resolution, budget, .. } = self.shadows;
+        let ShadowSettings { distance, softness, resolution, .. } = self.shadows;
         let fault = if ![1, 4].contains(&self.msaa) {
             format!("msaa is {}, but must be 1 or 4", self.msaa)
         } else if !(512..=max_side).contains(&resolution) {
             format!("the shadow resolution is {resolution}, but must be from 512 to {max_side}")
-        } else if budget > MAX_SHADOWED_LAMPS {
-            format!("the shadow budget is {budget}, but must be at most {MAX_SHADOWED_LAMPS}")
         } else if !(0.0..1.0).contains(&softness) {
             format!("the shadow softness is {softness}, but must be at least 0 and below 1")
         } else if let Some(distance) = distance.filter(|distance| distance.is_nan() || *distance <= 0.0) {

@@ -24,15 +24,19 @@ struct Sun {
     shadow: SunShadow,
 }
 
-// How a point or spot light looks at its shadow layer.
+// How a point or spot light looks at its tile of a shadow layer.
 struct LampShadow {
     right: vec3f,
     focal_length: f32,
     up: vec3f,
     near: f32,
-    // As in `Receiver`.
-    layers: f32,
-    // 1 where the layer holds the six faces of a cube, in three columns.
+    // In uv: where the tile starts, the side of a face, and the widest penumbra.
+    corner: vec2f,
+    side: f32,
+    penumbra: f32,
+    // As in `Receiver`, or −1 for a lamp that casts none.
+    layers: i32,
+    // 1 where the tile holds the six faces of a cube, in three columns.
     is_cube: f32,
     unused: vec2f,
 }
@@ -62,8 +66,13 @@ struct Frame {
     environment_first_level: f32,
     // In w, the number of lamps.
     cluster_counts: vec4u,
+    // The same for the coarser cells of `reaching_lamps`.
+    cell_slicing: vec3f,
+    // How many lamps, from the first, walls can hide from a cell.
+    measured_lamps: u32,
+    // In w, the number of words that a cell has.
+    cell_counts: vec4u,
     suns: array<Sun, 4>,
-    lamp_shadows: array<LampShadow, 16>,
 }
 
 // A point or spot light.
@@ -71,12 +80,12 @@ struct Lamp {
     position: vec3f,
     inverse_range_squared: f32,
     intensity: vec3f,
-    // An index into `lamp_shadows`, or −1.
-    shadow: i32,
+    unused: f32,
     // The cone's falloff is saturate(dot(towards the lamp, xyz) + w)².
     cone: vec4f,
     // kc, kl and kq of the attenuation, and the spot's exponent.
     classic: vec4f,
+    shadow: LampShadow,
 }
 
 @group(0) @binding(1) var<uniform> frame: Frame;
@@ -91,6 +100,8 @@ struct Lamp {
 // Ambient occlusion in the opaque pass. After it, these two are the results of `behind_glass.wgsl`.
 @group(0) @binding(9) var screen: texture_2d<f32>;
 @group(0) @binding(10) var screen_depth: texture_2d<f32>;
+// For each cell of the view, a bit for each global lamp that walls do not hide from it.
+@group(0) @binding(15) var<storage> reaching_lamps: array<u32>;
 
 fn environment_at(direction: vec3f, level: f32) -> vec3f {
     let radiance = textureSampleLevel(environment, linear_sampler, direction, max(level - frame.environment_first_level, 0.0));

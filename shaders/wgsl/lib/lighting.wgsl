@@ -26,8 +26,28 @@ fn gather_lights(surface: Surface, response: Response) -> Gathered {
     add_sun(&sum, surface, response, 3u);
 #endif
 #if LAMPS
-    let cluster = cluster_of(surface);
+    let cluster = cell_of(surface, frame.clusters_per_pixel, frame.cluster_slicing, frame.cluster_counts.xyz);
     let first = clusters[cluster];
+    // Gouraud shading and a program's own function need the lamps that are in shadow too.
+#if SKIPS_HIDDEN_LAMPS && RECEIVES_SHADOWS && !GOURAUD && !LIGHTS_SURFACE
+    let counts = frame.cell_counts;
+    let half_size = vec2f(view_uniform.pixel_right.w, view_uniform.pixel_up.w);
+    let first_word = counts.w * cell_of(surface, 0.5 * vec2f(counts.xy) / half_size, frame.cell_slicing, counts.xyz);
+    let end = clusters[cluster + 1u];
+    var next = first;
+    var search = Search(first_word, 0u, 0u);
+    loop {
+        var lamp = next_global_lamp(&search, surface);
+        if lamp == NO_LAMP {
+            if next == end {
+                break;
+            }
+            lamp = clusters[next];
+            next++;
+        }
+        add_lamp(&sum, surface, response, lamp);
+    }
+#else
     let count = frame.global_lamps + clusters[cluster + 1u] - first;
     for (var i = 0u; i < count; i++) {
         var lamp = i;
@@ -37,14 +57,49 @@ fn gather_lights(surface: Surface, response: Response) -> Gathered {
         add_lamp(&sum, surface, response, lamp);
     }
 #endif
+#endif
     return sum;
 }
 
-fn cluster_of(surface: Surface) -> u32 {
-    let slicing = frame.cluster_slicing;
+#if SKIPS_HIDDEN_LAMPS
+const NO_LAMP = 0xffffffffu;
+
+// A walk through one cell's words of `reaching_lamps`: how many it has read, and what is left of the last.
+struct Search {
+    first_word: u32,
+    words: u32,
+    bits: u32,
+}
+
+fn next_global_lamp(search: ptr<function, Search>, surface: Surface) -> u32 {
+    var found = NO_LAMP;
+    while found == NO_LAMP && ((*search).bits != 0u || (*search).words < frame.cell_counts.w) {
+        if (*search).bits == 0u {
+            (*search).bits = reaching_lamps[(*search).first_word + (*search).words];
+            (*search).words++;
+        } else {
+            let lamp = 32u * ((*search).words - 1u) + firstTrailingBit((*search).bits);
+            (*search).bits &= (*search).bits - 1u;
+            found = select(NO_LAMP, lamp, may_face(surface, lamp));
+        }
+    }
+    return found;
+}
+
+// A cell that holds a wall is reached by the lamps on both its sides.
+fn may_face(surface: Surface, lamp: u32) -> bool {
+#if DIFFUSE_TRANSMISSION || TRANSMISSION || CLEARCOAT
+    return true;
+#else
+    return dot(lamps[lamp].position - surface.position, surface.normal) > 0.0;
+#endif
+}
+#endif
+
+// The index of a surface's cell in a grid over the view.
+fn cell_of(surface: Surface, cells_per_pixel: vec2f, slicing: vec3f, counts: vec3u) -> u32 {
     let slice = log2(max(surface.depth * slicing.x + slicing.y, 1.0)) * slicing.z;
-    let counts = frame.cluster_counts.xyz;
-    let cell = min(vec3u(vec3f(surface.pixel * frame.clusters_per_pixel, slice)), counts - 1u);
+    let cell = min(vec3u(vec3f(surface.pixel * cells_per_pixel, slice)), counts - 1u);
     return (cell.z * counts.y + cell.y) * counts.x + cell.x;
 }
 
@@ -109,9 +164,8 @@ fn add_lamp(sum: ptr<function, Gathered>, surface: Surface, response: Response, 
     let light = lamp_at(lamp, surface.position);
     var share = vec3f(1.0);
 #if LAMPS_CAST && RECEIVES_SHADOWS
-    let shadow = lamps[lamp].shadow;
-    if shadow >= 0 && light.w > 0.0 {
-        share = lamp_shadow(shadow, shadowed_point(surface, light.xyz) - lamps[lamp].position, surface.axes[2]);
+    if lamps[lamp].shadow.layers >= 0 && light.w > 0.0 {
+        share = lamp_shadow(lamps[lamp].shadow, shadowed_point(surface, light.xyz) - lamps[lamp].position, surface.axes[2]);
     }
 #endif
     add_light(sum, surface, response, light.xyz, lamps[lamp].intensity * light.w, share);

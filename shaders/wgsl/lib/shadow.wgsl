@@ -9,7 +9,7 @@ const NORMAL_OFFSET = 1.8;
 const LIGHT_OFFSET = 0.5;
 // Two steps of a float near 1, for where those are coarser than a texel.
 const DEPTH_OFFSET = 1.2e-7;
-// The widest penumbra, in texels. Layers are drawn with this margin.
+// A sun's widest penumbra, in texels. Its layers are drawn with this margin.
 const MAX_PENUMBRA = 48.0;
 
 // A receiver as its shadow layer sees it.
@@ -22,6 +22,8 @@ struct Receiver {
     slope: vec2f,
     // The penumbra's radius in uv, for each unit of depth between it and the caster.
     spread: f32,
+    // The most that it may be.
+    penumbra: f32,
     // The lowest and highest uv that belong to this view.
     tile: vec4f,
 }
@@ -47,17 +49,22 @@ fn sun_shadow(sun: u32, position: vec3f, normal: vec3f, depth: f32) -> vec3f {
     let slope = -tilt / (cascade.z * metres_per_depth);
     let spread = frame.shadow_softness * metres_per_depth * cascade.z;
     let uv = cascade.xy + seen.xy * cascade.z;
-    let lit = visibility(Receiver(uv, i32(cascade.w), seen.z + DEPTH_OFFSET, slope, spread, vec4f(0.0, 0.0, 1.0, 1.0)));
+    let penumbra = MAX_PENUMBRA * frame.shadow_texel;
+    let lit = visibility(Receiver(uv, i32(cascade.w), seen.z + DEPTH_OFFSET, slope, spread, penumbra, vec4f(0.0, 0.0, 1.0, 1.0)));
     let reach = frame.suns[sun].shadow.reach;
     return mix(vec3f(1.0), lit, saturate((reach.x - depth) * reach.y));
 }
 
 // `offset` runs from the lamp to the point.
-fn lamp_shadow(index: i32, offset: vec3f, normal: vec3f) -> vec3f {
-    let shadow = frame.lamp_shadows[index];
+fn lamp_shadow(shadow: LampShadow, offset: vec3f, normal: vec3f) -> vec3f {
+    let side = shadow.side;
+#if SPOTS
     let is_cube = shadow.is_cube > 0.0;
-    let side = select(1.0, floor(1.0 / (3.0 * frame.shadow_texel)) * frame.shadow_texel, is_cube);
     let axes = mat3x3f(shadow.right, shadow.up, cross(shadow.up, shadow.right));
+#else
+    let is_cube = true;
+    let axes = mat3x3f(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, -1.0);
+#endif
     let texel_metres = 2.0 * length(offset) * frame.shadow_texel / (side * shadow.focal_length);
     var seen = normal_offset(offset, normal, -normalize(offset), texel_metres) * axes;
     var plane = normal * axes;
@@ -81,16 +88,16 @@ fn lamp_shadow(index: i32, offset: vec3f, normal: vec3f) -> vec3f {
 
     let distance = max(abs(seen.z), shadow.near);
     let uv_per_tangent = vec2f(0.5, -0.5) * shadow.focal_length * side;
-    let uv = (cell + 0.5) * side + seen.xy / distance * uv_per_tangent;
+    let uv = shadow.corner + (cell + 0.5) * side + seen.xy / distance * uv_per_tangent;
     let depth = shadow.near / distance;
     let slope = depth * plane.xy / (uv_per_tangent * away_from_zero(dot(plane, seen) / distance));
     let spread = frame.shadow_softness * uv_per_tangent.x / depth;
-    let tile = vec4f(cell * side + frame.shadow_texel, (cell + 1.0) * side - frame.shadow_texel);
+    let tile = shadow.corner.xyxy + vec4f(cell * side + frame.shadow_texel, (cell + 1.0) * side - frame.shadow_texel);
 #if COMPARES_DEPTH_ONLY
     // GL, whose depth has even steps.
-    return visibility(Receiver(uv, i32(shadow.layers), depth + DEPTH_OFFSET, slope, spread, tile));
+    return visibility(Receiver(uv, shadow.layers, depth + DEPTH_OFFSET, slope, spread, shadow.penumbra, tile));
 #else
-    return visibility(Receiver(uv, i32(shadow.layers), depth, slope, spread, tile));
+    return visibility(Receiver(uv, shadow.layers, depth, slope, spread, shadow.penumbra, tile));
 #endif
 }
 
@@ -152,7 +159,7 @@ fn blocker_gap(at: Receiver, offset: vec2f, depth: f32) -> f32 {
     // Bisects, up to the gap that makes the widest penumbra.
     let uv = (texel + 0.5) * frame.shadow_texel;
     let is_blocked = textureSampleCompareLevel(shadow_maps, shadow_sampler, uv, at.layers, depth) < 0.5;
-    var gap = 0.5 * min(MAX_PENUMBRA * frame.shadow_texel / at.spread, 1.0 - depth);
+    var gap = 0.5 * min(at.penumbra / at.spread, 1.0 - depth);
     var stride = gap;
     for (var i = 0; i < 7; i++) {
         stride *= 0.5;
@@ -166,7 +173,7 @@ fn blocker_gap(at: Receiver, offset: vec2f, depth: f32) -> f32 {
 
 // Percentage-closer soft shadows (Fernando 2005): find how far away the casters are, then blur by as much.
 fn filter_shadow(at: Receiver) -> f32 {
-    let widest = min(MAX_PENUMBRA * frame.shadow_texel, at.spread * (1.0 - at.depth));
+    let widest = min(at.penumbra, at.spread * (1.0 - at.depth));
     var gaps = 0.0;
     var casters = 0.0;
     for (var i = 0; i < 24; i++) {

@@ -44,6 +44,7 @@ frame_bindings! {
     ENVIRONMENT = 8: texture(FILTERED, Cube),
     SCREEN = 9: texture(FILTERED, D2),
     SCREEN_DEPTH = 10: texture(FILTERED, D2),
+    REACHING_LAMPS = 15: STORAGE,
 }
 
 const UNIFORM: BindingType = buffer(BufferBindingType::Uniform);
@@ -64,6 +65,8 @@ const fn texture(sample_type: TextureSampleType, view_dimension: TextureViewDime
 pub struct Layouts {
     /// Group 0 of the passes that shade.
     pub shading: BindGroupLayout,
+    /// Group 0 of those that draw shadows, which move through one buffer of views.
+    pub shadow_view: BindGroupLayout,
     /// Group 0 of the others.
     pub view_only: BindGroupLayout,
     pub objects: BindGroupLayout,
@@ -83,6 +86,11 @@ impl Layouts {
                 if is_in_vertex_stage { ShaderStages::VERTEX_FRAGMENT } else { ShaderStages::FRAGMENT },
             )
         });
+        let moving = BindingType::Buffer {
+            ty: BufferBindingType::Uniform,
+            has_dynamic_offset: true,
+            min_binding_size: None,
+        };
         let empty = create(gpu, "empty", []);
         Self {
             empty_group: gpu.device().create_bind_group(&wgpu::BindGroupDescriptor {
@@ -92,6 +100,7 @@ impl Layouts {
             }),
             empty,
             shading: create(gpu, "shading", frame.clone()),
+            shadow_view: create(gpu, "shadow view", [(0, moving, ShaderStages::VERTEX_FRAGMENT)]),
             view_only: create(gpu, "view", frame.take(1)),
             objects: create(
                 gpu,

@@ -41,6 +41,9 @@ pub enum MeshPass {
     OpaqueGlassShadow,
     /// Multiplies by the light that the rest passes.
     ShadowTint,
+    /// These two draw no mesh. They clear a part of a layer, of depths or of tints.
+    ClearShadow,
+    ClearTint,
     Prepass,
     /// The part of the prepass that draws masked surfaces with multisampling.
     AlphaToCoverage,
@@ -63,7 +66,11 @@ impl MeshPass {
     }
 
     pub fn is_for_shadows(self) -> bool {
-        matches!(self, Self::Shadow | Self::OpaqueGlassShadow | Self::ShadowTint)
+        matches!(self, Self::Shadow | Self::OpaqueGlassShadow | Self::ShadowTint) || self.clears()
+    }
+
+    pub fn clears(self) -> bool {
+        matches!(self, Self::ClearShadow | Self::ClearTint)
     }
 }
 

@@ -34,14 +34,17 @@ pub fn build(
             wgpu::VertexBufferLayout { array_stride: (*stride).into(), step_mode: *step_mode, attributes };
         (!attributes.is_empty()).then_some(layout)
     });
-    let frame = if key.pass.is_shaded() { &layouts.shading } else { &layouts.view_only };
+    let frame = match key.pass {
+        pass if pass.is_shaded() => &layouts.shading,
+        pass if pass.is_for_shadows() => &layouts.shadow_view,
+        _ => &layouts.view_only,
+    };
+    let groups =
+        [frame, material.map_or(&layouts.empty, |material| &material.layout), &layouts.objects].map(Some);
+    let (groups, buffers): (&[_], &[_]) = if key.pass.clears() { (&[], &[]) } else { (&groups, &buffers) };
     let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
         label: None,
-        bind_group_layouts: &[
-            Some(frame),
-            Some(material.map_or(&layouts.empty, |material| &material.layout)),
-            Some(&layouts.objects),
-        ],
+        bind_group_layouts: groups,
         immediate_size: 0,
     });
     let compilation_options = wgpu::PipelineCompilationOptions::default;
@@ -52,7 +55,7 @@ pub fn build(
             module: &module,
             entry_point: None,
             compilation_options: compilation_options(),
-            buffers: &buffers,
+            buffers,
         },
         primitive: primitive(key),
         depth_stencil: (key.config.view != ViewMode::Overdraw).then(|| depth_stencil(key, material)),
@@ -103,6 +106,8 @@ fn depth_stencil(key: &PipelineKey, material: Option<&MaterialKind>) -> wgpu::De
         // Smooth normals are not the triangle's own, so the shader's offset along them can fall short.
         (MeshPass::Shadow | MeshPass::OpaqueGlassShadow, _) => bias.slope_scale = -1.0,
         (MeshPass::ShadowTint | MeshPass::OrderIndependent, _) => writes = false,
+        (MeshPass::ClearShadow, _) => compare = CompareFunction::Always,
+        (MeshPass::ClearTint, _) => (writes, compare) = (false, CompareFunction::Always),
         (MeshPass::MarkMasks, _) => stencil.pass_op = wgpu::StencilOperation::Replace,
         (MeshPass::FillMasks, _) => {
             (compare, stencil.compare) = (CompareFunction::Always, CompareFunction::Equal)
@@ -149,6 +154,7 @@ fn targets(key: &PipelineKey, material: Option<&MaterialKind>) -> Vec<Option<wgp
     let is_transmissive = material.is_some_and(|material| material.phase == Phase::Transmissive);
     let (formats, blend): (&[_], _) = match key.pass {
         MeshPass::ShadowTint => (&[SHADOW_TINT_FORMAT], blend(BlendFactor::Dst, BlendFactor::Zero)),
+        MeshPass::ClearTint => (&[SHADOW_TINT_FORMAT], None),
         MeshPass::Opaque if key.config.view == ViewMode::Overdraw => (&[HDR_FORMAT], sum),
         MeshPass::Transmittance => (&[HDR_FORMAT], blend(BlendFactor::Zero, BlendFactor::Src)),
         MeshPass::Sorted if key.config.transmits() && material.is_some_and(MaterialKind::is_clear_glass) => {

@@ -77,11 +77,23 @@ impl DrawKind {
         let keys = |(pass, object)| {
             PipelineKey::all(config, pass, Some(material), self.layout, self.primitive, object)
         };
-        uses.into_iter().flat_map(keys).collect()
+        let clears =
+            [MeshPass::ClearShadow].into_iter().chain(material.is_glass.then_some(MeshPass::ClearTint));
+        let clears = clears.filter(|_| config.lighting.has(Flag::LAMPS_CAST));
+        uses.into_iter()
+            .flat_map(keys)
+            .chain(clears.map(|pass| PipelineKey::clearing(config, pass)))
+            .collect()
     }
 }
 
 impl PipelineKey {
+    /// For a pass that [clears](MeshPass::clears).
+    pub fn clearing(config: &MeshConfig, pass: MeshPass) -> Self {
+        let (config, (layout, object)) = (relevant(config, pass, None), Default::default());
+        Self { pass, config, material: None, layout, primitive: Primitive::TRIANGLES, object }
+    }
+
     /// One key for each time that a pass makes a draw.
     pub fn all(
         config: &MeshConfig,

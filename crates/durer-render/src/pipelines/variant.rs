@@ -8,6 +8,7 @@ use super::{MaterialKey, MeshPass, PipelineKey, Primitive, VertexLayout, vertex_
 /// The shader, and the attributes that it reads.
 pub fn choose(key: &PipelineKey, material: Option<&MaterialKey>) -> (Variant, VertexLayout) {
     let (variant, reads) = match material {
+        _ if key.pass.clears() => (Variant::new("shadow_clear"), VertexLayout::default()),
         Some(material) => with_material(key, material),
         None => (
             Variant::new("mesh_depth"),

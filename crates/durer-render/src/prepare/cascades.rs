@@ -5,10 +5,10 @@
 //! onto that grid follows the camera.
 
 use durer_scene::Bounds;
-use glam::{Mat4, Vec2, Vec3, Vec4};
+use glam::{Mat4, UVec2, Vec2, Vec3, Vec4};
 
 use super::{
-    ShadowView, View, ViewUniform,
+    View, ViewUniform,
     in_view::InView,
     light_uniforms::{MAX_CASCADES, SunShadow},
     view_objects::ViewScene,
@@ -26,6 +26,23 @@ const SHORTEST: f32 = 5.0;
 
 /// Windows move in steps of this share of a map, so that most frames can keep their maps.
 const WINDOW_STEP: f32 = 1.0 / 16.0;
+
+/// The texels that filtering and the normal offset can reach beyond a receiver.
+pub const FILTER_MARGIN: f32 = 4.0;
+
+/// Those that a soft shadow can reach beyond that. `shadow.wgsl` has the same number.
+pub const MAX_PENUMBRA: f32 = 48.0;
+
+/// A light's view of one cascade.
+pub struct Cascade {
+    pub uniform: ViewUniform,
+    /// In texels.
+    pub size: UVec2,
+    /// All that the view covers. It seldom changes as the camera moves.
+    pub casters: Frustum,
+    /// The part of that which can shadow something that the camera sees now.
+    pub needed: Frustum,
+}
 
 /// The slices of the view, which all directional lights share.
 pub struct Cascades {
@@ -97,7 +114,7 @@ impl Cascades {
         casters: &Bounds,
         origin: Vec3,
         settings: &ShadowSettings,
-    ) -> (SunShadow, Vec<ShadowView>) {
+    ) -> (SunShadow, Vec<Cascade>) {
         let right = if towards.y.abs() > 0.999 { Vec3::NEG_Z } else { Vec3::Y }.cross(towards).normalize();
         let down = right.cross(towards);
         // In steps, so that a moving model seldom changes the maps that it is not in.
@@ -115,7 +132,7 @@ impl Cascades {
         let side = settings.resolution as f32;
         let mut views = Vec::new();
         for slice in self.slices.iter().filter(|slice| !slice.receivers.is_empty() && slice.width > 0.0) {
-            let margin = margin(settings);
+            let margin = FILTER_MARGIN + if settings.softness > 0.0 { MAX_PENUMBRA } else { 0.0 };
             let seen = slice.receivers.iter().map(|&point| point - origin);
             let seen = Bounds::of_points(seen.map(|p| Vec3::new(right.dot(p), down.dot(p), towards.dot(p))));
             let needed = slice.cross_section.max(seen.size().truncate().max_element()).max(f32::MIN_POSITIVE);
@@ -150,13 +167,13 @@ impl Cascades {
             // A slice without receivers has no pixels, so the next may start where the last one ended.
             shadow.ends[views.len()] = slice.end;
             shadow.cascades[views.len()] = (-corner / side).extend((texel * side).recip()).extend(0.0);
-            views.push(ShadowView {
+            views.push(Cascade {
                 uniform: ViewUniform::of_light(
                     Mat4::from_cols(across, upwards, depth, Vec4::W).transpose(),
                     origin,
                     towards.extend(0.0),
                 ),
-                viewport: [0.0, 0.0, size.x, size.y],
+                size: size.as_uvec2(),
                 casters: Frustum::new(&planes).moved(origin),
                 needed: slice.swept(towards, margin * texel + 2.0 * rounding),
             });
@@ -179,11 +196,6 @@ impl Slice {
         planes.extend(outline(&self.receivers, towards, margin));
         Frustum::new(&planes)
     }
-}
-
-/// The texels that filtering and the normal offset can reach beyond a receiver.
-pub fn margin(settings: &ShadowSettings) -> f32 {
-    if settings.softness > 0.0 { 52.0 } else { 4.0 }
 }
 
 /// The first texel and the length of a window of at most `side` texels that covers `low..high`.

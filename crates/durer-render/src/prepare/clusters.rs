@@ -4,7 +4,7 @@
 use durer_scene::internal::Lamp;
 use glam::{UVec3, Vec2, Vec3};
 
-use super::{View, in_view::InView, light_uniforms::LampUniform, view_shadows::ViewShadows};
+use super::{ShadowMaps, View, in_view::InView, light_uniforms::LampUniform, view_shadows::ViewShadows};
 use crate::{Gpu, RenderError, device::GpuArray, sync::GpuScene};
 
 const FINEST: UVec3 = UVec3::new(48, 27, 32);
@@ -17,6 +17,8 @@ pub struct Clusters {
     pub grid: Grid,
     /// How many lamps, from the first, have no range and so are in no list.
     pub global_lamps: u32,
+    /// Each lamp's index in the scene.
+    pub indices: Vec<usize>,
     pub lamps: GpuArray<LampUniform>,
     /// Where each cluster's list starts, where the last ends, and then the lists.
     pub lists: GpuArray<u32>,
@@ -42,27 +44,18 @@ struct Span {
 }
 
 impl Clusters {
-    /// Uploads the lamps in view, and each cluster's list of them.
+    /// Uploads each cluster's list of the lamps in view.
     pub fn assign(
         &mut self,
         gpu: &Gpu,
         scene: &GpuScene,
         view: &View,
         in_view: &InView,
-        shadows: &ViewShadows,
-        origin: Vec3,
     ) -> Result<(), RenderError> {
         let lamp = |index: usize| -> &Lamp { &scene.lights.lamps[index] };
         let (global, local): (Vec<usize>, Vec<usize>) =
             in_view.lamps.iter().partition(|&&index| lamp(index).range.is_infinite());
-        let uniform = |&index: &usize| {
-            LampUniform::new(
-                lamp(index),
-                shadows.lamps.iter().position(|&(caster, ..)| caster == index),
-                origin,
-            )
-        };
-        self.lamps.replace(&global.iter().chain(&local).map(uniform).collect::<Vec<_>>());
+        self.indices = [&global[..], &local].concat();
         self.global_lamps = global.len() as u32;
 
         let view_from_world = view.world_from_view().inverse();
@@ -80,27 +73,47 @@ impl Clusters {
             false => UVec3::ONE.with_z(FINEST.z),
         };
         let spans = loop {
-            self.grid = Grid::new(view, in_view.depths, &balls, counts);
+            self.grid = Grid::around(view, in_view.depths, &balls, counts);
             match self.grid.spans(view, in_view.depths, &balls, self.global_lamps) {
                 Some(spans) => break spans,
                 None => counts = (counts / 2).max(UVec3::ONE),
             }
         };
         self.lists.replace(&lists(counts.element_product() as usize, &spans));
-        self.lamps.upload(gpu, &scene.uploads, "the lamps")?;
         self.lists.upload(gpu, &scene.uploads, "the lamps' clusters")
+    }
+
+    /// Uploads those lamps, once their shadow maps have places.
+    pub fn upload_lamps(
+        &mut self,
+        gpu: &Gpu,
+        scene: &GpuScene,
+        (shadows, maps): (&ViewShadows, &ShadowMaps),
+        origin: Vec3,
+    ) -> Result<(), RenderError> {
+        let uniform = |&index: &usize| {
+            let shadow = shadows.of_lamp(index).and_then(|owner| maps.lamp_shadow(owner));
+            LampUniform::new(&scene.lights.lamps[index], shadow, origin)
+        };
+        self.lamps.replace(&Vec::from_iter(self.indices.iter().map(uniform)));
+        self.lamps.upload(gpu, &scene.uploads, "the lamps")
     }
 }
 
 impl Grid {
-    /// Slices grow with depth as tiles do, and span only the depths at which lamps meet models.
-    fn new(view: &View, depths: [f32; 2], balls: &[Ball], counts: UVec3) -> Self {
+    /// Slices grow with depth as tiles do, from `finest` on.
+    pub fn new(view: &View, [near, far]: [f32; 2], finest: f32, counts: UVec3) -> Self {
+        let scale = if view.is_parallel() { far - near } else { near.max(finest) }.max(1e-12).recip();
+        let slices_per_stop = counts.z as f32 / (1.0 + (far - near) * scale).log2().max(1e-3);
+        Self { counts, slicing: Vec3::new(scale, 1.0 - near * scale, slices_per_stop) }
+    }
+
+    /// One that spans only the depths at which lamps meet models.
+    fn around(view: &View, depths: [f32; 2], balls: &[Ball], counts: UVec3) -> Self {
         let far =
             balls.iter().map(|ball| ball.center.z + ball.radius).fold(depths[0], f32::max).min(depths[1]);
         let near = balls.iter().map(|ball| ball.center.z - ball.radius).fold(far, f32::min).max(depths[0]);
-        let scale = if view.is_parallel() { far - near } else { near.max(far / 200.0) }.max(1e-12).recip();
-        let slices_per_stop = counts.z as f32 / (1.0 + (far - near) * scale).log2().max(1e-3);
-        Self { counts, slicing: Vec3::new(scale, 1.0 - near * scale, slices_per_stop) }
+        Self::new(view, [near, far], far / 200.0, counts)
     }
 
     fn slice_at(&self, depth: f32) -> u32 {

@@ -6,9 +6,9 @@ use glam::{UVec2, UVec4, Vec2, Vec3, Vec4};
 
 use super::{
     FilteredSky, ShadowMaps, View, ViewState,
-    light_uniforms::{LampShadow, SunShadow, SunUniform},
+    light_uniforms::{SunShadow, SunUniform},
 };
-use crate::{device::uniform_struct, settings::MAX_SHADOWED_LAMPS, sync::MAX_SUNS};
+use crate::{device::uniform_struct, sync::MAX_SUNS};
 
 uniform_struct! {
     Frame in "frame":
@@ -29,8 +29,10 @@ uniform_struct! {
         cluster_slicing: Vec3,
         environment_first_level: f32,
         cluster_counts: UVec4,
+        cell_slicing: Vec3,
+        measured_lamps: u32,
+        cell_counts: UVec4,
         suns: [SunUniform; MAX_SUNS],
-        lamp_shadows: [LampShadow; MAX_SHADOWED_LAMPS],
     }
 }
 
@@ -50,6 +52,9 @@ impl FrameUniform {
             depth_range: Vec2::new(near, (far - near).max(1e-20).recip()),
             cluster_slicing: grid.slicing,
             cluster_counts: grid.counts.extend(state.clusters.lamps.values().len() as u32),
+            cell_slicing: state.hidden_lamps.grid.slicing,
+            measured_lamps: state.hidden_lamps.measured(),
+            cell_counts: state.hidden_lamps.grid.counts.extend(state.clusters.global_lamps.div_ceil(32)),
             suns: [SunUniform { shadow: SunShadow::NONE, ..Zeroable::zeroed() }; MAX_SUNS],
             ..Self::zeroed()
         };
@@ -62,11 +67,9 @@ impl FrameUniform {
         }
         for (uniform, (shadow, owners)) in frame.suns.iter_mut().zip(&state.shadows.suns) {
             uniform.shadow = *shadow;
-            let with_layers = |(cascade, &owner): (&mut Vec4, _)| cascade.w = maps.packed_layers(owner);
+            let with_layers =
+                |(cascade, &owner): (&mut Vec4, _)| cascade.w = maps.packed_layers(owner) as f32;
             uniform.shadow.cascades.iter_mut().zip(owners).for_each(with_layers);
-        }
-        for (uniform, &(_, shadow, owner)) in frame.lamp_shadows.iter_mut().zip(&state.shadows.lamps) {
-            *uniform = LampShadow { layers: maps.packed_layers(owner), ..shadow };
         }
         frame
     }

@@ -1,5 +1,6 @@
 //! Lights and their shadows, as `frame.wgsl` reads and explains them.
 
+use bytemuck::Zeroable;
 use durer_scene::internal::Lamp;
 use glam::{Vec2, Vec3, Vec4};
 
@@ -47,7 +48,10 @@ uniform_struct! {
         pub focal_length: f32,
         pub up: Vec3,
         pub near: f32,
-        pub layers: f32,
+        pub corner: Vec2,
+        pub side: f32,
+        pub penumbra: f32,
+        pub layers: i32,
         pub is_cube: f32,
         pub unused: Vec2,
     }
@@ -59,24 +63,25 @@ uniform_struct! {
         position: Vec3,
         inverse_range_squared: f32,
         intensity: Vec3,
-        shadow: i32,
+        unused: f32,
         cone: Vec4,
         classic: Vec4,
+        shadow: LampShadow,
     }
 }
 
 impl LampUniform {
-    pub fn new(lamp: &Lamp, shadow: Option<usize>, origin: Vec3) -> Self {
+    pub fn new(lamp: &Lamp, shadow: Option<LampShadow>, origin: Vec3) -> Self {
         let cone = lamp.cone.map_or(Vec4::W, |[inner, outer]| {
             let steepness = (inner.cos() - outer.cos()).max(1e-4).recip();
             lamp.world_from_lamp.z_axis.extend(-outer.cos()) * steepness
         });
-        let (inverse_range_squared, shadow) = (lamp.range.powi(-2), shadow.map_or(-1, |index| index as i32));
         Self {
             position: lamp.position() - origin,
-            inverse_range_squared,
+            inverse_range_squared: lamp.range.powi(-2),
             intensity: lamp.intensity,
-            shadow,
+            unused: 0.0,
+            shadow: shadow.unwrap_or(LampShadow { layers: -1, ..Zeroable::zeroed() }),
             cone,
             classic: lamp.attenuation.unwrap_or(Vec3::Z).extend(lamp.spot_exponent.unwrap_or(0.0)),
         }

@@ -6,7 +6,7 @@
 //! 1. `sync` gathers it in world space, as a sun (directional) or a lamp (point or spot).
 //! 2. `InView` keeps the lamps that can light something visible.
 //! 3. `ViewShadows` asks [`ShadowMaps`] for those that cast, and `record` draws the maps that changed.
-//! 4. Suns go into [`FrameUniform`], and lamps into the lists of `Clusters`.
+//! 4. Suns go into [`FrameUniform`], and lamps into the lists of `Clusters`. `HiddenLamps` thins those with no range.
 //! 5. `record::Lighting` binds all that, and `gather_lights` in `lighting.wgsl` adds it up.
 
 mod camera_lists;
@@ -19,11 +19,15 @@ mod exposure;
 mod eye;
 mod filtered_sky;
 mod frame_uniform;
+mod hidden_lamps;
 mod in_view;
+mod lamp_levels;
 mod lamp_shadow;
 mod light_uniforms;
+mod shadow_atlas;
 mod shadow_map;
 mod shadow_maps;
+mod shadow_views;
 mod skies;
 mod sorted_indices;
 mod view;
@@ -38,7 +42,7 @@ pub use self::{
     eye::{Eye, ViewId},
     filtered_sky::FilteredSky,
     frame_uniform::FrameUniform,
-    shadow_map::ShadowView,
+    shadow_map::{Casters, ShadowMap},
     shadow_maps::ShadowMaps,
     skies::Skies,
     view::{Contents, View},

@@ -1,15 +1,21 @@
-//! The shadow maps of all views, as the layers of one array texture.
+//! The shadow maps of all views, as tiles in the layers of one array texture.
 //!
-//! A map with glass in it has two more layers. One, in a second texture, holds the colour that the glass passes. The
+//! A layer with glass in it has two more. One, in a second texture, holds the colour that the glass passes. The
 //! other holds the depth of the glass nearest the light, and has the same index in the first texture.
 
 use durer_graph::TextureDesc;
+use foldhash::HashMap;
 use wgpu::{TextureFormat, TextureUsages};
 
 use super::{
     View, ViewId,
-    shadow_map::{Owner, ShadowMap, ShadowView},
-    view_objects::ViewScene,
+    cascades::Cascade,
+    lamp_shadow::LampLens,
+    light_uniforms::LampShadow,
+    shadow_atlas::{self, LAYER, Tile},
+    shadow_map::{Owner, ShadowMap},
+    shadow_views::ShadowViews,
+    view_objects::{ViewObjects, ViewScene},
 };
 use crate::{
     Gpu, RenderError,
@@ -23,75 +29,131 @@ const BATCH_LAYERS: u64 = 128;
 
 #[derive(Default)]
 pub struct ShadowMaps {
+    /// Whether the frame may depend on earlier ones, so that tiles can keep their sizes and places.
+    pub uses_history: bool,
+    /// Those that this batch has asked for, in that order.
     maps: Vec<ShadowMap>,
+    indices: HashMap<Owner, usize>,
+    /// Those of the last batch that it has not.
+    kept: HashMap<Owner, ShadowMap>,
+    /// For each layer of maps, its layer of tints.
+    tint_of_layer: Vec<Option<u32>>,
+    pub views: ShadowViews,
     pub depths: Option<wgpu::Texture>,
     pub tints: Option<wgpu::Texture>,
 }
 
 impl ShadowMaps {
-    /// Asks for a map in this batch of views.
-    pub fn request(&mut self, scene: ViewScene, view: &View, owner: Owner, views: Vec<ShadowView>) {
-        let index = self.maps.iter().position(|map| map.owner == owner).unwrap_or_else(|| {
-            self.maps.push(ShadowMap::new(owner));
+    pub fn is_requested(&self, owner: Owner) -> bool {
+        self.indices.contains_key(&owner)
+    }
+
+    pub fn request_cascade(&mut self, scene: ViewScene, view: &View, owner: Owner, cascade: Cascade) {
+        self.request(owner).update_cascade(scene, view, cascade);
+    }
+
+    pub fn request_lamp(&mut self, scene: ViewScene, view: &View, owner: Owner, lens: LampLens) {
+        self.request(owner).update_lamp(scene, view, lens);
+    }
+
+    fn request(&mut self, owner: Owner) -> &mut ShadowMap {
+        let index = *self.indices.entry(owner).or_insert_with(|| {
+            self.maps.push(self.kept.remove(&owner).unwrap_or_else(|| ShadowMap::new(owner)));
             self.maps.len() - 1
         });
-        if self.maps[index].drawn_by.is_none() {
-            self.maps[index].update(scene, view, views);
-        }
+        &mut self.maps[index]
+    }
+
+    /// How many layers the maps fill.
+    fn layers_of(&self, is_counted: impl Fn(&&ShadowMap) -> bool) -> u32 {
+        self.maps
+            .iter()
+            .filter(is_counted)
+            .map(|map| shadow_atlas::length(map.tile.level))
+            .sum::<u32>()
+            .div_ceil(LAYER)
     }
 
     /// Whether the next view must wait for another batch.
     pub fn is_full(&self, side: u32) -> bool {
-        let requested = self.maps.iter().filter(|map| map.drawn_by.is_some());
-        let layers: u64 = requested.map(|map| 1 + u64::from(map.has_glass())).sum();
-        layers >= BATCH_LAYERS.min(BATCH_BYTES / (4 * u64::from(side).pow(2)))
+        // Small tiles with glass in them may be spread over all the layers that have small tiles.
+        let is_spread = self.maps.iter().any(|map| map.has_glass && map.tile.level > 0);
+        let tinted = self.layers_of(|map| map.has_glass || is_spread && map.tile.level > 0);
+        let layers = self.layers_of(|_| true) + tinted;
+        u64::from(layers) >= BATCH_LAYERS.min(BATCH_BYTES / (4 * u64::from(side).pow(2)))
     }
 
-    /// Drops the maps that this batch did not ask for, gives the others layers, and asks for their pipelines.
-    pub fn resolve(
+    /// Drops the maps that this batch did not ask for, gives the others places, and asks for their pipelines.
+    pub fn resolve<'a>(
         &mut self,
         gpu: &Gpu,
         scene: &GpuScene,
+        objects_of: impl Fn(ViewId) -> &'a ViewObjects,
         pipelines: &mut Pipelines,
         side: u32,
     ) -> Result<(), RenderError> {
-        self.maps.retain(|map| map.drawn_by.is_some());
-        self.allocate(gpu, side);
-        for map in &mut self.maps {
-            map.tint = map.tint.filter(|_| map.has_glass());
+        self.kept.clear();
+        if self.maps.is_empty() {
+            *self = Self { uses_history: self.uses_history, ..Self::default() };
+            return Ok(());
         }
-        for index in 0..self.maps.len() {
-            let free = |place: fn(&ShadowMap) -> Option<u32>| {
-                (0..).find(|&free| self.maps.iter().all(|map| place(map) != Some(free)))
-            };
-            let map = &self.maps[index];
-            let layer = map.layer.or_else(|| free(|map| map.layer));
-            let tint = map.tint.or_else(|| map.has_glass().then(|| free(|map| map.tint))?);
-            let map = &mut self.maps[index];
-            map.is_stale |= (map.layer, map.tint) != (layer, tint);
-            (map.layer, map.tint) = (layer, tint);
+        let suits = |room: u32, needed: u32| (needed..=2 * needed + 2).contains(&room);
+        let (needed, depths) = (self.layers_of(|_| true), self.depths.as_ref());
+        let room = depths
+            .filter(|depths| depths.width() == side)
+            .map(|depths| depths.depth_or_array_layers() - self.tint_layers())
+            .filter(|&room| suits(room, needed));
+        let layers = room.unwrap_or(needed);
+        let tiles = self.tiles(layers);
+        let tinted = self.assign_tints(&tiles, layers);
+        let is_new = room.is_none() || !suits(self.tint_layers(), tinted);
+        if is_new {
+            (self.depths, self.tints, self.tint_of_layer) = Default::default();
+            self.assign_tints(&tiles, layers);
+            self.tints = (tinted > 0).then(|| array(gpu, "shadow tints", side, tinted, SHADOW_TINT_FORMAT));
+            self.depths = Some(array(gpu, "shadows", side, self.tint_layers() + layers, SHADOW_FORMAT));
+        }
+        for (map, tile) in self.maps.iter_mut().zip(tiles) {
+            let tint = self.tint_of_layer[tile.layer() as usize].filter(|_| map.has_glass);
+            if let Some((view, _)) = map.drawn_by.filter(|_| is_new || (map.tile, map.tint) != (tile, tint)) {
+                map.outdate(ViewScene { scene, own: objects_of(view) });
+            }
+            (map.tile, map.tint) = (tile, tint);
             map.resolve(gpu, scene, pipelines)?;
         }
-        Ok(())
+        let faces = self.maps.iter_mut().filter(|map| map.is_stale).flat_map(|map| &mut map.faces);
+        self.views.upload(gpu, &scene.uploads, &pipelines.layouts, faces.filter(|face| face.region.is_some()))
     }
 
-    fn allocate(&mut self, gpu: &Gpu, side: u32) {
-        let (maps, tinted) =
-            (self.maps.len() as u32, self.maps.iter().filter(|map| map.has_glass()).count() as u32);
-        let suits = |room: u32, needed: u32| (needed..=2 * needed + 2).contains(&room);
-        let is_kept = self.depths.as_ref().is_some_and(|depths| {
-            depths.width() == side
-                && suits(depths.depth_or_array_layers() - self.tint_layers(), maps)
-                && suits(self.tint_layers(), tinted)
-        });
-        if is_kept && maps > 0 {
-            return;
+    /// A place for each map in this many layers.
+    fn tiles(&self, layers: u32) -> Vec<Tile> {
+        let mut tiles = Vec::from_iter(self.maps.iter().map(|map| map.tile));
+        if !self.uses_history {
+            shadow_atlas::pack(&mut tiles);
         }
-        (self.depths, self.tints) = (None, None);
-        self.tints = (tinted > 0).then(|| array(gpu, "shadow tints", side, tinted, SHADOW_TINT_FORMAT));
-        self.depths =
-            (maps > 0).then(|| array(gpu, "shadows", side, self.tint_layers() + maps, SHADOW_FORMAT));
-        self.maps.iter_mut().for_each(|map| (map.layer, map.tint) = (None, None));
+        let stays = |(tile, map): (&Tile, &ShadowMap)| {
+            *tile == map.tile && tile.start.is_some() && tile.layer() < layers
+        };
+        if !tiles.iter().zip(&self.maps).all(stays) {
+            shadow_atlas::place(&mut tiles, layers);
+        }
+        tiles
+    }
+
+    /// Gives a layer of tints to each layer with glass in it, and returns their number.
+    fn assign_tints(&mut self, tiles: &[Tile], layers: u32) -> u32 {
+        let mut has_glass = vec![false; layers as usize];
+        tiles
+            .iter()
+            .zip(&self.maps)
+            .for_each(|(tile, map)| has_glass[tile.layer() as usize] |= map.has_glass);
+        let tints = &mut self.tint_of_layer;
+        tints.resize(has_glass.len(), None);
+        tints.iter_mut().zip(&has_glass).for_each(|(tint, &has_glass)| *tint = tint.filter(|_| has_glass));
+        for layer in (0..tints.len()).filter(|&layer| has_glass[layer]) {
+            tints[layer] = tints[layer].or_else(|| (0..).find(|&free| !tints.contains(&Some(free))));
+        }
+        tints.iter().flatten().count() as u32
     }
 
     fn tint_layers(&self) -> u32 {
@@ -100,13 +162,21 @@ impl ShadowMaps {
 
     /// The layer with a map's opaque casters.
     pub fn depth_layer(&self, map: &ShadowMap) -> u32 {
-        self.tint_layers() + map.layer.unwrap_or(0)
+        self.tint_layers() + map.tile.layer()
+    }
+
+    pub fn get(&self, owner: Owner) -> Option<&ShadowMap> {
+        self.indices.get(&owner).map(|&index| &self.maps[index])
     }
 
     /// A map's layers as `Receiver` in `shadow.wgsl` takes them.
-    pub fn packed_layers(&self, owner: Owner) -> f32 {
-        let packed = |map: &ShadowMap| self.depth_layer(map) + 256 * map.tint.map_or(0, |tint| tint + 1);
-        self.maps.iter().find(|map| map.owner == owner).map_or(0, packed) as f32
+    pub fn packed_layers(&self, owner: Owner) -> u32 {
+        self.get(owner).map_or(0, |map| self.depth_layer(map) + 256 * map.tint.map_or(0, |tint| tint + 1))
+    }
+
+    pub fn lamp_shadow(&self, owner: Owner) -> Option<LampShadow> {
+        let (map, side) = (self.get(owner)?, self.depths.as_ref()?.width());
+        Some(map.lens()?.uniform(map.tile.corner(side), self.packed_layers(owner), side))
     }
 
     /// The maps that this batch must draw.
@@ -121,24 +191,21 @@ impl ShadowMaps {
 
     /// Notes that the batch is drawn. A map stays stale if some caster had to be left out.
     pub fn end_batch(&mut self, pipelines: &Pipelines) {
-        for map in &mut self.maps {
-            map.is_stale = map.is_stale
-                && pipelines.pending() > 0
-                && map.lists().any(|list| list.lacks_pipelines(pipelines));
-            map.drawn_by = None;
+        self.indices.clear();
+        for mut map in self.maps.drain(..) {
+            map.is_stale = map.is_stale && pipelines.pending() > 0 && map.lacks_pipelines(pipelines);
+            self.kept.insert(map.owner, map);
         }
     }
 
     /// Has every map drawn again, for when a frame's changes may have passed them by.
     pub fn invalidate(&mut self) {
-        self.maps.clear();
+        (self.maps, self.indices, self.kept) = Default::default();
     }
 
     pub fn bytes(&self) -> u64 {
-        let lists = self.maps.iter().flat_map(ShadowMap::lists).map(|list| list.instances.bytes());
-        lists
-            .chain(self.depths.iter().chain(&self.tints).map(|texture| TextureDesc::of(texture).bytes()))
-            .sum()
+        let textures = self.depths.iter().chain(&self.tints).map(|texture| TextureDesc::of(texture).bytes());
+        self.kept.values().map(ShadowMap::bytes).chain(textures).sum::<u64>() + self.views.bytes()
     }
 }
 

@@ -137,12 +137,16 @@ fn mesh_config(
         settings.shadows.enabled && camera.shadows && (is_lit || camera.view == ViewMode::Shadows);
     let lights = scene.light_kinds.flags(if shows_shadows { settings.shadows.budget } else { 0 });
     let has_shadows = lights.has(Flag::SUN_0_CASTS) || lights.has(Flag::LAMPS_CAST);
-    let lighting = if is_lit { lights } else { lights.without(Flag::ENVIRONMENT).without(Flag::FOG) }
-        .with(Flag::SOFT_SHADOWS, has_shadows && settings.shadows.softness > 0.0)
-        .with(Flag::TINTED_SHADOWS, has_shadows && contents.has_glass)
-        .with(Flag::COMPARES_DEPTH_ONLY, has_shadows && gpu.compares_depth_only())
-        .with(Flag::SSAO, is_lit && settings.ssao)
-        .with(Flag::SPECULAR_ANTIALIASING, settings.specular_antialiasing);
+    let lighting = if is_lit {
+        lights
+    } else {
+        lights.without(Flag::ENVIRONMENT).without(Flag::FOG).without(Flag::SKIPS_HIDDEN_LAMPS)
+    }
+    .with(Flag::SOFT_SHADOWS, has_shadows && settings.shadows.softness > 0.0)
+    .with(Flag::TINTED_SHADOWS, has_shadows && contents.has_glass)
+    .with(Flag::COMPARES_DEPTH_ONLY, has_shadows && gpu.compares_depth_only())
+    .with(Flag::SSAO, is_lit && settings.ssao)
+    .with(Flag::SPECULAR_ANTIALIASING, settings.specular_antialiasing);
     let mut config = MeshConfig {
         view: camera.view,
         shading: camera.shading,

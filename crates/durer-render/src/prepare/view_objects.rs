@@ -8,7 +8,7 @@ use crate::{
     Gpu, RenderError,
     frustum::Frustum,
     pipelines::Layouts,
-    sync::{GpuScene, Object, ObjectTable, ObjectUniform, ViewDependent},
+    sync::{CasterChanges, GpuScene, Object, ObjectTable, ObjectUniform, ViewDependent},
 };
 
 /// Set in the id of one of a view's own objects. The id of any other is its slot in the scene.
@@ -19,6 +19,7 @@ pub struct ViewObjects {
     placed: Vec<Placed>,
     whole: Bounds,
     is_still: bool,
+    pub caster_changes: CasterChanges,
     pub transforms: ObjectTable,
 }
 
@@ -51,6 +52,16 @@ impl ViewObjects {
                 placed.has_changed = true;
             }
             self.placed.push(placed);
+        }
+        self.caster_changes.clear();
+        self.caster_changes.is_wanted = scene.objects.caster_changes.is_wanted;
+        for index in 0..old.len().max(self.placed.len()) {
+            let new = self.placed.get(index);
+            for placed in
+                old.get(index).into_iter().chain(new).filter(|_| new.is_none_or(|new| new.has_changed))
+            {
+                self.caster_changes.add(&placed.bounds, placed.object.casting_layers());
+            }
         }
         self.is_still =
             self.placed.len() == old.len() && self.placed.iter().all(|placed| !placed.has_changed);

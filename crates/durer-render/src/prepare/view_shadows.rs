@@ -1,6 +1,6 @@
 //! Which lights cast shadows in one view.
 
-use durer_scene::{Bounds, Color};
+use durer_scene::Bounds;
 use durer_shaders::Flag;
 use glam::Vec3;
 
@@ -8,12 +8,13 @@ use super::{
     ShadowMaps, View,
     cascades::Cascades,
     in_view::InView,
-    lamp_shadow,
-    light_uniforms::{LampShadow, SunShadow},
+    lamp_levels::{self, Levels},
+    lamp_shadow::{self, LampLens},
+    light_uniforms::SunShadow,
     shadow_map::Owner,
     view_objects::ViewScene,
 };
-use crate::{Gpu, sync::GpuScene};
+use crate::Gpu;
 
 /// The uniforms lack their maps' layers, which are given out once all views have asked.
 #[derive(Default)]
@@ -21,7 +22,9 @@ pub struct ViewShadows {
     /// For those of the scene's suns that cast, which come first there. With a map for each cascade.
     pub suns: Vec<(SunShadow, Vec<Owner>)>,
     /// With each lamp's index in the scene.
-    pub lamps: Vec<(usize, LampShadow, Owner)>,
+    lamps: Vec<(usize, Owner)>,
+    /// What the view asked for. It may have got a finer map of another view's.
+    pub levels: Levels,
 }
 
 impl ViewShadows {
@@ -31,7 +34,7 @@ impl ViewShadows {
         scene: ViewScene,
         view: &View,
         in_view: &InView,
-        origin: Vec3,
+        (origin, last_levels): (Vec3, &Levels),
         maps: &mut ShadowMaps,
     ) -> Self {
         let (mut shadows, settings, flags) = (Self::default(), &view.settings.shadows, view.config.lighting);
@@ -50,42 +53,43 @@ impl ViewShadows {
             owners
                 .iter()
                 .zip(views)
-                .for_each(|(&owner, cascade)| maps.request(scene, view, owner, vec![cascade]));
+                .for_each(|(&owner, cascade)| maps.request_cascade(scene, view, owner, cascade));
             shadows.suns.push((shadow, owners));
         }
         let room =
             if flags.has(Flag::LAMPS_CAST) { settings.budget.saturating_sub(shadows.suns.len()) } else { 0 };
-        for index in most_important(&scene, view, &in_view.lamps, room) {
+        for (index, level) in lamp_levels::choose(&scene, view, &in_view.lamps, room, last_levels) {
             let lamp = &scene.lights.lamps[index];
             let (center, radius) = lamp.bounding_sphere();
             let is_own = scene.materials.outlines_follow_cameras
                 || scene.own.has_caster_in(&Bounds { min: center - radius, max: center + radius });
-            let owner = Owner::Lamp(
-                lamp.entity,
-                view.camera.layers,
-                settings.softness > 0.0,
-                is_own.then_some(view.id),
-            );
-            let casters = if is_own { scene.whole() } else { scene.objects.whole };
-            let near = lamp_shadow::near_plane(gpu, scene, view.camera.layers, lamp, &casters);
-            let (shadow, views) = lamp_shadow::fit(lamp, near, settings);
-            maps.request(scene, view, owner, views);
-            shadows.lamps.push((index, shadow, owner));
+            let owner_at = |level| Owner::Lamp {
+                lamp: lamp.entity,
+                layers: view.camera.layers,
+                is_soft: settings.softness > 0.0,
+                view: is_own.then_some(view.id),
+                level,
+            };
+            let owner =
+                (0..=level).map(owner_at).find(|&owner| maps.is_requested(owner)).unwrap_or_else(|| {
+                    let casters = if is_own { scene.whole() } else { scene.objects.whole };
+                    let near = lamp_shadow::near_plane(gpu, scene, view.camera.layers, lamp, &casters);
+                    maps.request_lamp(
+                        scene,
+                        view,
+                        owner_at(level),
+                        LampLens::new(lamp, near, level, settings),
+                    );
+                    owner_at(level)
+                });
+            shadows.lamps.push((index, owner));
+            shadows.levels.insert(lamp.entity, level);
         }
         shadows
     }
-}
 
-/// The `count` lamps that cast shadows and are brightest at the camera, in the scene's order.
-fn most_important(scene: &GpuScene, view: &View, lamps: &[usize], count: usize) -> Vec<usize> {
-    let lux = |&index: &usize| {
-        let lamp = &scene.lights.lamps[index];
-        Color::from(lamp.intensity).luminance() / lamp.position().distance_squared(view.position()).max(1e-12)
-    };
-    let mut casting: Vec<_> =
-        lamps.iter().copied().filter(|&index| count > 0 && scene.lights.lamps[index].casts_shadows).collect();
-    casting.sort_by(|a, b| lux(b).total_cmp(&lux(a)));
-    casting.truncate(count);
-    casting.sort_unstable();
-    casting
+    /// The map of the lamp with this index in the scene.
+    pub fn of_lamp(&self, index: usize) -> Option<Owner> {
+        Some(self.lamps[self.lamps.binary_search_by_key(&index, |&(index, _)| index).ok()?].1)
+    }
 }

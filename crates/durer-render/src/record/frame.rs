@@ -2,13 +2,14 @@
 
 use std::cell::Cell;
 
-use durer_graph::Binding;
+use durer_graph::{Binding, BufferHandle, Graph};
 use durer_shaders::Variant;
 use hecs::World;
 
 use super::StandIns;
 use crate::{
     ColorSpace, Gpu, Output,
+    device::GpuArray,
     pipelines::Pipelines,
     prepare::{FrameUniform, ShadowMaps, View, ViewState, ViewUniform},
     sync::GpuScene,
@@ -58,6 +59,20 @@ impl Frame<'_> {
 
     pub fn shader(self, variant: Variant) -> wgpu::ShaderModule {
         self.pipelines.shaders.get(variant)
+    }
+
+    /// An array of the view's state, which a rehearsal lacks.
+    pub fn import_array<T: bytemuck::Pod>(
+        self,
+        graph: &mut Graph,
+        name: &'static str,
+        array: &GpuArray<T>,
+    ) -> BufferHandle {
+        if self.is_rehearsal() {
+            graph.create_buffer(name, 4)
+        } else {
+            graph.import_buffer(name, array.buffer())
+        }
     }
 
     /// `None` is exposed light, which is what a render target holds.

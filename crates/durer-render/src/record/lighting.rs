@@ -2,7 +2,7 @@
 
 use durer_graph::{Binding, Graph, RenderPassBuilder, Sampling, TextureHandle};
 
-use super::{Frame, shadows::ShadowTextures};
+use super::{Frame, hidden_lamps, shadows::ShadowTextures};
 use crate::pipelines::frame_binding as at;
 
 pub struct Lighting {
@@ -32,18 +32,22 @@ impl Lighting {
             texture.unwrap_or_else(|| graph.import_texture("stand-in", stand_in))
         };
         let stand_in = or(None, &stand_ins.plain);
+        let depths = or(shadows.depths, &stand_ins.depths);
         let mut bindings = vec![
             (at::FRAME, frame.uniform()),
-            (at::SHADOW_MAPS, Binding::compared(or(shadows.depths, &stand_ins.depths))),
+            (at::SHADOW_MAPS, Binding::compared(depths)),
             (at::SHADOW_TINTS, or(shadows.tints, &stand_ins.array).into()),
             (at::SHADOW_SAMPLER, Sampling::GreaterEqual.into()),
             (at::LINEAR_SAMPLER, Sampling::Linear.into()),
             (at::ENVIRONMENT, or(environment, &stand_ins.cube).cube().into()),
         ];
-        if !frame.is_rehearsal() {
-            bindings.push((at::LAMPS, graph.import_buffer("lamps", clusters.lamps.buffer()).into()));
-            bindings.push((at::CLUSTERS, graph.import_buffer("clusters", clusters.lists.buffer()).into()));
-        }
+        let lamps = frame.import_array(graph, "lamps", &clusters.lamps);
+        let lists = frame.import_array(graph, "clusters", &clusters.lists);
+        let reaching = hidden_lamps::find(graph, frame, lamps, depths).unwrap_or(lists);
+        bindings.extend(
+            [(at::LAMPS, lamps), (at::CLUSTERS, lists), (at::REACHING_LAMPS, reaching)]
+                .map(|(index, buffer)| (index, buffer.into())),
+        );
         Self { bindings, stand_in }
     }
 

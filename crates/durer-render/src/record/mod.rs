@@ -8,6 +8,7 @@ mod draws;
 mod environment;
 mod exposure;
 mod frame;
+mod hidden_lamps;
 mod lighting;
 mod mesh;
 mod mesh_depth;

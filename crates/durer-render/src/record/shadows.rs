@@ -1,11 +1,11 @@
-//! Draws the shadow maps that have changed.
+//! Draws what has changed of the shadow maps, with one pass for all the tiles of a layer.
 
 use durer_graph::{Graph, RenderPassBuilder, TextureHandle};
 
 use super::Frame;
 use crate::{
     pipelines::MeshPass,
-    prepare::{DrawList, ShadowView},
+    prepare::{Casters, ShadowMap},
 };
 
 #[derive(Clone, Copy, Default)]
@@ -14,41 +14,37 @@ pub struct ShadowTextures {
     pub tints: Option<TextureHandle>,
 }
 
+/// What a layer holds.
+#[derive(Clone, Copy, PartialEq)]
+enum Content {
+    OpaqueDepth,
+    GlassDepth,
+    Tint,
+}
+
 pub fn shadow_maps<'a>(graph: &mut Graph<'a>, frame: Frame<'a>) -> ShadowTextures {
     let maps = frame.shadow_maps;
     let Some(depths) = maps.depths.as_ref().filter(|_| !frame.is_rehearsal()) else {
         return ShadowTextures::default();
     };
-    let depths = graph.import_texture("shadows", depths);
+    let (side, depths) = (depths.width(), graph.import_texture("shadows", depths));
     let tints = maps.tints.as_ref().map(|tints| graph.import_texture("shadow tints", tints));
-    for map in maps.stale_for(frame.view.id) {
-        let opaque_depth = depths.layer(maps.depth_layer(map));
-        // The first view of a map clears it all.
-        for (index, (view, casters)) in map.views.iter().zip(&map.casters).enumerate() {
-            let (opaque, glass, clears) = (&casters.opaque, &casters.glass, index == 0);
-            let mut draw_depth = |name, layer, lists: Vec<(&'a DrawList, _)>| {
-                if clears || lists.iter().any(|(list, _)| !list.is_empty()) {
-                    let pass = frame.mesh_pass(graph, name, &view.uniform);
-                    draw(
-                        if clears { pass.depth_cleared(layer, 0.0) } else { pass.depth(layer) },
-                        frame,
-                        view,
-                        lists,
-                    );
-                }
-            };
-            draw_depth(
-                "shadow",
-                opaque_depth,
-                vec![(opaque, MeshPass::Shadow), (glass, MeshPass::OpaqueGlassShadow)],
-            );
-            if let Some((tints, layer)) = tints.zip(map.tint).filter(|_| clears || !glass.is_empty()) {
-                draw_depth("glass depth", depths.layer(layer), vec![(glass, MeshPass::Shadow)]);
-                let (pass, tint) = (frame.mesh_pass(graph, "shadow tint", &view.uniform), tints.layer(layer));
-                let pass =
-                    if clears { pass.color_cleared(tint, wgpu::Color::WHITE) } else { pass.color(tint) };
-                draw(pass.depth_tested(opaque_depth), frame, view, vec![(glass, MeshPass::ShadowTint)]);
-            }
+    let mut stale = Vec::from_iter(maps.stale_for(frame.view.id));
+    stale.sort_by_key(|map| map.tile.layer());
+    for tiles in stale.chunk_by(|a, b| a.tile.layer() == b.tile.layer()) {
+        let (opaque_depth, clears) = (depths.layer(maps.depth_layer(tiles[0])), tiles[0].fills_layer());
+        let mut draw_depth = |name, layer, tiles: Vec<_>, content| {
+            let pass = graph.render(name);
+            let pass = if clears { pass.depth_cleared(layer, 0.0) } else { pass.depth(layer) };
+            draw(pass, frame, (tiles, side), content);
+        };
+        draw_depth("shadow", opaque_depth, tiles.to_vec(), Content::OpaqueDepth);
+        let tinted = Vec::from_iter(tiles.iter().copied().filter(|map| map.tint.is_some()));
+        if let Some((tints, layer)) = tints.zip(tinted.first().and_then(|map| map.tint)) {
+            draw_depth("glass depth", depths.layer(layer), tinted.clone(), Content::GlassDepth);
+            let (pass, tint) = (graph.render("shadow tint"), tints.layer(layer));
+            let pass = if clears { pass.color_cleared(tint, wgpu::Color::WHITE) } else { pass.color(tint) };
+            draw(pass.depth_tested(opaque_depth), frame, (tinted, side), Content::Tint);
         }
     }
     ShadowTextures { depths: Some(depths), tints }
@@ -57,12 +53,39 @@ pub fn shadow_maps<'a>(graph: &mut Graph<'a>, frame: Frame<'a>) -> ShadowTexture
 fn draw<'a>(
     pass: RenderPassBuilder<'_, 'a>,
     frame: Frame<'a>,
-    view: &ShadowView,
-    lists: Vec<(&'a DrawList, MeshPass)>,
+    (maps, side): (Vec<&'a ShadowMap>, u32),
+    content: Content,
 ) {
-    let [x, y, width, height] = view.viewport;
     pass.draw(move |pass, _| {
-        pass.set_viewport(x, y, width, height, 0.0, 1.0);
-        lists.into_iter().for_each(|(list, kind)| frame.replay(pass, list, kind));
+        for (map, face) in maps.into_iter().flat_map(|map| map.faces.iter().map(move |face| (map, face))) {
+            let Some(region) = face.region else { continue };
+            let corner = map.tile.corner(side) + face.corner;
+            let (first, size) = (corner + region.min, region.max - region.min);
+            pass.set_viewport(
+                corner.x as f32,
+                corner.y as f32,
+                face.size.x as f32,
+                face.size.y as f32,
+                0.0,
+                1.0,
+            );
+            pass.set_scissor_rect(first.x, first.y, size.x, size.y);
+            if let Some(clear) =
+                map.clears[usize::from(content == Content::Tint)].and_then(|id| frame.pipelines.get(id))
+            {
+                pass.set_pipeline(clear);
+                pass.draw(0..3, 0..1);
+            }
+            pass.set_bind_group(0, frame.shadow_maps.views.bind_group(), &[face.offset]);
+            let Casters { opaque, glass } = &face.casters;
+            match content {
+                Content::OpaqueDepth => {
+                    frame.replay(pass, opaque, MeshPass::Shadow);
+                    frame.replay(pass, glass, MeshPass::OpaqueGlassShadow);
+                }
+                Content::GlassDepth => frame.replay(pass, glass, MeshPass::Shadow),
+                Content::Tint => frame.replay(pass, glass, MeshPass::ShadowTint),
+            }
+        }
     });
 }

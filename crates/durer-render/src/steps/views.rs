@@ -34,6 +34,7 @@ impl State {
         if !settings.time_passes {
             self.pass_times = PassTimes::default();
         }
+        self.shadow_maps.uses_history = output.delta_seconds.is_some() || !self.scene.uploads.may_wait();
         watch.lap("upload");
 
         let (mut report, mut first) = (Report::default(), 0);
@@ -84,7 +85,10 @@ impl State {
             stats.culled += scene.objects.models.count() - state.lists.visible.len();
             count += 1;
         }
-        shadow_maps.resolve(gpu, scene, pipelines, side)?;
+        shadow_maps.resolve(gpu, scene, |id| &self.views[&id].objects, pipelines, side)?;
+        for view in &views[..count] {
+            self.views.entry(view.id).or_default().finish(gpu, scene, view, shadow_maps)?;
+        }
         stats.shadow_maps_drawn += shadow_maps.stale().count();
 
         let seen = views[..count].iter().flat_map(|view| self.views[&view.id].lists.all());

@@ -11,6 +11,9 @@ use hecs::World;
 /// Shaders unroll this many directional lights. Any more become very distant lamps, which cast no shadows.
 pub const MAX_SUNS: usize = 4;
 
+/// With no more lamps than this that reach everywhere, finding where walls hide them costs more than it saves.
+const FEW_LAMPS: usize = 8;
+
 /// The visible lights. The suns that cast shadows come first, each kind from the brightest down.
 pub fn visible(world: &World, hierarchy: &Hierarchy) -> Lights {
     let mut lights = Lights::of(world, hierarchy);
@@ -40,7 +43,9 @@ fn distant_lamp(sun: Sun) -> Lamp {
 pub struct LightKinds {
     suns: usize,
     casting_suns: usize,
-    has_casting_lamps: bool,
+    pub has_casting_lamps: bool,
+    /// Those of them that have no range.
+    global_casting_lamps: usize,
     others: Flags,
 }
 
@@ -58,6 +63,7 @@ impl LightKinds {
                     .with(Flag::SPOTS, is_spot)
                     .with(Flag::CLASSIC_LAMPS, is_classic);
                 kinds.has_casting_lamps |= light.casts_shadows;
+                kinds.global_casting_lamps += usize::from(light.casts_shadows && light.range.is_infinite());
             }
         }
         kinds.others = kinds
@@ -74,6 +80,8 @@ impl LightKinds {
         let casting =
             [Flag::SUN_0_CASTS, Flag::SUN_1_CASTS, Flag::SUN_2_CASTS, Flag::SUN_3_CASTS].into_iter();
         let flags = Flags::from_iter(suns.chain(casting.take(self.casting_suns.min(budget))));
-        flags.with(Flag::LAMPS_CAST, self.has_casting_lamps && budget > 0) | self.others
+        (flags | self.others)
+            .with(Flag::LAMPS_CAST, self.has_casting_lamps && budget > 0)
+            .with(Flag::SKIPS_HIDDEN_LAMPS, self.global_casting_lamps.min(budget) > FEW_LAMPS)
     }
 }

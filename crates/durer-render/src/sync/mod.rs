@@ -11,6 +11,7 @@
 
 mod alpha_cutoffs;
 mod arena;
+mod caster_changes;
 mod custom_passes;
 mod depth_shortcuts;
 mod environment;
@@ -36,6 +37,7 @@ mod view_dependent;
 
 pub use self::{
     arena::Block,
+    caster_changes::CasterChanges,
     custom_passes::{Body, Effect, ReadyPass},
     environment::{GpuEnvironment, SkySource},
     gpu_mesh::GpuMesh,

@@ -37,6 +37,12 @@ impl Object {
             casts_shadows && material.kind.casts_shadows && mesh.primitive == Primitive::TRIANGLES;
     }
 
+    /// The layers in which it casts a shadow.
+    #[inline]
+    pub fn casting_layers(&self) -> Layers {
+        if self.casts_shadows { self.layers } else { Layers(0) }
+    }
+
     /// Puts it where its entity is, or where a billboard has `turned` that.
     #[inline]
     pub fn place(

@@ -6,7 +6,7 @@ use durer_scene::{
 };
 use hecs::{Entity, World};
 
-use super::{GpuMaterial, Materials, Meshes, Object, ObjectTable, Poses};
+use super::{CasterChanges, GpuMaterial, Materials, Meshes, Object, ObjectTable, Poses};
 use crate::{
     frustum::Frustum,
     pipelines::{DrawKind, ObjectKey},
@@ -28,6 +28,7 @@ pub struct Objects {
     touched: Vec<u32>,
     frame: u32,
     last_change: u32,
+    pub caster_changes: CasterChanges,
     pub transforms: ObjectTable,
 }
 
@@ -38,6 +39,8 @@ struct Slot {
     /// The generation of the object's entity.
     generation: u32,
     changed_in: u32,
+    /// The layers in which it cast a shadow when it was last placed.
+    cast_in: Layers,
     is_touched: bool,
     /// Whether the object lags behind its model, or behind an edit of its mesh or material.
     is_outdated: bool,
@@ -103,6 +106,7 @@ impl Objects {
         materials: &mut Materials,
     ) {
         self.frame = self.frame.wrapping_add(1).max(1);
+        self.caster_changes.clear();
         self.models.update(world, |index, model| {
             self.slots.resize(self.slots.len().max(index as usize + 1), Slot::default());
             let slot = &mut self.slots[index as usize];
@@ -163,6 +167,7 @@ impl Objects {
             let Some(Object { mesh, material, .. }) = slot.object else { continue };
             if reshaped.binary_search(&material).is_ok() {
                 (slot.changed_in, self.last_change) = (self.frame, self.frame);
+                self.caster_changes.add(&self.bounds[index as usize], slot.cast_in);
             }
             if meshes.versions.is_retired(mesh) || materials.versions.is_retired(material) {
                 slot.is_outdated = true;
@@ -183,8 +188,11 @@ impl Objects {
         self.last_change = self.frame;
         touched.retain(|&index| {
             stale_chunks[index as usize / CHUNK] = true;
+            self.caster_changes.add(&self.bounds[index as usize], self.slots[index as usize].cast_in);
             let is_done = self.update(index, resources);
             let slot = &mut self.slots[index as usize];
+            slot.cast_in = slot.object.as_ref().map_or(Layers(0), Object::casting_layers);
+            self.caster_changes.add(&self.bounds[index as usize], slot.cast_in);
             (slot.changed_in, slot.is_touched) = (self.frame, !is_done);
             !is_done
         });

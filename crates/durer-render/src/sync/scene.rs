@@ -78,6 +78,7 @@ impl GpuScene {
             .begin_frame((!wanted.may_wait).then_some(wanted.upload_budget), self.pending_uploads() > 0);
         let Self { hierarchy, objects, meshes, materials, images, customs, uploads, warnings, .. } = self;
         (self.lights, self.light_kinds) = (lights::visible(world, hierarchy), LightKinds::of(world));
+        objects.caster_changes.is_wanted = self.light_kinds.has_casting_lamps;
         view_dependent::want_levels(world, meshes);
         meshes.sync(gpu, uploads, warnings)?;
         if wanted.wireframes {
