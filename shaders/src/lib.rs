@@ -29,13 +29,13 @@ macro_rules! sources {
 const INCLUDES: &[(&str, &str)] = sources! {
     "lib": "blinn_phong" "brdf" "color" "constants" "cube" "custom" "display" "fog" "frame" "fullscreen" "gouraud"
     "indirect" "iridescence" "lamp" "lighting"
-    "mask" "material" "metallic_roughness" "shadow" "shadow_blocks" "skies" "sprite" "surface"
+    "mask" "material" "metallic_roughness" "mirror" "mirror_tile" "shadow" "shadow_blocks" "skies" "sprite" "surface"
     "table" "tone_curves" "transmission" "vertex" "view"
 };
 
 const PASSES: &[(&str, &str)] = sources! {
     "passes": "behind_glass" "downsample" "effect" "environment_cube" "environment_filter" "exposure_adapt" "exposure_meter" "fxaa"
-    "hidden_lamps" "shadow_clear" "shadow_farthest"
+    "hidden_lamps" "mirror_blur" "mirror_copy" "shadow_clear" "shadow_farthest"
     "mesh" "mesh_depth" "oit" "pose" "resolve" "scatter" "shadow_tint" "sky" "ssao" "ssao_blur" "tonemap" "upsample"
 };
 

@@ -20,6 +20,8 @@ mod layers;
 mod lights;
 mod many_lamps;
 mod masks;
+mod mirror_choice;
+mod mirrors;
 mod poses;
 mod precision;
 mod readiness;

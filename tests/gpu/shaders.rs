@@ -16,6 +16,7 @@ fn a_frame_with_everything_on_uses_every_pass() {
         Material::unlit(Color::RED.with_alpha(0.5)),
     );
     stage.world.insert(blended, (MorphWeights(vec![1.0]), Environment::studio())).unwrap();
+    stage.world.spawn((Model::new(card(0.5), physical(Color::WHITE, 1.0, 0.2)), Mirror::default()));
     stage.light(Vec3::ONE, Light::sun(1.0));
     (0..9).for_each(|_| _ = stage.light(Vec3::ONE, Light::point(1.0)));
     let settings = &mut stage.renderer.settings;

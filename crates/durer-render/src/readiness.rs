@@ -16,7 +16,7 @@ use crate::{
     device::DriverCache,
     last_views::LastViews,
     pipelines::{DrawKind, PassPipelines, Pipelines},
-    prepare::{Contents, View},
+    prepare::{Contents, View, ViewState},
     record::{self, Frame, Role, StandIns},
     sync::GpuScene,
 };
@@ -129,7 +129,8 @@ impl Readiness {
         clears_output: bool,
     ) -> bool {
         let Self { gpu, pipelines, passes, stand_ins, .. } = self;
-        let (shadow_maps, state, counts) = &(Default::default(), Default::default(), Cell::default());
+        let (shadow_maps, state, counts) =
+            &(Default::default(), ViewState::for_rehearsal(gpu, view), Cell::default());
         let (stand_ins, role) = (stand_ins.get_or_init(|| StandIns::new(gpu)), Role::Rehearsal);
         let mut graph = Graph::new();
         let frame = Frame {

@@ -150,6 +150,12 @@ impl Hierarchy {
         self.entity(entity.id()) == Some(entity) && self.flags[entity.id() as usize] & HIDDEN == 0
     }
 
+    /// A living entity's parent. No chain of them is a cycle.
+    #[inline]
+    pub fn parent(&self, entity: Entity) -> Option<Entity> {
+        self.entity(*self.parents.get(entity.id() as usize)?)
+    }
+
     /// An entity's own or inherited layers.
     #[inline]
     pub fn layers(&self, entity: Entity) -> Layers {

@@ -32,6 +32,7 @@ mod inherited;
 mod light;
 mod material;
 mod mesh;
+mod mirror;
 mod model;
 mod pass_type;
 mod pose;
@@ -64,6 +65,7 @@ pub use self::{
     light::{Light, LightKind},
     material::{AlphaMode, Cull, DepthTest, Material, MaterialData, Shading, Stencil},
     mesh::{GeometryError, Influence, Mesh, MeshData, MeshError, MorphTarget, Topology, Width},
+    mirror::Mirror,
     model::{Billboard, DetailLevels, Model},
     pose::{MorphWeights, Skin},
     projection::{Axonometry, Projection},
@@ -89,6 +91,7 @@ pub mod internal {
         file::{printable, read_regular_file, write_whole_file},
         hierarchy::Hierarchy,
         image::{MipChain, MipRequest, TexelFormat},
+        mesh::{Flat, Flats},
         pass_type::CUSTOM_PASS_TYPE,
         pose::{Pose, PoseBounds, UsedJoints},
         shared::Watch,

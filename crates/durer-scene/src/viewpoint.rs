@@ -187,6 +187,19 @@ impl Viewpoint {
 /// For durer's renderers. Depth is the distance along view space's −Z.
 #[doc(hidden)]
 impl Viewpoint {
+    /// A viewpoint that `camera` has by way of a mirror, for a picture of its own.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn from_matrices(
+        world_from_view: Affine3A,
+        clip_from_view: Mat4,
+        size: UVec2,
+        camera: &Camera,
+    ) -> Result<Self, SceneError> {
+        Self::checked(world_from_view, clip_from_view, UVec2::ZERO, size, camera)
+    }
+
     /// 1 for each of red, green and blue that this eye draws.
     pub fn channels(&self) -> Vec3 {
         self.channels

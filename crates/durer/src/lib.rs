@@ -60,12 +60,12 @@ pub use durer_scene::{
     AlphaMode, AnimationPlayer, Axonometry, Billboard, Bounds, Camera, Channel, Clip, Color, Cull, Curve,
     CurveError, CustomShader, DebugShapes, DepthTest, DetailLevels, Encoding, Environment, Exposure, Filter,
     Fog, GeometryError, Grading, Image, ImageData, ImageError, ImageLimits, IndirectLight, Influence,
-    Interpolation, Layers, Light, LightKind, Map, Material, MaterialData, Mesh, MeshData, MeshError, Model,
-    MorphTarget, MorphWeights, Name, Parent, Picture, PixelFormat, PixelLayout, Projection, Property, Ray,
-    Sampler, SceneError, SceneGraph, Shader, ShaderData, ShaderError, Shading, Shared, Skin, Sky, Stencil,
-    Stereo, StereoLayout, Target, Texture, Tonemap, Topology, Transform, Uniform, ViewMode, Viewpoint,
-    Viewport, Visible, Warning, Width, WorldTransform, Wrap, animate, color, glam, hecs, printable,
-    read_regular_file, write_whole_file,
+    Interpolation, Layers, Light, LightKind, Map, Material, MaterialData, Mesh, MeshData, MeshError, Mirror,
+    Model, MorphTarget, MorphWeights, Name, Parent, Picture, PixelFormat, PixelLayout, Projection, Property,
+    Ray, Sampler, SceneError, SceneGraph, Shader, ShaderData, ShaderError, Shading, Shared, Skin, Sky,
+    Stencil, Stereo, StereoLayout, Target, Texture, Tonemap, Topology, Transform, Uniform, ViewMode,
+    Viewpoint, Viewport, Visible, Warning, Width, WorldTransform, Wrap, animate, color, glam, hecs,
+    printable, read_regular_file, write_whole_file,
 };
 #[cfg(feature = "testing")]
 pub use durer_testing as testing;

@@ -41,6 +41,29 @@ struct LampShadow {
     unused: vec2f,
 }
 
+// A plane whose shiny surfaces show a reflected view. All 0 in a place that none takes.
+struct Mirror {
+    plane: vec4f,
+    // A scale and an offset, to uv in the sharp tile and in the blurred ones.
+    sharp_from_pixel: vec4f,
+    blurred_from_pixel: vec4f,
+    // Sizes and corners in the atlas. A mirror with fewer tiles repeats its last.
+    sharp_tile: vec4f,
+    glossy_tile: vec4f,
+    rough_tile: vec4f,
+    // Of the last two.
+    roughness: vec2f,
+    // How far from the plane its surfaces lie.
+    thickness: f32,
+    // How far it has faded in.
+    strength: f32,
+    // As in `mirror_tile.wgsl`.
+    unit_height: f32,
+    // The size of a texel of the glossy tile, where clip space's w is 1.
+    blurred_texel: f32,
+    unused: vec2f,
+}
+
 struct Frame {
     ambient: vec3f,
     exposure: f32,
@@ -64,6 +87,9 @@ struct Frame {
     cluster_slicing: vec3f,
     // The number of fine levels that the environment lacks.
     environment_first_level: f32,
+    // In a mirror's view, its plane. The fog on the way there is the camera's to add. Otherwise (0, 0, 0, 1).
+    fog_start: vec4f,
+    mirrors: array<Mirror, 4>,
     // In w, the number of lamps.
     cluster_counts: vec4u,
     // The same for the coarser cells of `reaching_lamps`.
@@ -97,9 +123,9 @@ struct Lamp {
 @group(0) @binding(6) var shadow_sampler: sampler_comparison;
 @group(0) @binding(7) var linear_sampler: sampler;
 @group(0) @binding(8) var environment: texture_cube<f32>;
-// Ambient occlusion in the opaque pass. After it, these two are the results of `behind_glass.wgsl`.
+// In the opaque pass, ambient occlusion and the mirrors' atlas. After it, the results of `behind_glass.wgsl`.
 @group(0) @binding(9) var screen: texture_2d<f32>;
-@group(0) @binding(10) var screen_depth: texture_2d<f32>;
+@group(0) @binding(10) var screen_extra: texture_2d<f32>;
 // For each cell of the view, a bit for each global lamp that walls do not hide from it.
 @group(0) @binding(15) var<storage> reaching_lamps: array<u32>;
 

@@ -30,7 +30,7 @@ fn refracted(surface: Surface, roughness: f32, thickness: f32, ior: f32) -> vec4
     let level = log2(1.0 + 0.25 * size.y * blur * blur);
 #if VOLUME
     // What the ray would show is hidden by something in front of the glass, so it looks straight through instead.
-    let found = textureSampleLevel(screen_depth, linear_sampler, uv, level).xy;
+    let found = textureSampleLevel(screen_extra, linear_sampler, uv, level).xy;
     let own = (surface.depth - view_uniform.glass_depths.x) * view_uniform.glass_depths.y;
     uv = select(uv, surface.pixel / size, found.x < 0.02 || found.y < (own - 0.004) * found.x);
 #endif
@@ -41,7 +41,7 @@ fn refracted(surface: Surface, roughness: f32, thickness: f32, ior: f32) -> vec4
     for (var tap = 0; tap < 4; tap++) {
         let corner = vec2f(f32(tap & 1), f32(tap >> 1u)) * 2.0 - 1.0;
         sum += textureSampleLevel(screen, linear_sampler, uv + corner * reach, level);
-        weight += textureSampleLevel(screen_depth, linear_sampler, uv + corner * reach, level).x;
+        weight += textureSampleLevel(screen_extra, linear_sampler, uv + corner * reach, level).x;
     }
     return sum / max(weight, 1e-6);
 }

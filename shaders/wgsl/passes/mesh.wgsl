@@ -28,7 +28,11 @@ struct Shaded {
 
 fn through_fog(surface: Surface) -> f32 {
 #if FOG
-    let distance = mix(surface.depth, length(view_uniform.eye.xyz - surface.position), view_uniform.eye.w);
+    var distance = mix(surface.depth, length(view_uniform.eye.xyz - surface.position), view_uniform.eye.w);
+#if FOG_FROM_MIRROR
+    let from_mirror = dot(frame.fog_start, vec4f(surface.position, 1.0)) / max(-dot(frame.fog_start.xyz, surface.view), 1e-9);
+    distance = select(distance, max(from_mirror, 0.0), any(frame.fog_start.xyz * surface.view != vec3f(0.0)));
+#endif
     return fog_transmittance(surface.position.y + surface.view.y * distance, -surface.view.y, distance);
 #else
     return 1.0;

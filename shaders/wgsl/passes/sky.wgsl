@@ -11,13 +11,14 @@
 struct Background {
     // From (x, y, 1) in normalised device coordinates.
     direction_from_ndc: mat4x4f,
-    // Multiplied by its alpha.
+    // Multiplied by its alpha. An environment is added to it.
     color: vec4f,
     // A mip level of the filtered environment.
     level: f32,
     radians_per_pixel: f32,
     eye_height: f32,
-    unused: f32,
+    // How far behind its plane a mirror's eye lies.
+    eye_behind: f32,
 }
 
 @group(0) @binding(0) var<uniform> background: Background;
@@ -28,7 +29,7 @@ fn paint(in: Pixel) -> @location(0) vec4f {
     let turned = environment_from_world(d);
     var color = background.color;
 #if PANORAMA || STUDIO || DAYLIGHT
-    color = vec4f(sky_radiance(turned, background.radians_per_pixel) * frame.environment_intensity, 1.0);
+    color = vec4f(sky_radiance(turned, background.radians_per_pixel) * frame.environment_intensity + color.rgb, 1.0);
 #endif
 #if BLURRED
     // Neighbours a texel apart hide the creases between the few texels of a blurred level.
@@ -43,7 +44,11 @@ fn paint(in: Pixel) -> @location(0) vec4f {
     color = vec4f(0.25 * sum, 1.0);
 #endif
 #if FOG
-    color = mix(vec4f(frame.fog_color, 1.0), color, fog_transmittance(background.eye_height, d.y, 1e9));
+    var start = background.eye_height;
+#if FOG_FROM_MIRROR
+    start += d.y * background.eye_behind / max(dot(frame.fog_start.xyz, d), 1e-6);
+#endif
+    color = mix(vec4f(frame.fog_color, 1.0), color, fog_transmittance(start, d.y, 1e9));
 #endif
     return vec4f(clamp_radiance(color.rgb * frame.exposure), color.a);
 }

@@ -5,6 +5,7 @@
 struct Ssao {
     view_from_clip: mat4x4f,
     // The neighbourhood's radius, as a share of the picture's height, which suits any scale of scene.
+    // In metres it is y + z · depth.
     radius: vec4f,
 }
 
@@ -35,9 +36,7 @@ fn occlude(in: Pixel) -> @location(0) vec4f {
     let size = vec2f(textureDimensions(depths));
     let point = point_at(pixel);
     let normal = normalize(cross(step_along(pixel, point, vec2f(0.0, 1.0)), step_along(pixel, point, vec2f(1.0, 0.0))));
-    let clip_depth = max(textureLoad(depths, vec2i(pixel), 0).r, 1e-12);
-    let above = ssao.view_from_clip * vec4f(ndc_from_uv(in.uv - vec2f(0.0, ssao.radius.x)), clip_depth, 1.0);
-    let radius = distance(above.xyz / above.w, point);
+    let radius = ssao.radius.y - ssao.radius.z * point.z;
 
     // Each pixel of a 4 × 4 block has its own spiral, and the blur averages exactly one block.
     let cell = vec2u(pixel) % 4u;

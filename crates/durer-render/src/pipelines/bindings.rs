@@ -43,7 +43,7 @@ frame_bindings! {
     LINEAR_SAMPLER = 7: SAMPLER,
     ENVIRONMENT = 8: texture(FILTERED, Cube),
     SCREEN = 9: texture(FILTERED, D2),
-    SCREEN_DEPTH = 10: texture(FILTERED, D2),
+    SCREEN_EXTRA = 10: texture(FILTERED, D2),
     REACHING_LAMPS = 15: STORAGE,
 }
 

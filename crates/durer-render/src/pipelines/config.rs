@@ -5,6 +5,7 @@ use durer_shaders::{Flag, Flags};
 use wgpu::TextureFormat;
 
 use super::{MaterialKind, Phase};
+use crate::Gpu;
 
 pub const HDR_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 pub const OIT_DENSITY_FORMAT: TextureFormat = TextureFormat::R16Float;
@@ -87,6 +88,21 @@ impl MeshConfig {
 
     pub fn has_shadows(&self) -> bool {
         self.lighting.has(Flag::SUN_0_CASTS) || self.lighting.has(Flag::LAMPS_CAST)
+    }
+
+    /// Whether a shader can read the opaque depth before the opaque pass, without its being drawn again.
+    pub fn has_readable_prepass(&self, gpu: &Gpu) -> bool {
+        self.prepass && (self.samples == 1 || gpu.reads_samples())
+    }
+
+    /// Whether mirrors need the opaque depth drawn again, with one sample.
+    pub fn redraws_depth_for_mirrors(&self, gpu: &Gpu) -> bool {
+        self.lighting.has(Flag::MIRRORS) && !self.has_readable_prepass(gpu)
+    }
+
+    /// The flags of `lighting` that bear on unlit surfaces too.
+    pub fn fog(&self) -> Flags {
+        [Flag::FOG, Flag::FOG_FROM_MIRROR].into_iter().filter(|&flag| self.lighting.has(flag)).collect()
     }
 
     /// When this view draws a material.

@@ -12,6 +12,8 @@ pub struct ObjectKey {
     pub cull: Cull,
     pub tinted: bool,
     pub receives_shadows: bool,
+    /// Whether its material is shiny enough to show a mirror's view.
+    pub reflects: bool,
     /// Whether the vertices need no matrix.
     pub in_world: bool,
     /// Whether its triangles come from back to front.
@@ -110,6 +112,9 @@ impl PipelineKey {
             }
             _ => (pass, *config),
         };
+        let reflects = object.reflects && pass == MeshPass::Opaque;
+        let lighting = if reflects { config.lighting } else { config.lighting.without(Flag::MIRRORS) };
+        let config = MeshConfig { lighting, ..config };
         let (mirrors, config) =
             (config.mirrored && !pass.is_for_shadows(), relevant(&config, pass, material));
         let is_needed = |material: &&MaterialKind| {
@@ -134,6 +139,7 @@ impl PipelineKey {
                 mirrored: object.mirrored != mirrors,
                 cull: if primitive.is_sprites() { Cull::Back } else { object.cull },
                 in_world: object.in_world,
+                reflects: false,
                 sorts_triangles: false,
             },
         };
@@ -142,10 +148,7 @@ impl PipelineKey {
             && material.is_some_and(MaterialKind::is_clear_glass);
         let transmittance = is_clear_glass.then(|| Self {
             pass: MeshPass::Transmittance,
-            config: MeshConfig {
-                lighting: Flags::default().with(Flag::FOG, config.lighting.has(Flag::FOG)),
-                ..config
-            },
+            config: MeshConfig { lighting: config.fog(), ..config },
             object: ObjectKey { receives_shadows: false, ..key.object },
             ..key
         });
@@ -203,7 +206,7 @@ fn relevant(config: &MeshConfig, pass: MeshPass, material: Option<&MaterialKind>
         view => view == ViewMode::Shadows,
     };
     let lighting = match material.phase {
-        _ if !is_lit => Flags::default().with(Flag::FOG, config.lighting.has(Flag::FOG)),
+        _ if !is_lit => config.fog(),
         Phase::Opaque | Phase::Masked => config.lighting,
         // Occlusion is measured on opaque surfaces, and belongs to those alone.
         _ => config.lighting.without(Flag::SSAO),

@@ -113,7 +113,7 @@ fn shaded(key: &PipelineKey, material: &MaterialKey) -> Variant {
         // Lines and points without normals cannot be lit, and glTF has them show colour plus emission.
         let emits =
             view == ViewMode::Lit && material.shading != Shading::Unlit && redrawn != Some(Shading::Unlit);
-        return variant.flag(Flag::FOG, lighting.has(Flag::FOG)).flag(Flag::EMISSIVE, emits);
+        return variant.flags(key.config.fog()).flag(Flag::EMISSIVE, emits);
     }
     let variant = variant.flags(lighting).flag(Flag::RECEIVES_SHADOWS, key.object.receives_shadows);
     if shading == Shading::MetallicRoughness {

@@ -118,8 +118,9 @@ impl CameraLists {
     ) -> Result<(), RenderError> {
         use MeshPass::*;
         let (config, has_glass) = (&view.config, self.layers().any(|layer| layer.depths.is_some()));
-        let redraws_depth =
-            view.needs_single_sample_depth() || has_glass && config.samples > 1 && !gpu.reads_samples();
+        let redraws_depth = view.needs_single_sample_depth()
+            || config.redraws_depth_for_mirrors(gpu)
+            || has_glass && config.samples > 1 && !gpu.reads_samples();
         let opaque = [
             (Prepass, config.prepass),
             (AlphaToCoverage, config.prepass),

@@ -14,14 +14,20 @@ pub struct ViewId {
     /// `None` for the camera that stands in where the world has none.
     pub camera: Option<Entity>,
     eye: usize,
+    /// For the view in a mirror, its place among the eye's mirrors.
+    pub mirror: Option<usize>,
 }
 
-/// One camera, or one eye of a stereo camera.
+/// One camera, one eye of a stereo camera, or the image of either in a mirror.
 #[derive(Clone)]
 pub struct Eye {
     pub id: ViewId,
     pub camera: Camera,
     pub viewpoint: Viewpoint,
+    /// The plane of the mirror that it looks out of, in world space.
+    pub mirror: Option<Vec4>,
+    /// The height of the camera's viewport, over that of the part which a mirror's view covers. 1 for a camera.
+    pub zoom: f32,
 }
 
 impl std::ops::Deref for Eye {
@@ -45,8 +51,13 @@ impl Eye {
             return Err(RenderError::Invalid { cause });
         }
         let size = camera.target.as_ref().map_or(size, |image| image.get().size());
-        let eye =
-            |(eye, viewpoint)| Self { id: ViewId { camera: entity, eye }, camera: camera.clone(), viewpoint };
+        let eye = |(eye, viewpoint)| Self {
+            id: ViewId { camera: entity, eye, mirror: None },
+            camera: camera.clone(),
+            viewpoint,
+            mirror: None,
+            zoom: 1.0,
+        };
         Ok(Viewpoint::eyes(&placement, &camera, size)?.into_iter().enumerate().map(eye).collect())
     }
 
@@ -63,6 +74,11 @@ impl Eye {
     pub fn is_upright(&self) -> bool {
         let matrix = self.clip_from_view_xy();
         matrix.y_axis.x.abs() < 1e-5 * matrix.x_axis.x
+    }
+
+    /// The height of a pixel in metres, where clip space's w is 1.
+    pub fn pixel_size(&self) -> f32 {
+        2.0 * self.point_at(Vec2::Y, 1.0).distance(self.point_at(Vec2::ZERO, 1.0)) / self.size()[1] as f32
     }
 
     /// The plane whose equation gives distance along the line of sight.

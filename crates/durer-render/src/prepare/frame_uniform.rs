@@ -7,6 +7,7 @@ use glam::{UVec2, UVec4, Vec2, Vec3, Vec4};
 use super::{
     FilteredSky, ShadowMaps, View, ViewState,
     light_uniforms::{SunShadow, SunUniform},
+    mirror_uniform::{MAX_MIRRORS, MirrorUniform},
 };
 use crate::{device::uniform_struct, sync::MAX_SUNS};
 
@@ -28,6 +29,8 @@ uniform_struct! {
         depth_range: Vec2,
         cluster_slicing: Vec3,
         environment_first_level: f32,
+        fog_start: Vec4,
+        mirrors: [MirrorUniform; MAX_MIRRORS],
         cluster_counts: UVec4,
         cell_slicing: Vec3,
         measured_lamps: u32,
@@ -61,6 +64,11 @@ impl FrameUniform {
         if let Some(fog) = &view.fog {
             (frame.fog_color, frame.fog_density) = (fog.color.rgb(), fog.density);
             (frame.fog_falloff, frame.fog_height) = (fog.falloff, fog.height - state.origin.y);
+            frame.fog_start =
+                view.mirror.map_or(Vec4::W, |plane| plane.with_w(plane.dot(state.origin.extend(1.0))));
+        }
+        for (uniform, (mirror, _)) in frame.mirrors.iter_mut().zip(&state.mirrors) {
+            *uniform = MirrorUniform::new(mirror, view, state.origin, state.mirror_atlas);
         }
         for (uniform, sun) in frame.suns.iter_mut().zip(&lights.suns) {
             (uniform.towards, uniform.illuminance) = (sun.towards.extend(1.0), sun.illuminance.extend(0.0));

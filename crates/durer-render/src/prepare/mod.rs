@@ -12,6 +12,7 @@
 mod camera_lists;
 mod cascades;
 mod clusters;
+mod coarse_depth;
 mod daylight;
 mod depth_sort;
 mod draw_list;
@@ -24,6 +25,10 @@ mod in_view;
 mod lamp_levels;
 mod lamp_shadow;
 mod light_uniforms;
+mod mirror_search;
+mod mirror_tiles;
+mod mirror_uniform;
+mod mirror_view;
 mod shadow_atlas;
 mod shadow_map;
 mod shadow_maps;
@@ -42,6 +47,8 @@ pub use self::{
     eye::{Eye, ViewId},
     filtered_sky::FilteredSky,
     frame_uniform::FrameUniform,
+    mirror_tiles::Tile,
+    mirror_view::MirrorView,
     shadow_map::{Casters, ShadowMap},
     shadow_maps::ShadowMaps,
     skies::Skies,

@@ -170,5 +170,10 @@ fn mesh_config(
         has_vertex_storage: gpu.has_vertex_storage(),
     };
     config.prepass &= config.hides_surfaces();
+    let has_mirrors = scene.mirrors.are_possible && config.transmits();
+    config.lighting = lighting
+        .with(Flag::MIRRORS, has_mirrors)
+        .with(Flag::FOG_FROM_MIRROR, has_mirrors && lighting.has(Flag::FOG));
+    config.redraws_depth |= config.redraws_depth_for_mirrors(gpu);
     config
 }

@@ -91,7 +91,7 @@ fn place(scene: &GpuScene, entry: &ViewDependent, eye: &Eye) -> Option<(Placed, 
         // Of the mesh's own box, so that turning a model does not change its level.
         let at_rest = meshes.get(object.mesh).bounds.at_rest();
         let radius = own.transform_vector3(at_rest.size()).length() / 2.0;
-        let size = eye.size_on_screen(own.transform_point3(at_rest.center()), radius);
+        let size = eye.size_on_screen(own.transform_point3(at_rest.center()), radius) / eye.zoom;
         if let Some(&(_, version)) = entry.levels.iter().find(|(below, _)| size < *below) {
             object.mesh = version;
             object.set_resources(meshes.get(version), material, model.casts_shadows);

@@ -1,14 +1,19 @@
 //! All that one view works out for a frame, and keeps for the next.
 
-use glam::Vec3;
+use durer_scene::Bounds;
+use durer_shaders::Flag;
+use glam::{UVec2, Vec3};
 
 use super::{
-    FilteredSky, ShadowMaps, Skies, View,
+    DrawList, FilteredSky, ShadowMaps, Skies, View,
     camera_lists::CameraLists,
     clusters::Clusters,
     exposure::ExposureState,
     hidden_lamps::HiddenLamps,
     in_view::InView,
+    mirror_search::MirrorSearch,
+    mirror_uniform::MAX_MIRRORS,
+    mirror_view::{MirrorView, MirrorViews},
     view_objects::{ViewObjects, ViewScene},
     view_shadows::ViewShadows,
     view_uniform,
@@ -28,9 +33,23 @@ pub struct ViewState {
     pub hidden_lamps: HiddenLamps,
     pub sky: Option<FilteredSky>,
     pub exposure: ExposureState,
+    /// The most important first. They have no mirrors of their own.
+    pub mirrors: Vec<(MirrorView, ViewState)>,
+    /// The size of the texture that holds their pictures.
+    pub mirror_atlas: UVec2,
+    /// The number of meshes that are yet to be searched for mirrors.
+    unsearched: usize,
 }
 
 impl ViewState {
+    /// Blank, but for a mirror if the view may come to have any.
+    pub fn for_rehearsal(gpu: &Gpu, view: &View) -> Self {
+        let mut views = MirrorViews::new(gpu, view, 0.0, Bounds { min: Vec3::ZERO, max: Vec3::ZERO });
+        let mirror = view.config.lighting.has(Flag::MIRRORS).then(|| views.add_for_rehearsal()).flatten();
+        let mirrors = mirror.into_iter().map(|mirror| (mirror, Self::default())).collect();
+        Self { mirrors, mirror_atlas: views.atlas.size, ..Self::default() }
+    }
+
     pub fn prepare(
         &mut self,
         gpu: &Gpu,
@@ -53,6 +72,26 @@ impl ViewState {
             .as_ref()
             .map(|environment| skies.request(gpu, &scene.uploads, &environment.source));
         self.exposure.prepare(gpu, &scene.lights, view, &in_view.bounds);
+
+        let mut kept = std::mem::take(&mut self.mirrors).into_iter().map(|(_, state)| state);
+        self.unsearched = 0;
+        if !view.config.lighting.has(Flag::MIRRORS) || view.mirror.is_some() {
+            return Ok(());
+        }
+        let mut search = MirrorSearch::new(scene, view);
+        let mut views = MirrorViews::new(gpu, view, self.exposure.applied, scene.whole());
+        for plane in search.find(&self.lists.visible) {
+            // A mirror is drawn in its camera's batch, whose shadow maps must fit.
+            let is_full = !self.mirrors.is_empty() && shadow_maps.is_full(view.settings.shadows.resolution);
+            if is_full || self.mirrors.len() == MAX_MIRRORS {
+                break;
+            }
+            let Some(mirror) = views.add(&plane, self.mirrors.len()) else { continue };
+            let mut state = kept.next().unwrap_or_default();
+            state.prepare(gpu, &scene, &mirror.view, pipelines, (shadow_maps, skies))?;
+            self.mirrors.push((mirror, state));
+        }
+        (self.mirror_atlas, self.unsearched) = (views.atlas.size, search.pending);
         Ok(())
     }
 
@@ -67,12 +106,28 @@ impl ViewState {
         self.clusters.upload_lamps(gpu, scene, (&self.shadows, maps), self.origin)?;
         let global = &self.clusters.indices[..self.clusters.global_lamps as usize];
         let owners = global.iter().map(|&index| self.shadows.of_lamp(index));
-        self.hidden_lamps.prepare(gpu, &scene.uploads, (view, self.depth_range), owners, maps)
+        self.hidden_lamps.prepare(gpu, &scene.uploads, (view, self.depth_range), owners, maps)?;
+        self.mirrors.iter_mut().try_for_each(|(mirror, state)| state.finish(gpu, scene, &mirror.view, maps))
+    }
+
+    fn with_mirrors(&self) -> impl Iterator<Item = &Self> {
+        [self].into_iter().chain(self.mirrors.iter().map(|(_, state)| state))
+    }
+
+    /// Its own, and its mirrors'.
+    pub fn all_lists(&self) -> impl Iterator<Item = &DrawList> {
+        self.with_mirrors().flat_map(|state| state.lists.all())
+    }
+
+    /// The number of things that other threads are working out for it.
+    pub fn pending(&self) -> usize {
+        self.with_mirrors().map(|state| state.lists.sorted_indices.pending() + state.unsearched).sum()
     }
 
     pub fn bytes(&self) -> u64 {
         let lists: u64 = self.lists.all().map(|list| list.instances.bytes()).sum();
         let lamps = self.clusters.lamps.bytes() + self.clusters.lists.bytes() + self.hidden_lamps.bytes();
-        lists + lamps + self.lists.sorted_indices.bytes() + self.objects.transforms.table.bytes()
+        let mirrors: u64 = self.mirrors.iter().map(|(_, state)| state.bytes()).sum();
+        lists + lamps + mirrors + self.lists.sorted_indices.bytes() + self.objects.transforms.table.bytes()
     }
 }

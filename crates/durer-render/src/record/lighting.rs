@@ -15,7 +15,8 @@ pub struct Lighting {
 pub struct Screen {
     /// Ambient occlusion, or what lies behind glass.
     pub color: Option<TextureHandle>,
-    pub depth: Option<TextureHandle>,
+    /// The mirrors' atlas, or the depth of what lies behind glass.
+    pub extra: Option<TextureHandle>,
     /// `glass_depths` in `view.wgsl`.
     pub glass_depths: glam::Vec4,
 }
@@ -66,6 +67,6 @@ impl Lighting {
             .bind_group_layout(&frame.pipelines.layouts.shading)
             .bind_all(self.bindings.iter().cloned())
             .bind(at::SCREEN, screen.color.unwrap_or(self.stand_in))
-            .bind(at::SCREEN_DEPTH, screen.depth.unwrap_or(self.stand_in))
+            .bind(at::SCREEN_EXTRA, screen.extra.unwrap_or(self.stand_in))
     }
 }

@@ -16,10 +16,16 @@ pub fn opaque<'a>(
     frame: Frame<'a>,
     lighting: &Lighting,
     occlusion: Option<TextureHandle>,
+    mirrors: Option<TextureHandle>,
     scene: Targets,
 ) {
     let [r, g, b, a] = clear_color(frame).to_array().map(f64::from);
-    let pass = lighting.pass(graph, frame, "opaque", Screen { color: occlusion, ..Screen::default() });
+    let pass = lighting.pass(
+        graph,
+        frame,
+        "opaque",
+        Screen { color: occlusion, extra: mirrors, ..Screen::default() },
+    );
     let pass = pass.color_cleared(scene.color, wgpu::Color { r, g, b, a });
     let pass = match frame.view.config {
         config if config.view == ViewMode::Overdraw => pass,

@@ -12,6 +12,7 @@ mod hidden_lamps;
 mod lighting;
 mod mesh;
 mod mesh_depth;
+mod mirrors;
 mod oit;
 mod passes;
 mod pose;

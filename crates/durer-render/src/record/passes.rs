@@ -1,10 +1,17 @@
 //! The passes of one view.
 
-use durer_graph::Graph;
+use durer_graph::{Graph, TextureHandle};
 
 use super::{
-    Frame, bloom, custom::CustomPasses, environment, exposure, lighting::Lighting, mesh, mesh_depth, oit,
-    pose, resolve, scatter, shadows, sky, ssao, stencil, targets, tonemap, transmission,
+    Frame, bloom,
+    custom::CustomPasses,
+    environment, exposure,
+    lighting::Lighting,
+    mesh, mesh_depth, mirrors, oit, pose, resolve, scatter,
+    shadows::{self, ShadowTextures},
+    sky, ssao, stencil,
+    targets::{self, Targets},
+    tonemap, transmission,
 };
 use crate::{Output, Place, RenderError};
 
@@ -14,16 +21,42 @@ pub fn declare<'a>(graph: &mut Graph<'a>, frame: Frame<'a>) -> Result<(), Render
     pose::pose(graph, frame);
     let shadows = shadows::shadow_maps(graph, frame);
     let environment = environment::filter(graph, frame);
+    let (scene, custom) = light(graph, frame, shadows, environment)?;
 
+    let linear = resolve::average(graph, frame, scene.color);
+    let metered = exposure::meter(graph, frame, linear);
+    let shown = resolve::for_display(graph, frame, scene.color, linear, metered);
+    let changed = custom.run(graph, Place::BeforeTonemap, shown)?;
+    let glow = bloom::bloom(graph, frame, changed.or(linear));
+    let mapped = tonemap::tonemap(graph, frame, changed.unwrap_or(shown), metered, glow);
+    if let Some(mapped) = mapped {
+        let changed = custom.run(graph, Place::AfterTonemap, mapped)?;
+        tonemap::fxaa_or_copy(graph, frame, changed.unwrap_or(mapped));
+    }
+    Ok(())
+}
+
+/// The scene's light, as a camera or one of its mirrors sees it.
+fn light<'a>(
+    graph: &mut Graph<'a>,
+    frame: Frame<'a>,
+    shadows: ShadowTextures,
+    environment: Option<TextureHandle>,
+) -> Result<(Targets, CustomPasses<'a>), RenderError> {
     let scene = targets::create(graph, frame);
     mesh_depth::prepass(graph, frame, scene);
     mesh_depth::alpha_to_coverage(graph, frame, scene);
     let depth = mesh_depth::single_sample(graph, frame, scene);
     let occlusion = ssao::ssao(graph, frame, scene, depth);
+    let readable = mirrors::depth_for_mirrors(frame, scene, depth);
+    let mirrors = mirrors::mirrors(graph, frame, readable, |graph, mirror| {
+        let shadows = shadows::shadow_maps(graph, mirror);
+        Ok(light(graph, mirror, shadows, environment)?.0)
+    })?;
     let lighting = Lighting::new(graph, frame, shadows, environment);
     let custom = CustomPasses::new(frame, scene, depth);
 
-    mesh::opaque(graph, frame, &lighting, occlusion, scene);
+    mesh::opaque(graph, frame, &lighting, occlusion, mirrors, scene);
     stencil::open_masks(graph, frame, scene);
     sky::sky(graph, frame, scene, environment);
     transmission::layers(
@@ -40,18 +73,7 @@ pub fn declare<'a>(graph: &mut Graph<'a>, frame: Frame<'a>) -> Result<(), Render
     transmission::layers(graph, frame, &lighting, "transmissive", &frame.state.lists.glass, scene, depth);
     oit::order_independent(graph, frame, &lighting, scene);
     mesh::sorted(graph, frame, &lighting, "blended", &frame.state.lists.blended, None, scene);
-
-    let linear = resolve::average(graph, frame, scene.color);
-    let metered = exposure::meter(graph, frame, linear);
-    let shown = resolve::for_display(graph, frame, scene.color, linear, metered);
-    let changed = custom.run(graph, Place::BeforeTonemap, shown)?;
-    let glow = bloom::bloom(graph, frame, changed.or(linear));
-    let mapped = tonemap::tonemap(graph, frame, changed.unwrap_or(shown), metered, glow);
-    if let Some(mapped) = mapped {
-        let changed = custom.run(graph, Place::AfterTonemap, mapped)?;
-        tonemap::fxaa_or_copy(graph, frame, changed.unwrap_or(mapped));
-    }
-    Ok(())
+    Ok((Targets { depth: readable, ..scene }, custom))
 }
 
 /// The frame in which no view draws into the picture.

@@ -16,7 +16,7 @@ uniform_struct! {
         level: f32,
         radians_per_pixel: f32,
         eye_height: f32,
-        unused: f32,
+        eye_behind: f32,
     }
 }
 
@@ -30,10 +30,11 @@ pub fn default_background(frame: Frame) -> Option<Color> {
         .then_some(Camera::DEFAULT_BACKGROUND)
 }
 
-/// The plain background, multiplied by its alpha.
+/// The plain background, multiplied by its alpha. A mirror shows the ambient light, as any shiny surface does.
 fn plain_background(frame: Frame) -> Vec4 {
     let color = match frame.view.camera.background {
         _ if frame.view.camera.view == ViewMode::Overdraw => Color::BLACK,
+        _ if frame.view.mirror.is_some() => frame.scene.lights.ambient.into(),
         Some(color) => color,
         None if default_background(frame).is_some() => Color::TRANSPARENT,
         None if frame.view.shows_light() => Camera::DEFAULT_BACKGROUND,
@@ -58,19 +59,25 @@ pub fn sky(graph: &mut Graph, frame: Frame, scene: Targets, filtered: Option<Tex
     }
     // A parallel view would see one point of the sky, so it borrows an ordinary lens.
     let borrowed = Vec2::new(view.size()[0] as f32 / view.size()[1] as f32, 1.0) * 0.4;
-    let ray =
-        |ndc: Vec2| if view.is_parallel() { (ndc * borrowed).extend(-1.0) } else { view.point_at(ndc, 1.0) };
+    let ray = |ndc: Vec2| match view.is_parallel() && view.mirror.is_none() {
+        true => (ndc * borrowed).extend(-1.0),
+        false => view.point_at(ndc, 1.0) - view.point_at(ndc, 0.0),
+    };
     let rays =
         Mat3::from_cols(ray(Vec2::X) - ray(Vec2::ZERO), ray(Vec2::Y) - ray(Vec2::ZERO), ray(Vec2::ZERO));
     let blur = environment.map_or(0.0, |(environment, _)| environment.blur);
     let background = Background {
         direction_from_ndc: Mat4::from_mat3(Mat3::from(view.world_from_view().matrix3) * rays),
-        color: plain_background(frame),
+        color: if environment.is_some() && view.mirror.is_none() {
+            Vec4::ZERO
+        } else {
+            plain_background(frame)
+        },
         // As `ibl_radiance` in `surface.wgsl` finds the level of a roughness.
         level: 5.0 * blur * (2.0 - blur),
-        radians_per_pixel: 2.0 * rays.y_axis.length() / view.size()[1] as f32,
+        radians_per_pixel: (2.0 * rays.y_axis.length() / view.size()[1] as f32).max(1e-9),
         eye_height: view.position().y - frame.state.origin.y,
-        unused: 0.0,
+        eye_behind: view.mirror.map_or(0.0, |plane| -plane.dot(view.position().extend(1.0))),
     };
     let blurred = |filtered: TextureHandle| {
         vec![(at::LINEAR_SAMPLER, Sampling::Linear.into()), (at::ENVIRONMENT, filtered.into())]
@@ -87,7 +94,10 @@ pub fn sky(graph: &mut Graph, frame: Frame, scene: Targets, filtered: Option<Tex
         .bind_all(bindings.unwrap_or_default());
     pass.color(scene.color).depth_tested(scene.depth).fullscreen(
         &frame.shader(
-            Variant::new("sky").flags(source.into_iter().collect::<Flags>()).flag(Flag::FOG, is_foggy),
+            Variant::new("sky")
+                .flags(source.into_iter().collect::<Flags>())
+                .flag(Flag::FOG, is_foggy)
+                .flag(Flag::FOG_FROM_MIRROR, is_foggy && view.mirror.is_some()),
         ),
     );
 }

@@ -29,9 +29,15 @@ pub fn ssao(
     let desc = TextureDesc::new(frame.view.size(), wgpu::TextureFormat::R8Unorm);
     let (noisy, smooth) =
         (graph.create_texture("noisy occlusion", desc), graph.create_texture("occlusion", desc));
+    let (view, radius) = (frame.view, RADIUS * frame.view.zoom);
+    let metres = radius * view.pixel_size() * view.size()[1] as f32;
     let uniform = Binding::uniform(&SsaoUniform {
         view_from_clip: frame.view.clip_from_view().inverse(),
-        radius: Vec4::splat(RADIUS),
+        radius: if view.is_parallel() {
+            Vec4::new(radius, metres, 0.0, 0.0)
+        } else {
+            Vec4::new(radius, 0.0, metres, 0.0)
+        },
     });
     graph
         .render("ssao")

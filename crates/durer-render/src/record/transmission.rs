@@ -76,5 +76,5 @@ fn behind_glass(
         .fullscreen(&frame.shader(Variant::new("behind_glass").flag(Flag::MULTISAMPLED, reads_samples)));
     downsample::mipmaps(graph, frame, color);
     downsample::mipmaps(graph, frame, depth);
-    Screen { color: Some(color), depth: Some(depth), glass_depths }
+    Screen { color: Some(color), extra: Some(depth), glass_depths }
 }

@@ -183,8 +183,8 @@ impl State {
             (scene.objects.models.count(), scene.meshes.len(), scene.images.len());
         stats.pipelines = pipelines.count() + passes.cache.pipelines();
         stats.pending_pipelines = pipelines.pending() + passes.pending();
-        stats.pending_uploads = scene.pending_uploads()
-            + self.views.values().map(|view| view.lists.sorted_indices.pending()).sum::<usize>();
+        stats.pending_uploads =
+            scene.pending_uploads() + self.views.values().map(ViewState::pending).sum::<usize>();
         stats.uploaded_bytes += scene.uploads.bytes() as u64;
     }
 

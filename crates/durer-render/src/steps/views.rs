@@ -8,7 +8,7 @@ use hecs::World;
 use super::{Report, State};
 use crate::{
     Output, RenderError, RenderSettings, RenderStats,
-    prepare::View,
+    prepare::{View, ViewId},
     readiness::Readiness,
     record::{self, Counts, Frame, Role, StandIns},
     stats::{PassTimes, Stopwatch},
@@ -85,13 +85,17 @@ impl State {
             stats.culled += scene.objects.models.count() - state.lists.visible.len();
             count += 1;
         }
-        shadow_maps.resolve(gpu, scene, |id| &self.views[&id].objects, pipelines, side)?;
+        let objects_of = |mut id: ViewId| {
+            let (mirror, state) = (id.mirror.take(), &self.views[&id]);
+            &mirror.map_or(state, |index| &state.mirrors[index].1).objects
+        };
+        shadow_maps.resolve(gpu, scene, objects_of, pipelines, side)?;
         for view in &views[..count] {
             self.views.entry(view.id).or_default().finish(gpu, scene, view, shadow_maps)?;
         }
         stats.shadow_maps_drawn += shadow_maps.stale().count();
 
-        let seen = views[..count].iter().flat_map(|view| self.views[&view.id].lists.all());
+        let seen = views[..count].iter().flat_map(|view| self.views[&view.id].all_lists());
         let drawn = seen.chain(shadow_maps.stale().flat_map(|map| map.lists()));
         scene.poses.plan(gpu, &scene.uploads, encoder, &scene.meshes, drawn.flat_map(|list| list.posed()))?;
         if scene.uploads.may_wait() {

@@ -22,13 +22,20 @@ pub struct GpuImage {
     pub view: wgpu::TextureView,
     /// Multiplies a panorama's texels.
     pub scale: f32,
+    /// The mean texel, unless it is compressed or a camera draws it.
+    pub mean: Option<glam::Vec4>,
     /// For each mip level, how many texels have each alpha. Empty unless an alpha test needs it.
     pub alpha_histograms: Vec<[u32; 256]>,
 }
 
 impl GpuImage {
     pub fn of(texture: &wgpu::Texture) -> Self {
-        Self { view: texture.create_view(&Default::default()), scale: 1.0, alpha_histograms: Vec::new() }
+        Self {
+            view: texture.create_view(&Default::default()),
+            scale: 1.0,
+            mean: None,
+            alpha_histograms: Vec::new(),
+        }
     }
 }
 
@@ -36,6 +43,7 @@ impl GpuImage {
 pub struct Decoded {
     pub chain: MipChain,
     format: TextureFormat,
+    mean: Option<glam::Vec4>,
     alpha_histograms: Vec<[u32; 256]>,
 }
 
@@ -66,6 +74,8 @@ impl Decoded {
             let mut chain = image.mip_chain(&request)?;
             let alpha_histograms =
                 counts_alpha.then(|| chain.alpha_histograms()).flatten().unwrap_or_default();
+            let is_compressed = request.compressed.contains(&chain.format);
+            let mean = (!is_compressed).then(|| chain.texel(chain.levels.len() - 1, 0));
             let linear = match chain.format {
                 TexelFormat::Rgba8 => TextureFormat::Rgba8Unorm,
                 TexelFormat::Rgb9e5 => TextureFormat::Rgb9e5Ufloat,
@@ -87,18 +97,21 @@ impl Decoded {
                 TexelFormat::Etc2 => TextureFormat::Etc2Rgba8Unorm,
             };
             let format = if request.encoding == Encoding::Srgb { linear.add_srgb_suffix() } else { linear };
-            Ok(Self { chain, format, alpha_histograms })
+            Ok(Self { chain, format, mean, alpha_histograms })
         }
     }
 
     /// Its texture, and the writes that fill that.
     pub fn allocate(self, gpu: &Gpu) -> (GpuImage, Vec<Transfer>) {
-        let Self { chain, format, alpha_histograms } = self;
+        let Self { chain, format, mean, alpha_histograms } = self;
         let desc = TextureDesc::new(chain.size, format).with_mips(chain.levels.len() as u32);
         let texture =
             desc.create(gpu.device(), "image", TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST);
         let transfers =
             (0..).zip(chain.levels).map(|(level, texels)| Transfer::to_texture(&texture, level, texels));
-        (GpuImage { scale: chain.scale, alpha_histograms, ..GpuImage::of(&texture) }, transfers.collect())
+        (
+            GpuImage { scale: chain.scale, mean, alpha_histograms, ..GpuImage::of(&texture) },
+            transfers.collect(),
+        )
     }
 }

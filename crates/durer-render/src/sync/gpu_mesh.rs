@@ -5,7 +5,10 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
-use durer_scene::{MeshData, Topology, Width, internal::PoseBounds};
+use durer_scene::{
+    MeshData, Topology, Width,
+    internal::{Flats, PoseBounds},
+};
 use durer_shaders::{Flag, Flags};
 use wgpu::{BufferUsages, IndexFormat};
 
@@ -17,9 +20,12 @@ use super::{
 };
 use crate::{
     Gpu,
-    device::Transfer,
+    device::{Task, Transfer},
     pipelines::{Primitive, VertexLayout},
 };
+
+/// A frame that must not wait finds the flats only of meshes with fewer triangles itself.
+const FEW_TRIANGLES: usize = 1 << 12;
 
 pub struct GpuMesh {
     /// No other mesh or version has had it.
@@ -34,6 +40,8 @@ pub struct GpuMesh {
     /// Empty if it is invalid or has nothing to draw.
     pub parts: Vec<Part>,
     is_convex: OnceLock<bool>,
+    flats: OnceLock<Box<Flats>>,
+    finding_flats: OnceLock<Task<Box<Flats>>>,
 }
 
 pub struct Part {
@@ -69,6 +77,20 @@ impl GpuMesh {
     /// Whether the order of its triangles can show when it is blended.
     pub fn overlaps_itself(&self) -> bool {
         self.primitive == Primitive::TRIANGLES && !*self.is_convex.get_or_init(|| is_convex(&self.data))
+    }
+
+    /// They are found when a view first looks for mirrors in it. `None` while another thread is at that.
+    pub fn flats(&self, may_wait: bool) -> Option<&Flats> {
+        if self.flats.get().is_none() {
+            let waits = may_wait || self.data.triangles().len() < FEW_TRIANGLES;
+            let data = self.data.clone();
+            let work = move || Box::new(Flats::of(&data));
+            let task = self
+                .finding_flats
+                .get_or_init(|| if waits { Task::deferred(work) } else { Task::spawn(work) });
+            _ = self.flats.set(task.take(waits)?);
+        }
+        self.flats.get().map(Box::as_ref)
     }
 
     /// The greatest width in pixels of its lines or points. Boxes in metres cannot allow for it.
@@ -143,6 +165,8 @@ impl MeshBuffers {
             can_deform,
             parts,
             is_convex: OnceLock::new(),
+            flats: OnceLock::new(),
+            finding_flats: OnceLock::new(),
         }
     }
 

@@ -6,7 +6,7 @@ use durer_scene::{AlphaMode, Map, Material, MaterialData, Sampler, ShaderError, 
 use wgpu::{BindGroupEntry, BindingResource};
 
 use super::{
-    Images, material_images,
+    Gloss, Images, material_images,
     material_uniform::MaterialUniform,
     samplers::taps,
     store::{Store, Versions},
@@ -54,6 +54,7 @@ pub struct GpuMaterial {
     pub stencil_reference: u8,
     /// Whether what shows through it may be blurred.
     pub is_rough: bool,
+    pub gloss: Option<Gloss>,
     /// The maps' images, and then the custom shader's, with those that do not decode.
     images: Vec<(u32, Sampler)>,
     /// Whether any of those has a new texture or sampler.
@@ -171,10 +172,12 @@ impl Materials {
             let kind = pipelines.material_kind(key);
             let reach = data.custom.as_ref().map(|custom| custom.reach).filter(|&reach| reach > 0.0);
             let reach = reach.map_or(0.0, |reach| reach.min(1e12));
+            let mean = |map| images.get(bound[kind.key.maps.get(map)?.image as usize].0)?.mean;
+            let gloss = Gloss::of(&data, &kind, mean);
             // An edit that leaves the pipelines and the bounds as they are needs no new version.
             let in_place = current.filter(|&old| {
                 let old = self.versions.get(old);
-                Arc::ptr_eq(&old.kind, &kind) && old.reach == reach
+                Arc::ptr_eq(&old.kind, &kind) && old.reach == reach && old.gloss.is_some() == gloss.is_some()
             });
             let kept = in_place
                 .map(|old| self.versions.get_mut(old))
@@ -207,6 +210,7 @@ impl Materials {
                 order,
                 stencil_reference,
                 is_rough,
+                gloss,
                 images,
                 is_stale: false,
                 buffers,

@@ -15,6 +15,7 @@ mod caster_changes;
 mod custom_passes;
 mod depth_shortcuts;
 mod environment;
+mod gloss;
 mod gpu_image;
 mod gpu_mesh;
 mod images;
@@ -24,6 +25,7 @@ mod material_uniform;
 mod materials;
 mod mesh_parts;
 mod meshes;
+mod mirrors;
 mod object;
 mod object_table;
 mod objects;
@@ -40,6 +42,7 @@ pub use self::{
     caster_changes::CasterChanges,
     custom_passes::{Body, Effect, ReadyPass},
     environment::{GpuEnvironment, SkySource},
+    gloss::Gloss,
     gpu_mesh::GpuMesh,
     images::Images,
     lights::MAX_SUNS,

@@ -32,6 +32,7 @@ impl Object {
     /// Takes on what follows from a mesh and a material. `casts_shadows` is the model's.
     pub fn set_resources(&mut self, mesh: &GpuMesh, material: &GpuMaterial, casts_shadows: bool) {
         self.key.cull = material.kind.key.cull;
+        self.key.reflects = material.gloss.is_some();
         self.key.sorts_triangles = material.kind.is_order_dependent() && mesh.overlaps_itself();
         self.casts_shadows =
             casts_shadows && material.kind.casts_shadows && mesh.primitive == Primitive::TRIANGLES;

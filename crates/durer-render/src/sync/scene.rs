@@ -10,6 +10,7 @@ use super::{
     GpuEnvironment, Images, Materials, Meshes, Objects, Poses, ReadyPass,
     environment::want_panorama,
     lights::{self, LightKinds},
+    mirrors::WantedMirrors,
     objects::Resources,
     view_dependent::{self, ViewDependent},
 };
@@ -32,6 +33,7 @@ pub struct GpuScene {
     pub poses: Poses,
     pub lights: Lights,
     pub light_kinds: LightKinds,
+    pub mirrors: WantedMirrors,
     pub environment: Option<GpuEnvironment>,
     /// All of the world's, if what is hidden was [`Wanted`].
     pub hidden_environments: Vec<GpuEnvironment>,
@@ -79,6 +81,7 @@ impl GpuScene {
         let Self { hierarchy, objects, meshes, materials, images, customs, uploads, warnings, .. } = self;
         (self.lights, self.light_kinds) = (lights::visible(world, hierarchy), LightKinds::of(world));
         objects.caster_changes.is_wanted = self.light_kinds.has_casting_lamps;
+        self.mirrors = WantedMirrors::of(world, hierarchy);
         view_dependent::want_levels(world, meshes);
         meshes.sync(gpu, uploads, warnings)?;
         if wanted.wireframes {

@@ -1,4 +1,5 @@
 mod adjacency;
+mod flats;
 mod geometry;
 mod height_field;
 mod morph;
@@ -10,7 +11,11 @@ mod tangents;
 
 use glam::{Vec2, Vec3, Vec4};
 
-pub use self::{geometry::GeometryError, morph::MorphTarget};
+pub use self::{
+    flats::{Flat, Flats},
+    geometry::GeometryError,
+    morph::MorphTarget,
+};
 use crate::{Bounds, Color, Shared};
 
 /// A shared, editable [`MeshData`].
