@@ -17,6 +17,7 @@ mod glass;
 mod graph;
 mod kept;
 mod layers;
+mod lightmaps;
 mod lights;
 mod many_lamps;
 mod masks;

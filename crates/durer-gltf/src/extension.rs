@@ -26,6 +26,8 @@ const BUILT_IN: &[&str] = &[
     "KHR_node_visibility",
     "KHR_texture_transform",
     "KHR_xmp_json_ld",
+    "MOZ_lightmap",
+    "MOZ_texture_rgbe",
 ];
 
 /// The optional extensions, each with its cargo feature, and whether that is on.

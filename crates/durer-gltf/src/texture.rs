@@ -48,9 +48,14 @@ impl<'a> Textures<'a> {
         let extensions = texture.extensions.as_ref();
         let basisu = extensions.and_then(|all| all.basisu.as_ref()?.source);
         let webp = extensions.and_then(|all| all.webp.as_ref()?.source);
+        let rgbe = extensions.and_then(|all| all.rgbe.as_ref()?.source);
         // An image whose feature is off is tried only as a last resort, for the warning that names it.
-        let mut sources =
-            [(!cfg!(feature = "basisu"), basisu), (!cfg!(feature = "webp"), webp), (false, texture.source)];
+        let mut sources = [
+            (false, rgbe),
+            (!cfg!(feature = "basisu"), basisu),
+            (!cfg!(feature = "webp"), webp),
+            (false, texture.source),
+        ];
         sources.sort_by_key(|&(is_off, _)| is_off);
         if sources.iter().all(|(_, source)| source.is_none()) {
             self.loader.warnings.add(place, "it has no image, so it is left out");

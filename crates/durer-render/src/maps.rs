@@ -8,9 +8,10 @@ use durer_shaders::Flag;
 /// wgpu's default limits allow 16 textures and 16 samplers, of which the frame keeps six.
 pub const MAX_IMAGES: usize = 10;
 
-/// Each map's function in WGSL, and its flag where shaders need to know that it is there.
-pub const MAPS: [(Map, &str, Option<Flag>); 22] = [
+/// Each map's function in WGSL, and its flag where shaders need to know that it is there. The most visible come first.
+pub const MAPS: [(Map, &str, Option<Flag>); 23] = [
     (Map::Color, "color", Some(Flag::MAP_COLOR)),
+    (Map::Lightmap, "lightmap", Some(Flag::MAP_LIGHTMAP)),
     (Map::Normal, "normal", Some(Flag::MAP_NORMAL)),
     (Map::MetallicRoughness, "metallic_roughness", None),
     (Map::Glossiness, "glossiness", None),

@@ -128,6 +128,8 @@ pub struct MaterialData {
     pub normal_scale: f32,
     /// How much of [`Map::Occlusion`] applies, from 0 to 1.
     pub occlusion_strength: f32,
+    /// The lux that a texel of 1 in [`Map::Lightmap`] stands for. At π a matte surface shows its colour times the texel.
+    pub lightmap_intensity: f32,
 
     /// Blinn-Phong: the share of ambient light reflected, ka. `None` takes the diffuse colour.
     pub ambient: Option<Color>,
@@ -203,6 +205,7 @@ impl Default for MaterialData {
             maps: BTreeMap::new(),
             normal_scale: 1.0,
             occlusion_strength: 1.0,
+            lightmap_intensity: 1.0,
             ambient: None,
             specular: Color::grey(1.0 / PI),
             shininess: 64.0,
@@ -271,5 +274,13 @@ impl Material {
     #[must_use]
     pub fn with_map(self, map: Map, texture: impl Into<Texture>) -> Self {
         self.with(|material| drop(material.maps.insert(map, texture.into())))
+    }
+
+    /// This material with a [`Map::Lightmap`] on the second UV set, and the lux that a texel of 1 stands for. Other
+    /// clones stay as they are.
+    #[must_use]
+    pub fn with_lightmap(self, texture: impl Into<Texture>, intensity: f32) -> Self {
+        let texture = Texture { uv_set: 1, ..texture.into() };
+        self.with_map(Map::Lightmap, texture).with(|material| material.lightmap_intensity = intensity)
     }
 }

@@ -140,8 +140,7 @@ pub enum Filter {
 /// What a texture does in a [`Material`](crate::Material), and which of its channels count.
 ///
 /// Where a material has more images than the device can bind, the least visible are dropped.
-// The renderer drops from the end of this order. A new variant must still go last, to keep `Ord` and
-// casts as they are, so one that is more visible needs a table of ranks in the renderer.
+// A new variant must go last, to keep `Ord` and casts as they are. The renderer's `MAPS` ranks them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 #[doc(alias = "texture slot")]
@@ -190,6 +189,10 @@ pub enum Map {
     ClearcoatRoughness,
     /// Alpha.
     SheenRoughness,
+    /// RGB, times [`lightmap_intensity`](crate::MaterialData::lightmap_intensity): baked illuminance in lux. It takes
+    /// the place of all diffuse indirect light. Only [`Map::Color`] counts as more visible.
+    #[doc(alias = "light map", alias = "baked lighting")]
+    Lightmap,
 }
 
 impl Map {
@@ -197,9 +200,14 @@ impl Map {
     pub fn encoding(self) -> Option<Encoding> {
         use Map::*;
         match self {
-            Color | Emissive | Specular | Ambient | SpecularTint | Sheen | DiffuseTransmissionColor => {
-                Some(Encoding::Srgb)
-            }
+            Color
+            | Emissive
+            | Specular
+            | Ambient
+            | SpecularTint
+            | Sheen
+            | DiffuseTransmissionColor
+            | Lightmap => Some(Encoding::Srgb),
             Glossiness | DiffuseTransmission | SpecularStrength | SheenRoughness => None,
             _ => Some(Encoding::Linear),
         }

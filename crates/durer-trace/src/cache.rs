@@ -56,7 +56,10 @@ impl TraceCache {
     ) -> Result<Tracer, TraceError> {
         settings.check(size)?;
         let canvases = Snapshots::new(self, world, size)?.into_canvases(settings)?;
-        Tracer::launch(Job::new(canvases, settings.clone()), untraceable(world, &self.sync.hierarchy))
+        Tracer::launch(
+            Job::new(canvases, settings.clone()),
+            untraceable(world, &self.sync.hierarchy, settings),
+        )
     }
 
     /// [`Tracer::start_moving`], with what earlier tracers have built.
@@ -75,7 +78,10 @@ impl TraceCache {
             snapshots.take(world)?;
         }
         let canvases = snapshots.into_canvases(settings)?;
-        Tracer::launch(Job::new(canvases, settings.clone()), untraceable(world, &self.sync.hierarchy))
+        Tracer::launch(
+            Job::new(canvases, settings.clone()),
+            untraceable(world, &self.sync.hierarchy, settings),
+        )
     }
 
     /// The world's models, as they face a camera.

@@ -1,10 +1,12 @@
 //! What the rasteriser draws and the tracer does not.
 
 use durer_scene::{
-    AlphaMode, DepthTest, Model, Warning,
+    AlphaMode, DepthTest, Map, Model, Warning,
     internal::{CUSTOM_PASS_TYPE, Hierarchy, printable},
 };
 use hecs::{Entity, World};
+
+use crate::TraceSettings;
 
 /// Gives the name of a model's mesh or material, if that has a certain fault.
 type Fault = fn(&Model) -> Option<String>;
@@ -14,11 +16,13 @@ const FAULTS: [(Fault, &str); 2] = [
     (unusual_depth, "rays always find the nearest surface, whatever a material's depth test and depth write"),
 ];
 
+const WITH_BOUNCES: (Fault, &str) = (lightmap, "lightmaps are not used where bounces are traced");
+
 /// One line for each kind of thing, however many models it concerns.
-pub fn untraceable(world: &World, hierarchy: &Hierarchy) -> Vec<Warning> {
+pub fn untraceable(world: &World, hierarchy: &Hierarchy, settings: &TraceSettings) -> Vec<Warning> {
     let mut query = world.query::<(Entity, &Model)>();
     let mut warnings = Vec::new();
-    for (fault, what) in FAULTS {
+    for (fault, what) in FAULTS.into_iter().chain((settings.bounces > 0).then_some(WITH_BOUNCES)) {
         let models = query.iter().filter(|(entity, _)| hierarchy.is_visible(*entity));
         let names: Vec<_> = models.filter_map(|(_, model)| fault(model)).collect();
         if !names.is_empty() {
@@ -43,6 +47,11 @@ fn tally(names: &[String]) -> String {
 fn custom_shader(model: &Model) -> Option<String> {
     let material = model.material.get();
     material.custom.is_some().then(|| material.name.clone())
+}
+
+fn lightmap(model: &Model) -> Option<String> {
+    let material = model.material.get();
+    material.maps.contains_key(&Map::Lightmap).then(|| material.name.clone())
 }
 
 fn unusual_depth(model: &Model) -> Option<String> {

@@ -7,7 +7,11 @@
 
 // The irradiance on a plane with this normal, over π.
 fn indirect_diffuse(surface: Surface, normal: vec3f) -> vec3f {
+#if MAP_LIGHTMAP
+    return map_lightmap(surface.uvs).rgb * material.lightmap_scale;
+#else
     return ibl_radiance(normal, 1.0);
+#endif
 }
 
 // The radiance from around `direction`, blurred as a surface of this roughness reflects it.

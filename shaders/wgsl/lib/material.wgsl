@@ -37,12 +37,15 @@ struct Material {
     iridescence_thickness: vec2f,
     iridescence: f32,
     iridescence_ior: f32,
+    // From a texel of the lightmap to the irradiance over π.
+    lightmap_scale: vec3f,
+    unused: f32,
     // 1 where the driver's anisotropic filter cannot take centroid UVs.
     needs_center_uvs: vec4f,
     // For each mip level of the colour map and the next: the cutoff, and the range that it is dithered over.
     alpha_cutoffs: array<vec4f, 15>,
     // Two rows for each map.
-    image_from_uv: array<vec4f, 44>,
+    image_from_uv: array<vec4f, 46>,
 }
 
 @group(1) @binding(0) var<uniform> material: Material;

@@ -188,6 +188,7 @@ objects! {
     TextureExtensions {
         basisu = "KHR_texture_basisu": Option<ImageChoice>,
         webp = "EXT_texture_webp": Option<ImageChoice>,
+        rgbe = "MOZ_texture_rgbe": Option<ImageChoice>,
     }
     ImageChoice { source: Option<Uint>, }
     Sampler {

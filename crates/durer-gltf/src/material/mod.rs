@@ -2,11 +2,13 @@
 
 pub mod paths;
 
-use durer_scene::{AlphaMode, Cull, Map, Material, MaterialData, Shading};
+use durer_scene::{AlphaMode, Cull, Encoding, Map, Material, MaterialData, Shading};
 use serde::Deserialize;
 use serde_json::Value;
 
-use self::paths::{ANISOTROPY, IOR, METALLIC_ROUGHNESS, SECTIONS, SPECULAR, SPECULAR_GLOSSINESS, Section};
+use self::paths::{
+    ANISOTROPY, IOR, LIGHTMAP, METALLIC_ROUGHNESS, SECTIONS, SPECULAR, SPECULAR_GLOSSINESS, Section,
+};
 use crate::{
     GltfError,
     error::{At, Place, Result},
@@ -81,6 +83,19 @@ fn load(loader: &Loader, textures: &Textures, json: &Value, place: Place) -> Res
         if let Some(json) = find(json, section.path) {
             read_section(section, json, textures, &mut material)?;
         }
+    }
+    if let Some(json) = find(json, LIGHTMAP) {
+        if material.shading == Shading::Unlit {
+            loader.warnings.add(place, "it is unlit, so its lightmap is left out");
+        }
+        // The extension has no specification. Hubs, which made it, reads linear values on the second UV set.
+        let has_set = ["texCoord", "extensions/KHR_texture_transform/texCoord"]
+            .iter()
+            .any(|path| find(json, path).is_some());
+        material.maps.entry(Map::Lightmap).and_modify(|texture| {
+            (texture.encoding, texture.uv_set) =
+                (Some(Encoding::Linear), if has_set { texture.uv_set } else { 1 });
+        });
     }
     if material.attenuation_distance <= 0.0 {
         material.attenuation_distance = f32::INFINITY;

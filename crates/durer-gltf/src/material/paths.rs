@@ -19,6 +19,7 @@ pub const SPECULAR_GLOSSINESS: &str = "extensions/KHR_materials_pbrSpecularGloss
 pub const SPECULAR: &str = "extensions/KHR_materials_specular";
 pub const IOR: &str = "extensions/KHR_materials_ior";
 pub const ANISOTROPY: &str = "extensions/KHR_materials_anisotropy";
+pub const LIGHTMAP: &str = "extensions/MOZ_lightmap";
 
 pub static SECTIONS: &[Section] = &[
     Section {
@@ -141,5 +142,11 @@ pub static SECTIONS: &[Section] = &[
             ("attenuationColor", |m| &mut m.attenuation_color.as_mut()[..3]),
         ],
         textures: &[("thicknessTexture", Map::Thickness)],
+    },
+    // The extension's object is itself the reference to the texture.
+    Section {
+        path: "extensions",
+        numbers: &[("MOZ_lightmap/intensity", |m| from_mut(&mut m.lightmap_intensity))],
+        textures: &[("MOZ_lightmap", Map::Lightmap)],
     },
 ];

@@ -1,7 +1,7 @@
 //! Materials, textures and variants.
 
 use durer_gltf::{GltfErrorKind, GltfInstance, GltfOptions};
-use durer_scene::{AlphaMode, Color, Filter, Map, MaterialData, Model, Shading, Wrap};
+use durer_scene::{AlphaMode, Color, Encoding, Filter, Map, MaterialData, Model, Shading, Wrap};
 use glam::Vec2;
 use image::ImageFormat;
 use serde_json::{Value, json};
@@ -144,6 +144,30 @@ fn only_an_explicit_filter_turns_mipmaps_off() {
         assert_eq!((sampler.minify, sampler.mipmap, sampler.magnify), (minify, mipmap, Nearest));
         assert_eq!(sampler.wrap, [Wrap::Clamp, Wrap::Mirror]);
     }
+}
+
+#[test]
+fn a_lightmap_is_linear_lies_on_the_second_uv_set_and_may_be_a_radiance_image() {
+    let mut draft = Draft::textured(json!({"extensions": {"MOZ_lightmap": {"index": 0, "intensity": 2.5}}}))
+        .with("extensionsRequired", json!(["MOZ_lightmap", "MOZ_texture_rgbe"]));
+    draft.attribute("TEXCOORD_1", &[[1f32; 2]; 4]);
+    // One texel, whose mantissas are multiplied by 2⁴ / 256.
+    let view = draft.view(b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 1 +X 1\n\x80\x40\x20\x84");
+    let source = draft.add("images", json!({"bufferView": view, "mimeType": "image/vnd.radiance"}));
+    let draft = draft.with("textures/0/extensions/MOZ_texture_rgbe/source", source);
+    let material = draft.spawn().material();
+    let texture = &material.maps[&Map::Lightmap];
+    assert_eq!(
+        (material.lightmap_intensity, texture.uv_set, texture.encoding),
+        (2.5, 1, Some(Encoding::Linear))
+    );
+    let texel = texture.image.get().picture().unwrap().color(0, 0).rgb();
+    assert!(texel.distance(glam::vec3(8.0, 4.0, 2.0)) < 0.1, "{texel}");
+
+    let draft = draft.with("materials/0/extensions/MOZ_lightmap/texCoord", 0);
+    assert_eq!(draft.spawn().material().maps[&Map::Lightmap].uv_set, 0);
+    let unlit = draft.with("materials/0/extensions/KHR_materials_unlit", json!({}));
+    assert!(unlit.spawn_warning(&["lightmap"]).material().maps.is_empty());
 }
 
 #[test]

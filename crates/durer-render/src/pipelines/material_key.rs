@@ -88,7 +88,7 @@ pub fn is_read(map: Map, shading: Shading, layers: Flags) -> bool {
     let layer = match map {
         Map::Color => return true,
         _ if shading == Shading::Unlit => return false,
-        Map::Normal | Map::Emissive | Map::Occlusion => return true,
+        Map::Normal | Map::Emissive | Map::Occlusion | Map::Lightmap => return true,
         Map::Specular | Map::Ambient => return shading != Shading::MetallicRoughness,
         Map::Clearcoat | Map::ClearcoatRoughness | Map::ClearcoatNormal => Flag::CLEARCOAT,
         Map::Sheen | Map::SheenRoughness => Flag::SHEEN,

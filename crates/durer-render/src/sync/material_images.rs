@@ -5,7 +5,7 @@ use glam::Affine2;
 
 use super::{Images, gpu_image::ImageUse};
 use crate::{
-    maps::{BoundMap, MAX_IMAGES},
+    maps::{BoundMap, MAPS, MAX_IMAGES},
     pipelines::{MaterialKey, is_read},
     warnings::Warnings,
 };
@@ -19,7 +19,8 @@ pub fn choose(
 ) -> Vec<(u32, Sampler)> {
     let (custom, layers) = (material.custom.as_ref(), key.layers);
     let room = MAX_IMAGES - custom.map_or(0, |custom| custom.textures.len());
-    let read = || material.maps.iter().filter(|(map, _)| is_read(**map, material.shading, layers));
+    let ranked = || MAPS.iter().filter_map(|(map, ..)| material.maps.get_key_value(map));
+    let read = || ranked().filter(|(map, _)| is_read(**map, material.shading, layers));
     let encoding = |(map, texture): (&Map, &Texture)| texture.encoding.or(map.encoding());
     let (mut bound, mut dropped) = (Vec::<(&Texture, Encoding)>::new(), Vec::new());
     for (&map, texture) in read() {

@@ -38,6 +38,8 @@ uniform_struct! {
         iridescence_thickness: [f32; 2],
         iridescence: f32,
         iridescence_ior: f32,
+        lightmap_scale: Vec3,
+        unused: f32,
         needs_center_uvs: [f32; 4],
         alpha_cutoffs: [[f32; 4]; LEVELS - 1],
         image_from_uv: [[[f32; 4]; 2]; MAPS.len()],
@@ -83,6 +85,8 @@ impl MaterialUniform {
             iridescence_thickness: m.iridescence_thickness,
             iridescence: c.iridescence,
             iridescence_ior: c.iridescence_ior,
+            lightmap_scale: Vec3::splat(c.lightmap_scale),
+            unused: 0.0,
             needs_center_uvs: [needs_center_uvs.into(); 4],
             alpha_cutoffs: alpha_cutoffs(m.alpha_cutoff, m.color.a, alpha_histograms),
             image_from_uv: MAPS.map(|(map, ..)| {

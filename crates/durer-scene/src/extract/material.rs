@@ -24,6 +24,8 @@ pub struct MaterialConstants {
     pub specular_strength: f32,
     /// From 0 to 1.
     pub occlusion_strength: f32,
+    /// From a texel of the lightmap to the irradiance over π.
+    pub lightmap_scale: f32,
     /// From 0 to 1.
     pub clearcoat: f32,
     /// Black for none.
@@ -68,6 +70,7 @@ impl MaterialConstants {
             reflectance: m.specular_tint.rgb() * ((ior - 1.0) / (ior + 1.0)).powi(2),
             specular_strength: share(m.specular_strength),
             occlusion_strength: share(m.occlusion_strength),
+            lightmap_scale: m.lightmap_intensity.max(0.0) / std::f32::consts::PI,
             clearcoat: layer(m.clearcoat),
             sheen: if is_physical { m.sheen.rgb() } else { Vec3::ZERO },
             anisotropy: layer(m.anisotropy),

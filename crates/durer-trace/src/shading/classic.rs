@@ -59,8 +59,8 @@ impl Classic {
         let mirrored =
             around(reflected(surface.view, surface.point.normal, self.roughness()), self.roughness())
                 - ambient;
-        (self.ambient * around(surface.point.normal, 1.0) + mirrored * self.mirror())
-            * surface.ambient_occlusion()
+        let irradiance = surface.lightmap().unwrap_or_else(|| around(surface.point.normal, 1.0));
+        (self.ambient * irradiance + mirrored * self.mirror()) * surface.ambient_occlusion()
     }
 
     /// The GGX lobe of the highlight's width and integral.

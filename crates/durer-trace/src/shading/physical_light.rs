@@ -81,11 +81,12 @@ impl Physical {
             view.reject_from_normalized(self.frame.y_axis).normalize_or(normal).lerp(normal, kept.powi(4));
         let mirrored = around(reflected(view, smeared.normalize_or(normal), self.roughness), self.roughness);
         let reflectance = self.filmed(specular_albedo(self.specular.0, self.specular.1, self.albedo));
-        let irradiance = around(normal, 1.0);
+        let baked = surface.lightmap();
+        let irradiance = baked.unwrap_or_else(|| around(normal, 1.0));
         let behind = if self.diffuse_transmitted == Vec3::ZERO {
             Vec3::ZERO
         } else {
-            self.diffuse_transmitted * around(-normal, 1.0)
+            self.diffuse_transmitted * baked.unwrap_or_else(|| around(-normal, 1.0))
         };
         let base = reflectance * mirrored + (self.diffuse * irradiance + behind) * self.entering(self.albedo);
         let fuzz = self.sheen.as_ref().map_or(Vec3::ZERO, |sheen| sheen.color * sheen.albedo * irradiance);

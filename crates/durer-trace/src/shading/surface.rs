@@ -119,6 +119,11 @@ impl<'a> Surface<'a> {
         (metallic * texel.z, 1.0 - (1.0 - roughness * texel.y) * self.texel(Map::Glossiness).w)
     }
 
+    /// The irradiance over π that its lightmap gives, in place of the sky's and the ambient light's.
+    pub fn lightmap(&self) -> Option<Vec3> {
+        Some(self.read(Map::Lightmap)?.truncate() * self.constants.lightmap_scale)
+    }
+
     /// The share of indirect light that reaches the point, by its occlusion map.
     pub fn ambient_occlusion(&self) -> f32 {
         FloatExt::lerp(1.0, self.texel(Map::Occlusion).x, self.constants.occlusion_strength)

@@ -102,4 +102,7 @@ fn maps(ui: &mut Ui, data: &mut MaterialData) {
     if data.maps.contains_key(&Map::Occlusion) {
         slider(ui, "AO strength", &mut data.occlusion_strength, 0.0..=1.0);
     }
+    if data.maps.contains_key(&Map::Lightmap) {
+        row(ui, "Lightmap intensity", |ui| ui.add(proportional(&mut data.lightmap_intensity, 0.0)));
+    }
 }
