@@ -94,6 +94,33 @@ fn the_four_most_important_are_drawn_and_hidden_ones_take_no_place() {
 }
 
 #[test]
+fn faint_mirrors_stop_at_a_budget_and_bright_ones_do_not() {
+    let mut stage = before_a_green_wall();
+    stage.world.spawn((IndirectLight::default(),));
+    let material = physical(Color::WHITE, 0.0, 0.0);
+    for (index, x) in [-1.3, 0.0, 1.3].into_iter().enumerate() {
+        stage.card(vec3(x, 0.0, index as f32), 0.6, material.clone());
+    }
+    let mut count = |change: &dyn Fn(&mut Stage)| {
+        change(&mut stage);
+        stage.renderer.capture(&mut stage.world, [256; 2]).unwrap();
+        views(&stage) - 1
+    };
+    assert!(count(&|_| ()) > 1);
+    // Every view draws all of its triangles.
+    let dense = card(9.0).with(|mesh| mesh.indices.extend([0; 30_000]));
+    assert_eq!(
+        count(&|stage| _ = stage.add(
+            Transform::from_xyz(0.0, 0.0, 5.0).looking_at(Vec3::Z * 9.0),
+            dense.clone(),
+            matte(1.0)
+        )),
+        1
+    );
+    assert_eq!(count(&|_| material.edit(|material| material.metallic = 1.0)), 3);
+}
+
+#[test]
 fn each_camera_has_its_own_mirrors_and_a_mirror_culls_to_its_part_of_the_screen() {
     let mut stage = before_a_green_wall();
     stage.set_camera(|camera| camera.viewport = Viewport::new(0.0, 0.0, 0.5, 1.0));

@@ -53,6 +53,11 @@ impl MirrorPlane {
         if self.is_by_hand { 1.0 } else { (2.0 * self.importance / LEAST_IMPORTANCE - 2.0).clamp(0.0, 1.0) }
     }
 
+    /// Whether it was found automatically and reflects as little as a dielectric does, so that it is hardly missed.
+    pub fn is_faint(&self) -> bool {
+        !self.is_by_hand && self.gloss.worth.x < 0.1
+    }
+
     /// Takes in a flat with these corners, if it lies in the plane. Otherwise gives it back.
     fn join(&mut self, other: Self, corners: &[Vec3]) -> Option<Self> {
         let height = |corner: &Vec3| self.plane.dot(corner.extend(1.0)).abs();

@@ -20,6 +20,12 @@ use super::{
 };
 use crate::{Gpu, RenderError, pipelines::Pipelines, sync::GpuScene};
 
+/// A view adds no faint mirror once its mirrors make this share of its own work.
+const FAINT_MIRRORS_BUDGET: f32 = 0.35;
+
+/// A triangle is taken to be as much work as this many pixels.
+const PIXELS_PER_TRIANGLE: usize = 4;
+
 #[derive(Default)]
 pub struct ViewState {
     pub objects: ViewObjects,
@@ -80,15 +86,21 @@ impl ViewState {
         }
         let mut search = MirrorSearch::new(scene, view);
         let mut views = MirrorViews::new(gpu, view, self.exposure.applied, scene.whole());
-        for plane in search.find(&self.lists.visible) {
+        let planes = search.find(&self.lists.visible);
+        let mut budget = if planes.is_empty() { 0.0 } else { FAINT_MIRRORS_BUDGET * self.work(&scene, view) };
+        for plane in planes {
             // A mirror is drawn in its camera's batch, whose shadow maps must fit.
             let is_full = !self.mirrors.is_empty() && shadow_maps.is_full(view.settings.shadows.resolution);
             if is_full || self.mirrors.len() == MAX_MIRRORS {
                 break;
             }
+            if plane.is_faint() && budget < 0.0 {
+                continue;
+            }
             let Some(mirror) = views.add(&plane, self.mirrors.len()) else { continue };
             let mut state = kept.next().unwrap_or_default();
             state.prepare(gpu, &scene, &mirror.view, pipelines, (shadow_maps, skies))?;
+            budget -= state.work(&scene, &mirror.view);
             self.mirrors.push((mirror, state));
         }
         (self.mirror_atlas, self.unsearched) = (views.atlas.size, search.pending);
@@ -108,6 +120,15 @@ impl ViewState {
         let owners = global.iter().map(|&index| self.shadows.of_lamp(index));
         self.hidden_lamps.prepare(gpu, &scene.uploads, (view, self.depth_range), owners, maps)?;
         self.mirrors.iter_mut().try_for_each(|(mirror, state)| state.finish(gpu, scene, &mirror.view, maps))
+    }
+
+    /// An estimate of the work of drawing it, in pixels.
+    fn work(&self, scene: &GpuScene, view: &View) -> f32 {
+        let draws = self.lists.all().flat_map(|list| &list.draws);
+        let triangles: usize = draws
+            .map(|draw| scene.meshes.get(draw.state.mesh).data.triangles().len() * draw.instances.len())
+            .sum();
+        UVec2::from(view.size()).as_vec2().element_product() + (PIXELS_PER_TRIANGLE * triangles) as f32
     }
 
     fn with_mirrors(&self) -> impl Iterator<Item = &Self> {
