@@ -29,7 +29,8 @@ macro_rules! sources {
 const INCLUDES: &[(&str, &str)] = sources! {
     "lib": "blinn_phong" "brdf" "color" "constants" "cube" "custom" "display" "fog" "frame" "fullscreen" "gouraud"
     "indirect" "iridescence" "lamp" "lighting"
-    "mask" "material" "metallic_roughness" "mirror" "mirror_tile" "shadow" "shadow_blocks" "skies" "sprite" "surface"
+    "mask" "material" "metallic_roughness" "mirror" "mirror_tile" "probes" "reflection_probes"
+    "shadow" "shadow_blocks" "skies" "sprite" "surface"
     "table" "tone_curves" "transmission" "vertex" "view"
 };
 

@@ -55,6 +55,6 @@ pub use self::{
     error::RenderError,
     output::{ColorSpace, Output},
     renderer::Renderer,
-    settings::{RenderSettings, ShadowSettings},
+    settings::{IndirectView, RenderSettings, ShadowSettings},
     stats::RenderStats,
 };

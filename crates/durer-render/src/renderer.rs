@@ -1,5 +1,5 @@
 use durer_graph::{Diagram, TextureDesc};
-use durer_scene::{DebugShapes, Picture, Warning};
+use durer_scene::{DebugShapes, Picture, Warning, internal::wait_for_indirect_light};
 use hecs::World;
 use wgpu::{TextureFormat, TextureUsages};
 
@@ -137,6 +137,7 @@ impl Renderer {
             self.set_gpu(gpu);
         }
         let texture = self.create_texture(size, format)?;
+        wait_for_indirect_light(world);
         self.draw(world, output(&texture), true)?;
         self.read(&texture)
     }

@@ -43,6 +43,8 @@ pub struct RenderSettings {
     pub order_independent: bool,
     /// Measures each pass on the device, for [`RenderStats::pass_times`](crate::RenderStats::pass_times).
     pub time_passes: bool,
+    /// Shows a part of the indirect light in place of the lit picture.
+    pub indirect_view: IndirectView,
     /// Shadow maps.
     pub shadows: ShadowSettings,
     /// Makes [`render`](crate::Renderer::render) build pipelines and decode images on other threads, and spread
@@ -70,12 +72,26 @@ impl Default for RenderSettings {
             fxaa: false,
             order_independent: false,
             time_passes: false,
+            indirect_view: IndirectView::Off,
             shadows: ShadowSettings::default(),
             never_wait: false,
             upload_budget: 2 << 20,
             pipeline_cache: None,
         }
     }
+}
+
+/// A way to inspect a world's [`IndirectLight`](durer_scene::IndirectLight).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum IndirectView {
+    /// The lit picture.
+    #[default]
+    Off,
+    /// That without the direct light of suns and lamps.
+    Alone,
+    /// The bounce light on grey surfaces, with the edges of the cells and the probes at their corners in orange.
+    Probes,
 }
 
 /// How shadows are drawn. There is no bias to tune: it follows from the size of a texel.

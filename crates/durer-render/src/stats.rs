@@ -23,6 +23,8 @@ pub struct RenderStats {
     pub pending_pipelines: usize,
     /// The meshes, images and materials that are still on their way to the GPU, under the same setting.
     pub pending_uploads: usize,
+    /// Whether [bounce light](durer_scene::IndirectLight) is still being baked, sent or faded in.
+    pub is_light_pending: bool,
     /// Bytes sent to the GPU.
     pub uploaded_bytes: u64,
     /// The size of the renderer's meshes, images, lists, shadow maps and targets, before any padding by the driver.
@@ -45,7 +47,7 @@ pub struct RenderStats {
 impl RenderStats {
     /// Whether the frame showed the world as it is, with nothing pending.
     pub fn is_complete(&self) -> bool {
-        self.pending_pipelines == 0 && self.pending_uploads == 0
+        self.pending_pipelines == 0 && self.pending_uploads == 0 && !self.is_light_pending
     }
 }
 

@@ -32,6 +32,7 @@ mod scene;
 mod settings;
 mod shading;
 mod snapshot;
+mod still;
 mod tracer;
 mod warnings;
 mod workers;
@@ -43,3 +44,14 @@ pub use self::{
     settings::{TraceError, TraceSettings},
     tracer::{TraceStats, Tracer},
 };
+
+/// What durer's baker needs. Programs do not, and it may change in any version.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::{
+        integrator::Landing,
+        sampling::{SobolTable, fraction, hash, on_circle, sample_disc},
+        still::{Change, Sight, StillModel, StillRays, StillScene, StillSource},
+        workers::Workers,
+    };
+}

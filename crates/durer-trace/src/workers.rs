@@ -9,6 +9,8 @@ use std::{
     thread,
 };
 
+/// Threads that last for one call each.
+#[derive(Debug)]
 pub struct Workers {
     threads: usize,
     is_cancelled: AtomicBool,
@@ -21,6 +23,7 @@ impl Workers {
         Self { threads: threads.map_or(1, NonZero::get), is_cancelled: AtomicBool::new(false) }
     }
 
+    /// How many work at once.
     pub fn threads(&self) -> usize {
         self.threads
     }
@@ -30,6 +33,7 @@ impl Workers {
         self.is_cancelled.store(true, Relaxed);
     }
 
+    /// Whether [`cancel`](Self::cancel) has been called.
     #[inline]
     pub fn is_cancelled(&self) -> bool {
         self.is_cancelled.load(Relaxed)

@@ -107,6 +107,7 @@ impl<E: From<WindowError>> HeadlessWindow<E> {
         }
         let texture = runner.renderer.create_output(runner.size).map_err(WindowError::from)?;
         // A capture is complete, whatever the settings.
+        durer_scene::internal::wait_for_indirect_light(world);
         let never_waits = std::mem::take(&mut runner.renderer.settings.never_wait);
         let drawn = runner.draw(world, &texture, ColorSpace::Srgb, false);
         runner.renderer.settings.never_wait = never_waits;

@@ -37,6 +37,7 @@
 //! |---|---|
 //! | `gltf` | The glTF loader |
 //! | `trace` | Picking, ray casts and the ray tracer |
+//! | `bake` | Computing bounce light and reflections. To draw what was saved needs no feature |
 //! | `window` | The window, its input and the camera controllers |
 //! | `egui` | The overlay, for HUDs and tools: `Frame::overlay` |
 //! | `testing` | Picture tests |
@@ -46,6 +47,8 @@
 
 mod error;
 
+#[cfg(feature = "bake")]
+pub use durer_bake::{BakeSettings, bake};
 #[cfg(feature = "gltf")]
 pub use durer_gltf::{
     Gltf, GltfCounts, GltfError, GltfErrorKind, GltfExtras, GltfInstance, GltfItem, GltfLimits, GltfLoading,
@@ -53,19 +56,19 @@ pub use durer_gltf::{
 };
 pub use durer_graph::{self as graph, bytemuck};
 pub use durer_render::{
-    ColorSpace, CustomPass, Gpu, GpuOptions, Output, PassContext, Place, RenderError, RenderSettings,
-    RenderStats, Renderer, ShadowSettings,
+    ColorSpace, CustomPass, Gpu, GpuOptions, IndirectView, Output, PassContext, Place, RenderError,
+    RenderSettings, RenderStats, Renderer, ShadowSettings,
 };
 pub use durer_scene::{
-    AlphaMode, AnimationPlayer, Axonometry, Billboard, Bounds, Camera, Channel, Clip, Color, Cull, Curve,
-    CurveError, CustomShader, DebugShapes, DepthTest, DetailLevels, Encoding, Environment, Exposure, Filter,
-    Fog, GeometryError, Grading, Image, ImageData, ImageError, ImageLimits, IndirectLight, Influence,
-    Interpolation, Layers, Light, LightKind, Map, Material, MaterialData, Mesh, MeshData, MeshError, Mirror,
-    Model, MorphTarget, MorphWeights, Name, Parent, Picture, PixelFormat, PixelLayout, Projection, Property,
-    Ray, Sampler, SceneError, SceneGraph, Shader, ShaderData, ShaderError, Shading, Shared, Skin, Sky,
-    Stencil, Stereo, StereoLayout, Target, Texture, Tonemap, Topology, Transform, Uniform, ViewMode,
-    Viewpoint, Viewport, Visible, Warning, Width, WorldTransform, Wrap, animate, color, glam, hecs,
-    printable, read_regular_file, write_whole_file,
+    AlphaMode, AnimationPlayer, Axonometry, BakedLight, BakedLightError, Billboard, Bounds, Camera, Channel,
+    Clip, Color, Cull, Curve, CurveError, CustomShader, DebugShapes, DepthTest, DetailLevels, Encoding,
+    Environment, Exposure, Filter, Fog, GeometryError, Grading, Image, ImageData, ImageError, ImageLimits,
+    IndirectLight, Influence, Interpolation, Layers, Light, LightKind, Map, Material, MaterialData, Mesh,
+    MeshData, MeshError, Mirror, Model, MorphTarget, MorphWeights, Name, Parent, Picture, PixelFormat,
+    PixelLayout, Projection, Property, Ray, ReflectionProbe, Sampler, SceneError, SceneGraph, Shader,
+    ShaderData, ShaderError, Shading, Shared, Skin, Sky, Stencil, Stereo, StereoLayout, Target, Texture,
+    Tonemap, Topology, Transform, Uniform, ViewMode, Viewpoint, Viewport, Visible, Warning, Width,
+    WorldTransform, Wrap, animate, color, glam, hecs, printable, read_regular_file, write_whole_file,
 };
 #[cfg(feature = "testing")]
 pub use durer_testing as testing;

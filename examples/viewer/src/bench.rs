@@ -30,6 +30,7 @@ impl Bench {
     pub fn run(&self) -> Result {
         self.output.as_deref().map(output::check_file).transpose()?;
         let ((mut stage, times), mut renderer) = beside_opening_device(&self.flags, || self.load())?;
+        crate::indirect::wait(&stage.world, |_| ());
         let texture = renderer.create_output(self.flags.size)?;
         let (mut frame_ms, mut passes, mut stages) = (Vec::new(), Samples::default(), Samples::default());
         for (frame, time) in (0..).zip(times) {

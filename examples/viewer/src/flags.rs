@@ -5,7 +5,10 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum, value_parser};
 use durer::{GltfOptions, GpuOptions, SamplePattern, ViewMode, prelude::*, wgpu::Backends};
 
-use crate::values::{self, CameraChoice, Sun, one_of};
+use crate::{
+    indirect::IndirectFlags,
+    values::{self, CameraChoice, Sun, one_of},
+};
 
 pub const SHADINGS: &[(&str, Shading)] = &[
     ("blinn-phong", Shading::BlinnPhong),
@@ -52,6 +55,8 @@ pub struct Flags {
     pub camera: CameraFlags,
     #[command(flatten)]
     pub light: LightFlags,
+    #[command(flatten)]
+    pub indirect: IndirectFlags,
     #[command(flatten)]
     pub look: LookFlags,
     #[command(flatten)]

@@ -8,6 +8,7 @@ mod destination;
 mod diff;
 mod flags;
 mod framing;
+mod indirect;
 mod info;
 mod lighting;
 mod output;

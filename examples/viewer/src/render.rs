@@ -12,7 +12,8 @@ use crate::{
 };
 
 pub fn run(batch: Batch) -> Result {
-    batch.run(open_renderer, |renderer, Shot { stage, size, linear, .. }| {
+    batch.run(open_renderer, |renderer, Shot { stage, size, linear, progress }| {
+        crate::indirect::wait(&stage.world, progress);
         let capture = if linear { Renderer::capture_linear } else { Renderer::capture };
         Ok(capture(renderer, &mut stage.world, size)?)
     })

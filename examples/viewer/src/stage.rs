@@ -68,6 +68,7 @@ impl Stage {
         self.warnings
             .extend(environments.filter_map(Environment::warning).map(|warning| warning.to_string()));
         self.set_look(flags)?;
+        flags.indirect.spawn(&mut self.world)?;
         // Only now, so that bad input gets its one message and no more.
         self.warnings.iter().for_each(|warning| terminal::tell("warning", warning));
         self.camera()

@@ -61,7 +61,7 @@ fn reflect_light(surface: Surface, response: Response, light: vec3f) -> vec3f {
 // Everything but the lights. Alpha is the share of what lies behind that the surface hides.
 fn radiance_without_lights(surface: Surface, response: Response) -> vec4f {
     var indirect = response.ambient * indirect_diffuse(surface, surface.normal);
-#if ENVIRONMENT
+#if ENVIRONMENT || REFLECTION_PROBES
     // The GGX lobe of the same width, scaled to the highlight's integral.
     let roughness = sqrt(sqrt(2.0 / (response.shininess + 2.0)));
     let mirrored = indirect_specular(surface, dominant_direction(surface.view, surface.normal, roughness), roughness) - frame.ambient;

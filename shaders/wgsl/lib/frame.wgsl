@@ -64,6 +64,24 @@ struct Mirror {
     unused: vec2f,
 }
 
+// Where one bake's light lies, in the world and in `baked_light`.
+struct BakedVolume {
+    // The rows of the matrix from the world to its grid.
+    x: vec4f,
+    y: vec4f,
+    z: vec4f,
+    // In w, the roots' level.
+    roots: vec4u,
+    // The first texels of its tree, its probes and its reflection probes.
+    starts: vec4u,
+    // The grid's unit, in metres.
+    spacing: f32,
+    // Of the light, while one fades into the next.
+    share: f32,
+    is_last: f32,
+    unused: f32,
+}
+
 struct Frame {
     ambient: vec3f,
     exposure: f32,
@@ -99,6 +117,7 @@ struct Frame {
     // In w, the number of words that a cell has.
     cell_counts: vec4u,
     suns: array<Sun, 4>,
+    volumes: array<BakedVolume, 2>,
 }
 
 // A point or spot light.
@@ -126,6 +145,7 @@ struct Lamp {
 // In the opaque pass, ambient occlusion and the mirrors' atlas. After it, the results of `behind_glass.wgsl`.
 @group(0) @binding(9) var screen: texture_2d<f32>;
 @group(0) @binding(10) var screen_extra: texture_2d<f32>;
+@group(0) @binding(11) var baked_light: texture_2d<u32>;
 // For each cell of the view, a bit for each global lamp that walls do not hide from it.
 @group(0) @binding(15) var<storage> reaching_lamps: array<u32>;
 

@@ -106,10 +106,10 @@ fn cell_of(surface: Surface, cells_per_pixel: vec2f, slicing: vec3f, counts: vec
 // Where a surface asks for its shadow.
 fn shadowed_point(surface: Surface, light: vec3f) -> vec3f {
     var point = surface.position;
+#if NORMALS && !FLAT
     let steps = surface.position_steps;
     let turns = surface.normal_steps;
     let turning = dot(turns[0], turns[0]) + dot(turns[1], turns[1]);
-#if NORMALS && !FLAT
     // A facet that has turned from the light lies in its neighbour's shadow, although its smooth normal is lit.
     // It is lifted on to the curved surface that the normals describe (after Hanika 2021).
     let radius = max(dot(steps[0], turns[0]) + dot(steps[1], turns[1]), 0.0) / max(turning, 1e-12);
@@ -117,11 +117,7 @@ fn shadowed_point(surface: Surface, light: vec3f) -> vec3f {
     point += surface.axes[2] * (radius * max(surface.shortening - 1e-5, 0.0) * is_turned_away);
 #endif
 #if MULTISAMPLED
-    // Where a floor runs on under a wall, a pixel's centre can be hidden beyond the wall while some samples show.
-    // Coming nearer by the depth that the pixel spans puts it on the side that is seen.
-    let span = dot(abs(surface.view * steps), vec2f(0.5));
-    let pixel = length(view_uniform.pixel_up.xyz) * mix(1.0, surface.depth, view_uniform.eye.w);
-    point += surface.view * select(0.0, min(span, 16.0 * pixel), turning < 1e-8);
+    point += surface.view * hidden_span(surface);
 #endif
     return point;
 }

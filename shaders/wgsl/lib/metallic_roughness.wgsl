@@ -50,12 +50,7 @@ struct Response {
 fn specular_antialiasing(roughness: f32, surface: Surface) -> f32 {
     let bounded = clamp(roughness, MIN_ROUGHNESS, 1.0);
 #if SPECULAR_ANTIALIASING
-    // The part of each step that turns the normal.
-    let steps = surface.normal_steps;
-    let along = surface.axes[2] * steps;
-    let turning = max(dot(steps[0], steps[0]) + dot(steps[1], steps[1]) - dot(along, along), 0.0);
-    let variance = min(0.3 * turning / max((1.0 - surface.shortening) * (1.0 - surface.shortening), 1e-6), 0.18);
-    return sqrt(sqrt(min(bounded * bounded * (bounded * bounded) + variance, 1.0)));
+    return sqrt(sqrt(min(bounded * bounded * (bounded * bounded) + normal_variance(surface), 1.0)));
 #else
     return bounded;
 #endif

@@ -2,6 +2,9 @@
 
 #include frame
 #include material
+#if BOUNCE_LIGHT || REFLECTION_PROBES
+#include probes
+#endif
 
 struct Surface {
     position: vec3f,
@@ -27,6 +30,9 @@ struct Surface {
     roughness: f32,
     // How much the entity's transform enlarges the mesh.
     scale: f32,
+#if BOUNCE_LIGHT || REFLECTION_PROBES
+    light: LocalLight,
+#endif
 }
 
 fn surface_at(in: Fragment, is_front: bool) -> Surface {
@@ -80,7 +86,41 @@ fn surface_at(in: Fragment, is_front: bool) -> Surface {
     surface.metallic = saturate(changed.metallic);
     surface.roughness = saturate(changed.roughness);
 #endif
+#if BOUNCE_LIGHT || REFLECTION_PROBES
+    // A pixel nearer the camera is on this side of any wall, whatever the rounding.
+    surface.light = local_light(surface.position + surface.view * (pixel_size(surface) + hidden_span(surface)), surface.axes[2]);
+#endif
     return surface;
+}
+
+// What the normal's change across the pixel adds to the square of a lobe's alpha.
+fn normal_variance(surface: Surface) -> f32 {
+#if SPECULAR_ANTIALIASING
+    // The part of each step that turns the normal.
+    let steps = surface.normal_steps;
+    let along = surface.axes[2] * steps;
+    let turning = max(dot(steps[0], steps[0]) + dot(steps[1], steps[1]) - dot(along, along), 0.0);
+    return min(0.3 * turning / max((1.0 - surface.shortening) * (1.0 - surface.shortening), 1e-6), 0.18);
+#else
+    return 0.0;
+#endif
+}
+
+// In metres.
+fn pixel_size(surface: Surface) -> f32 {
+    return length(view_uniform.pixel_up.xyz) * mix(1.0, surface.depth, view_uniform.eye.w);
+}
+
+// Where a floor runs on under a wall, a pixel's centre can be hidden beyond the wall while some samples show.
+// Coming nearer by this, the depth that the pixel spans, puts it on the side that is seen.
+fn hidden_span(surface: Surface) -> f32 {
+#if MULTISAMPLED
+    let turns = surface.normal_steps;
+    let span = dot(abs(surface.view * surface.position_steps), vec2f(0.5));
+    return select(0.0, min(span, 16.0 * pixel_size(surface)), dot(turns[0], turns[0]) + dot(turns[1], turns[1]) < 1e-8);
+#else
+    return 0.0;
+#endif
 }
 
 // The triangle's own, on the side that is seen.

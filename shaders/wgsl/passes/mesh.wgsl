@@ -48,7 +48,13 @@ fn lit_radiance(in: Fragment, is_front: bool, surface: Surface) -> vec4f {
 #else
     let direct = gather_lights(surface, response).radiance;
 #endif
-    var radiance = radiance_without_lights(surface, response) + vec4f(direct, 0.0);
+    var radiance = radiance_without_lights(surface, response);
+#if !VIEW_INDIRECT
+    radiance += vec4f(direct, 0.0);
+#endif
+#if VIEW_PROBES
+    radiance = vec4f(indirect_diffuse(surface, surface.normal) * mix(vec3f(0.7), vec3f(1.0, 0.2, 0.0), probe_lattice(surface.light)), 1.0);
+#endif
 #else
     var radiance = vec4f(surface.color.rgb, 1.0);
 #if EMISSIVE

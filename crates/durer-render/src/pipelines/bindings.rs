@@ -44,6 +44,7 @@ frame_bindings! {
     ENVIRONMENT = 8: texture(FILTERED, Cube),
     SCREEN = 9: texture(FILTERED, D2),
     SCREEN_EXTRA = 10: texture(FILTERED, D2),
+    BAKED_LIGHT = 11: texture(TextureSampleType::Uint, D2),
     REACHING_LAMPS = 15: STORAGE,
 }
 

@@ -1,15 +1,18 @@
 //! What shading knows of a view and its lights, as `frame.wgsl` reads and explains it.
 
 use bytemuck::Zeroable;
-use durer_scene::internal::Lights;
 use glam::{UVec2, UVec4, Vec2, Vec3, Vec4};
 
 use super::{
     FilteredSky, ShadowMaps, View, ViewState,
+    baked_uniform::BakedVolume,
     light_uniforms::{SunShadow, SunUniform},
     mirror_uniform::{MAX_MIRRORS, MirrorUniform},
 };
-use crate::{device::uniform_struct, sync::MAX_SUNS};
+use crate::{
+    device::uniform_struct,
+    sync::{GpuScene, MAX_SUNS},
+};
 
 uniform_struct! {
     Frame in "frame":
@@ -36,11 +39,13 @@ uniform_struct! {
         measured_lamps: u32,
         cell_counts: UVec4,
         suns: [SunUniform; MAX_SUNS],
+        volumes: [BakedVolume; 2],
     }
 }
 
 impl FrameUniform {
-    pub fn new(lights: &Lights, view: &View, state: &ViewState, maps: &ShadowMaps) -> Self {
+    pub fn new(scene: &GpuScene, view: &View, state: &ViewState, maps: &ShadowMaps) -> Self {
+        let lights = &scene.lights;
         let (grid, [near, far], shadows) = (&state.clusters.grid, state.depth_range, &view.settings.shadows);
         let mut frame = Self {
             ambient: lights.ambient,
@@ -59,6 +64,7 @@ impl FrameUniform {
             measured_lamps: state.hidden_lamps.measured(),
             cell_counts: state.hidden_lamps.grid.counts.extend(state.clusters.global_lamps.div_ceil(32)),
             suns: [SunUniform { shadow: SunShadow::NONE, ..Zeroable::zeroed() }; MAX_SUNS],
+            volumes: BakedVolume::both(&scene.baked_light, state.origin),
             ..Self::zeroed()
         };
         if let Some(fog) = &view.fog {

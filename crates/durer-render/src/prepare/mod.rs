@@ -9,6 +9,7 @@
 //! 4. Suns go into [`FrameUniform`], and lamps into the lists of `Clusters`. `HiddenLamps` thins those with no range.
 //! 5. `record::Lighting` binds all that, and `gather_lights` in `lighting.wgsl` adds it up.
 
+mod baked_uniform;
 mod camera_lists;
 mod cascades;
 mod clusters;

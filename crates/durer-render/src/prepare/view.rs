@@ -1,12 +1,12 @@
 //! A camera, with everything else that decides which pipelines draw its picture.
 
 use durer_scene::{Exposure, Fog, Shading, ViewMode};
-use durer_shaders::Flag;
+use durer_shaders::{Flag, Flags};
 use wgpu::TextureFormat;
 
 use super::Eye;
 use crate::{
-    Gpu, Place, RenderSettings,
+    Gpu, IndirectView, Place, RenderSettings,
     pipelines::{MaterialKind, MeshConfig, Pipelines},
     sync::{Body, GpuEnvironment, GpuScene, ReadyPass},
 };
@@ -137,8 +137,11 @@ fn mesh_config(
         settings.shadows.enabled && camera.shadows && (is_lit || camera.view == ViewMode::Shadows);
     let lights = scene.light_kinds.flags(if shows_shadows { settings.shadows.budget } else { 0 });
     let has_shadows = lights.has(Flag::SUN_0_CASTS) || lights.has(Flag::LAMPS_CAST);
+    let (baked, shown) = (scene.baked_light.flags, settings.indirect_view);
     let lighting = if is_lit {
-        lights
+        (lights | baked)
+            .with(Flag::VIEW_INDIRECT, shown == IndirectView::Alone)
+            .with(Flag::VIEW_PROBES, shown == IndirectView::Probes && baked != Flags::default())
     } else {
         lights.without(Flag::ENVIRONMENT).without(Flag::FOG).without(Flag::SKIPS_HIDDEN_LAMPS)
     }

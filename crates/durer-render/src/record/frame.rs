@@ -82,7 +82,7 @@ impl Frame<'_> {
 
     /// `Frame` in `frame.wgsl`.
     pub fn uniform(self) -> Binding {
-        Binding::uniform(&FrameUniform::new(&self.scene.lights, self.view, self.state, self.shadow_maps))
+        Binding::uniform(&FrameUniform::new(self.scene, self.view, self.state, self.shadow_maps))
     }
 
     pub fn camera_uniform(self) -> ViewUniform {

@@ -29,6 +29,8 @@ impl Lighting {
         environment: Option<TextureHandle>,
     ) -> Self {
         let (stand_ins, clusters) = (frame.stand_ins, &frame.state.clusters);
+        let baked = frame.scene.baked_light.texture.as_ref().unwrap_or(&stand_ins.words);
+        let baked = graph.import_texture("baked light", baked);
         let mut or = |texture: Option<_>, stand_in| {
             texture.unwrap_or_else(|| graph.import_texture("stand-in", stand_in))
         };
@@ -41,6 +43,7 @@ impl Lighting {
             (at::SHADOW_SAMPLER, Sampling::GreaterEqual.into()),
             (at::LINEAR_SAMPLER, Sampling::Linear.into()),
             (at::ENVIRONMENT, or(environment, &stand_ins.cube).cube().into()),
+            (at::BAKED_LIGHT, baked.into()),
         ];
         let lamps = frame.import_array(graph, "lamps", &clusters.lamps);
         let lists = frame.import_array(graph, "clusters", &clusters.lists);

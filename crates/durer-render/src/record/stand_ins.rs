@@ -12,6 +12,7 @@ pub struct StandIns {
     pub array: wgpu::Texture,
     pub cube: wgpu::Texture,
     pub depths: wgpu::Texture,
+    pub words: wgpu::Texture,
 }
 
 impl StandIns {
@@ -25,6 +26,7 @@ impl StandIns {
             array: create(2, HDR_FORMAT),
             cube: create(6, HDR_FORMAT),
             depths: create(2, SHADOW_FORMAT),
+            words: create(1, wgpu::TextureFormat::Rgba32Uint),
         }
     }
 }

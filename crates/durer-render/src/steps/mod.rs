@@ -185,6 +185,7 @@ impl State {
         stats.pending_pipelines = pipelines.pending() + passes.pending();
         stats.pending_uploads =
             scene.pending_uploads() + self.views.values().map(ViewState::pending).sum::<usize>();
+        stats.is_light_pending = scene.baked_light.is_pending;
         stats.uploaded_bytes += scene.uploads.bytes() as u64;
     }
 

@@ -11,6 +11,7 @@
 
 mod alpha_cutoffs;
 mod arena;
+mod baked_light;
 mod caster_changes;
 mod custom_passes;
 mod depth_shortcuts;
@@ -39,6 +40,7 @@ mod view_dependent;
 
 pub use self::{
     arena::Block,
+    baked_light::GpuBakedLight,
     caster_changes::CasterChanges,
     custom_passes::{Body, Effect, ReadyPass},
     environment::{GpuEnvironment, SkySource},

@@ -7,7 +7,7 @@ use durer_scene::{
 use hecs::World;
 
 use super::{
-    GpuEnvironment, Images, Materials, Meshes, Objects, Poses, ReadyPass,
+    GpuBakedLight, GpuEnvironment, Images, Materials, Meshes, Objects, Poses, ReadyPass,
     environment::want_panorama,
     lights::{self, LightKinds},
     mirrors::WantedMirrors,
@@ -37,6 +37,7 @@ pub struct GpuScene {
     pub environment: Option<GpuEnvironment>,
     /// All of the world's, if what is hidden was [`Wanted`].
     pub hidden_environments: Vec<GpuEnvironment>,
+    pub baked_light: GpuBakedLight,
     pub customs: CustomShaders,
     pub passes: Vec<ReadyPass>,
     /// Hidden ones included.
@@ -114,6 +115,7 @@ impl GpuScene {
             materials.find_edits(images, customs, warnings, is_used, false)?;
         }
         objects.find_edited(meshes, materials);
+        self.baked_light.sync(gpu, (world, hierarchy), uploads, warnings)?;
         // An effect stays as it was until its new textures have arrived.
         let last = |entity| self.passes.iter().find(|old| old.entity == entity).cloned();
         let passes = passes
@@ -163,6 +165,7 @@ impl GpuScene {
     pub fn bytes(&self) -> u64 {
         self.meshes.bytes()
             + self.images.bytes()
+            + self.baked_light.bytes()
             + self.materials.bytes()
             + self.objects.transforms.table.bytes()
             + self.poses.vertices.bytes()

@@ -146,7 +146,7 @@ impl Lamp {
     }
 }
 
-fn first_visible<T: Component + Clone>(world: &World, hierarchy: &Hierarchy) -> Option<T> {
+pub fn first_visible<T: Component + Clone>(world: &World, hierarchy: &Hierarchy) -> Option<T> {
     let mut query = world.query::<(Entity, &T)>();
     let visible = query.iter().filter(|(entity, _)| hierarchy.is_visible(*entity));
     visible.min_by_key(|(entity, _)| entity.id()).map(|(_, component)| component.clone())

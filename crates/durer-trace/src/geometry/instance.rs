@@ -135,6 +135,14 @@ impl Instance {
             && self.blas.deformation() == other.blas.deformation()
     }
 
+    /// Whether both are absent, or no ray could tell them apart.
+    pub fn are_alike(a: Option<&Self>, b: Option<&Self>) -> bool {
+        let (Some(a), Some(b)) = (a, b) else { return a.is_none() && b.is_none() };
+        a.coincides_with(b)
+            && Arc::ptr_eq(&a.material, &b.material)
+            && (a.tint(), a.flags) == (b.tint(), b.flags)
+    }
+
     /// This instance for the `times` alone, on its way to being `later`.
     pub fn moving(&self, later: Option<&Self>, times: Range<f32>) -> Self {
         let later = later

@@ -3,6 +3,7 @@
 //! Start reading at `path.rs`.
 
 mod direct;
+mod gather;
 mod guiding;
 mod lamps;
 mod path;
@@ -16,6 +17,7 @@ use durer_scene::Shading;
 use glam::{Vec3, Vec4};
 
 pub use self::{
+    gather::Landing,
     state::{PathLight, Unblocked},
     training::train_light_cache,
 };

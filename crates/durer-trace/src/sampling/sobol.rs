@@ -5,6 +5,7 @@
 use glam::Vec4;
 
 /// Owen-scrambled points, in the order of their indices' reversed bits.
+#[derive(Debug)]
 pub struct SobolTable {
     points: Vec<[u32; 4]>,
     bits: u32,
@@ -49,6 +50,7 @@ fn direction_numbers() -> [[u32; 32]; 4] {
     numbers
 }
 
+#[derive(Debug)]
 pub struct SobolSampler<'a> {
     table: &'a SobolTable,
     reversed_index: u32,
@@ -83,6 +85,7 @@ impl SobolSampler<'_> {
     }
 }
 
+/// Well mixed bits from two numbers.
 #[inline]
 pub fn hash(seed: u32, value: u32) -> u32 {
     mix(mix(seed).wrapping_add(value) ^ 0x68bc_21eb)

@@ -16,6 +16,8 @@ pub struct TracedMaterial {
     pub cull: Cull,
     /// Whether it reflects its colour evenly and does nothing else.
     pub is_lambertian: bool,
+    /// Whether it is glTF's core material, with no layer and no glow.
+    pub is_plain: bool,
     pub reads_uv_set: [bool; 2],
     /// The UV set that its tangents follow, if it needs any.
     pub tangent_set: Option<usize>,
@@ -64,6 +66,7 @@ impl TracedMaterial {
         Self {
             cull: if is_volume && data.cull == Cull::None { Cull::Back } else { data.cull },
             is_lambertian: is_lambertian(&data, &constants),
+            is_plain: is_plain(&data, &constants),
             reads_uv_set: [0, 1].map(|set| maps.iter().any(|bound| bound.uv_set == set)),
             tangent_set: tangent_set.or((constants.anisotropy > 0.0).then_some(0)),
             present: maps.iter().fold(0, |bits, bound| bits | 1 << bound.map as u32),
@@ -126,17 +129,28 @@ impl TracedMaterial {
 }
 
 fn is_lambertian(data: &MaterialData, constants: &MaterialConstants) -> bool {
-    let MaterialConstants { metallic, specular_strength, clearcoat, iridescence, .. } = *constants;
     let is_matte = match data.shading {
         Shading::MetallicRoughness => {
-            let layers = [metallic, specular_strength, clearcoat, iridescence, constants.sheen.max_element()];
-            layers == [0.0; 5] && constants.transmission + constants.diffuse_transmission == 0.0
+            is_plain(data, constants) && [constants.metallic, constants.specular_strength] == [0.0; 2]
         }
         Shading::BlinnPhong | Shading::Phong => data.specular.rgb() == Vec3::ZERO && data.ambient.is_none(),
         _ => false,
     };
     is_matte
-        && constants.emissive == Vec3::ZERO
-        && matches!(data.alpha_mode, AlphaMode::Opaque | AlphaMode::Mask | AlphaMode::Blend)
+        && only_reflects(data, constants)
         && !data.maps.keys().any(|map| matches!(map, Map::Normal | Map::Ambient))
+}
+
+fn is_plain(data: &MaterialData, constants: &MaterialConstants) -> bool {
+    let MaterialConstants { clearcoat, iridescence, transmission, diffuse_transmission, sheen, .. } =
+        *constants;
+    data.shading == Shading::MetallicRoughness
+        && [clearcoat, iridescence, transmission, diffuse_transmission, sheen.max_element()] == [0.0; 5]
+        && only_reflects(data, constants)
+        && !data.maps.contains_key(&Map::Glossiness)
+}
+
+fn only_reflects(data: &MaterialData, constants: &MaterialConstants) -> bool {
+    constants.emissive == Vec3::ZERO
+        && matches!(data.alpha_mode, AlphaMode::Opaque | AlphaMode::Mask | AlphaMode::Blend)
 }

@@ -131,6 +131,10 @@ impl Lobe {
         if let Kind::Diffuse(color) = self.kind { Some(color) } else { None }
     }
 
+    pub fn importance(&self) -> f32 {
+        self.importance
+    }
+
     pub fn carries_light(&self) -> bool {
         self.importance > 0.0
     }

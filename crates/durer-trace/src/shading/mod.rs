@@ -13,7 +13,7 @@ use durer_scene::Shading;
 use glam::Vec3;
 
 pub use self::{
-    brdf::smoothstep,
+    brdf::{ggx_albedo, smoothstep, specular_albedo},
     classic::Classic,
     differential::RayDifferential,
     lobe::{Lobe, Lobes},

@@ -14,7 +14,7 @@ fn needs(package: &str) -> Vec<String> {
 #[test]
 fn scenes_files_rays_and_picture_tests_need_neither_wgpu_nor_winit() {
     let is_graphical = |name: &String| name.starts_with("wgpu") || name == "winit";
-    for package in ["durer-scene", "durer-gltf", "durer-trace", "durer-testing"] {
+    for package in ["durer-scene", "durer-gltf", "durer-trace", "durer-bake", "durer-testing"] {
         assert_eq!(needs(package).into_iter().find(is_graphical), None, "in {package}");
     }
     assert!(needs("durer-window").iter().any(is_graphical));

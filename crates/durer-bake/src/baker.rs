@@ -1,0 +1,133 @@
+//! The frame's side of baking: it watches the world, and asks the worker for what has changed.
+
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind},
+    sync::{Arc, Mutex, PoisonError},
+    thread,
+    time::{Duration, Instant},
+};
+
+use durer_scene::{
+    Layers, ReflectionProbe,
+    internal::{BakeStatus, Baker, active_cameras},
+};
+use durer_trace::internal::StillSource;
+use glam::Vec3;
+use hecs::{Entity, World};
+
+use crate::{BakeSettings, movers::Movers, solver::Request, worker::Worker};
+
+pub struct WorldBaker {
+    layers: Layers,
+    watch: Mutex<Watch>,
+    worker: Arc<Worker>,
+}
+
+#[derive(Default)]
+struct Watch {
+    source: StillSource,
+    movers: Movers,
+    last: Option<Request>,
+}
+
+impl WorldBaker {
+    pub fn new(settings: &BakeSettings) -> Self {
+        let worker = Arc::new(Worker::new(settings.thread_count(), settings.clamped_quality()));
+        let running = worker.clone();
+        let run = move || {
+            // After a panic, the last light stays and nobody waits for more.
+            _ = catch_unwind(AssertUnwindSafe(|| running.run()));
+            stop(&running);
+        };
+        if let Err(error) = thread::Builder::new().name("durer bake".into()).spawn(run) {
+            log::error!("no light is baked, as no thread could start: {error}");
+            stop(&worker);
+        }
+        Self { layers: settings.layers, watch: Mutex::default(), worker }
+    }
+}
+
+fn stop(worker: &Worker) {
+    // With the lock, so that no waiter can miss it.
+    let _state = worker.state();
+    worker.workers.cancel();
+    worker.changed.notify_all();
+}
+
+impl Watch {
+    /// What to bake, unless that is the same as last time, and whether a model is about to change it.
+    fn update(
+        &mut self,
+        world: &World,
+        layers: Layers,
+        reflections: bool,
+        settles: bool,
+    ) -> (Option<Request>, bool) {
+        let (Self { source, movers, last }, now) = (self, Instant::now());
+        movers.update(source.update(world, layers), now, |slot, is_kept| source.keep(slot, is_kept));
+        if settles || last.is_none() {
+            movers.settle(|slot, is_kept| source.keep(slot, is_kept));
+        }
+        let reflection_probes = reflections.then(|| {
+            let (mut query, hierarchy) =
+                (world.query::<Entity>().with::<&ReflectionProbe>(), source.hierarchy());
+            let mut entities = Vec::from_iter(query.iter().filter(|&entity| hierarchy.is_visible(entity)));
+            entities.sort_unstable_by_key(|entity| entity.id());
+            let places = entities.into_iter().filter_map(|entity| hierarchy.world_from_entity(entity));
+            places.map(|place| Vec3::from(place.translation)).filter(|place| place.is_finite()).collect()
+        });
+        let scene = source.snapshot(world, last.as_ref().map(|last| &*last.scene)).map(Arc::new);
+        let scene = scene.or_else(|| {
+            Some(last.as_ref().filter(|last| last.reflection_probes != reflection_probes)?.scene.clone())
+        });
+        (
+            scene.map(|scene| last.insert(Request { scene, reflection_probes }).clone()),
+            movers.are_settling(now),
+        )
+    }
+}
+
+impl Baker for WorldBaker {
+    fn update(&self, world: &World, reflections: bool, wait: Option<Duration>) -> BakeStatus {
+        let mut watch = self.watch.lock().unwrap_or_else(PoisonError::into_inner);
+        let (request, is_settling) = watch.update(world, self.layers, reflections, wait.is_some());
+        let camera = active_cameras(world).into_iter().find(|placed| placed.camera.target.is_none());
+        let (worker, mut state) = (&self.worker, self.worker.state());
+        state.eye = camera.map_or(Vec3::ZERO, |placed| placed.placement.translation.into());
+        // A wait holds for the frames that show its result.
+        state.is_awaited = wait.is_some() || state.is_awaited && request.is_none() && !state.is_pending();
+        if request.is_some() {
+            state.request = request;
+            worker.changed.notify_all();
+        }
+        let is_pending =
+            |state: &mut crate::worker::State| state.is_pending() && !worker.workers.is_cancelled();
+        if let Some(time) = wait {
+            state = worker
+                .changed
+                .wait_timeout_while(state, time, is_pending)
+                .unwrap_or_else(PoisonError::into_inner)
+                .0;
+        }
+        BakeStatus {
+            is_pending: is_pending(&mut state) || is_settling,
+            volume: state.volume.clone(),
+            fades: !state.is_awaited,
+        }
+    }
+
+    fn progress(&self) -> f32 {
+        let state = self.worker.state();
+        if state.request.is_some() { 0.0 } else { state.progress }
+    }
+
+    fn layers(&self) -> Layers {
+        self.layers
+    }
+}
+
+impl Drop for WorldBaker {
+    fn drop(&mut self) {
+        stop(&self.worker);
+    }
+}

@@ -1,0 +1,92 @@
+//! Octahedral maps, prefiltered for GGX. The outer texels lie on the edges, so that filtering needs no border.
+
+use durer_trace::internal::on_circle;
+use glam::{Vec2, Vec2Swizzles, Vec3, Vec3Swizzles};
+
+use crate::context::Context;
+
+/// The side of the last level.
+const LEAST_SIDE: usize = 4;
+
+/// A level is filtered for an alpha of this over its side.
+const ALPHA_SIDES: f32 = 2.0;
+
+const TAPS: usize = 48;
+
+pub struct Map {
+    pub side: usize,
+    pub texels: Vec<Vec3>,
+}
+
+/// Of a point that lies `jitter` from a texel. +Y is in the middle.
+pub fn direction(side: usize, texel: usize, jitter: Vec2) -> Vec3 {
+    let at =
+        (Vec2::new((texel % side) as f32, (texel / side) as f32) + jitter) * 2.0 / (side - 1) as f32 - 1.0;
+    let height = 1.0 - at.abs().element_sum();
+    let at = if height < 0.0 { (1.0 - at.yx().abs()) * at.signum() } else { at };
+    Vec3::new(at.x, height, at.y).normalize()
+}
+
+impl Map {
+    fn at(&self, direction: Vec3) -> Vec3 {
+        let flat = direction.xz() / direction.abs().element_sum();
+        let flat = if direction.y < 0.0 { (1.0 - flat.yx().abs()) * flat.signum() } else { flat };
+        let place = (flat * 0.5 + 0.5) * (self.side - 1) as f32;
+        let [x, y] = place.to_array().map(|place| (place as usize).min(self.side - 2));
+        let row = |y: usize| {
+            self.texels[y * self.side + x].lerp(self.texels[y * self.side + x + 1], place.x - x as f32)
+        };
+        row(y).lerp(row(y + 1), place.y - y as f32)
+    }
+
+    /// Of half the side, blurred by about one of its own texels.
+    fn halved(&self) -> Self {
+        let (side, steps) = (self.side / 2, [-0.6, -0.2, 0.2, 0.6]);
+        let taps = |texel| {
+            steps.iter().flat_map(move |&x| steps.map(|y| self.at(direction(side, texel, Vec2::new(x, y)))))
+        };
+        Self { side, texels: (0..side * side).map(|texel| taps(texel).sum::<Vec3>() / 16.0).collect() }
+    }
+
+    /// The words of every level, from this one down.
+    pub fn levels(self, context: Context) -> Option<Vec<u32>> {
+        let mut words = Vec::from_iter(self.texels.iter().copied().map(color_word));
+        let pyramid = Vec::from_iter(std::iter::successors(Some(self), |map| {
+            (map.side > LEAST_SIDE).then(|| map.halved())
+        }));
+        for Self { side, .. } in &pyramid[1..] {
+            let taps = ggx_taps(ALPHA_SIDES / *side as f32, &pyramid);
+            let total: f32 = taps.iter().map(|(tap, _)| tap.z).sum();
+            words.extend(context.map(side * side, |_, texel| {
+                let normal = direction(*side, texel, Vec2::ZERO);
+                let (right, up) = normal.any_orthonormal_pair();
+                let light =
+                    taps.iter().map(|(tap, map)| map.at(right * tap.x + up * tap.y + normal * tap.z) * tap.z);
+                color_word(light.sum::<Vec3>() / total)
+            })?);
+        }
+        Some(words)
+    }
+}
+
+/// Directions about +Z, each with the map whose texels are as large as its share of the lobe (Křivánek and Colbert
+/// 2008).
+fn ggx_taps(alpha: f32, pyramid: &[Map]) -> Vec<(Vec3, &Map)> {
+    let taps = (0..TAPS).map(|index| {
+        let share = (index as f32 + 0.5) / TAPS as f32;
+        let tangent = alpha * (share / (1.0 - share)).sqrt();
+        let half = (on_circle((index as f32 * 0.618_034).fract()) * tangent).extend(1.0).normalize();
+        let width = 3.5 * alpha / (1.0 - share) / (TAPS as f32).sqrt();
+        let map = pyramid.iter().find(|map| 3.5 / map.side as f32 >= 0.7 * width);
+        (half * (2.0 * half.z) - Vec3::Z, map.unwrap_or(&pyramid[pyramid.len() - 1]))
+    });
+    taps.filter(|(tap, _)| tap.z > 0.0).collect()
+}
+
+/// Eight bits for each channel, and a float's exponent for their step.
+fn color_word(color: Vec3) -> u32 {
+    let exponent = ((color.max_element() / 255.0).to_bits() >> 23).clamp(1, 250) + 1;
+    let [r, g, b] =
+        (color / f32::from_bits(exponent << 23) + 0.5).as_uvec3().to_array().map(|part| part.min(255));
+    r | g << 8 | b << 16 | exponent << 24
+}

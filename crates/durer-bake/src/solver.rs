@@ -1,0 +1,209 @@
+//! The steps from a scene to its light, and what is kept between two scenes.
+
+use std::sync::Arc;
+
+use durer_scene::internal::LightVolume;
+use durer_trace::internal::{SobolTable, StillScene, Workers};
+use glam::Vec3;
+
+use crate::{
+    cells::Cells,
+    context::{Context, MAX_SAMPLES},
+    layout::Layout,
+    light::{Filter, Fit, Fitted, Links, Refinement, lamp_light},
+    reflections::{Lit, Reflections},
+};
+
+/// What to bake.
+#[derive(Clone)]
+pub struct Request {
+    pub scene: Arc<StillScene>,
+    /// The reflection probes that a program has placed. `None` is for no reflections.
+    pub reflection_probes: Option<Vec<Vec3>>,
+}
+
+/// Its methods return `None` once the workers are cancelled.
+pub struct Solver<'a> {
+    workers: &'a Workers,
+    quality: f32,
+    table: SobolTable,
+    request: Option<Request>,
+    cells: Cells,
+    /// `None` for a scene with no triangles.
+    solution: Option<Solution>,
+}
+
+struct Solution {
+    layout: Layout,
+    filter: Filter,
+    fit: Fit,
+    links: Links,
+    /// For each surfel: the lamps' light, and the rest by the links.
+    lamps: Vec<Vec3>,
+    bounced: Vec<Vec3>,
+    refinement: Refinement,
+    /// Kept until the surfels' light changes.
+    fitted: Option<Fitted>,
+    is_refined: bool,
+    reflections: Reflections,
+    /// The boxes that the reflections have yet to look for.
+    changed: Option<Vec<durer_scene::Bounds>>,
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(workers: &'a Workers, quality: f32) -> Self {
+        Self {
+            workers,
+            quality,
+            table: SobolTable::new(MAX_SAMPLES, 0),
+            request: None,
+            cells: Cells::default(),
+            solution: None,
+        }
+    }
+
+    /// Catches up with a scene, as far as its rough light. `report` takes the share of that which is done.
+    pub fn catch_up(&mut self, request: Request, report: impl Fn(f32)) -> Option<()> {
+        let context = Context {
+            scene: &request.scene,
+            table: &self.table,
+            workers: self.workers,
+            quality: self.quality,
+        };
+        let last = self.request.take();
+        let changed = last.as_ref().map_or_else(Vec::new, |last| last.scene.differences(&request.scene));
+        let is_rebuilt = last.is_none() || !changed.is_empty();
+        let began = std::time::Instant::now();
+        if is_rebuilt {
+            self.cells = self.cells.updated(context, &changed)?;
+            log::debug!(
+                "cells {:?} {} spacing {:?}",
+                began.elapsed(),
+                self.cells.leaves.len(),
+                self.cells.grid.as_ref().map(|it| it.probes.spacing)
+            );
+            report(0.5);
+            self.solution = match self.cells.grid.clone() {
+                Some(grid) => Some(Solution::new(
+                    context,
+                    Layout::new(context, grid, self.cells.leaves.clone())?,
+                    self.solution.take(),
+                )?),
+                None => None,
+            };
+            report(0.8);
+        }
+        if let Some(it) = &mut self.solution {
+            log::debug!(
+                "links {:?} surfels {} probes {}",
+                began.elapsed(),
+                it.layout.index.surfels(),
+                it.layout.probes.count
+            );
+            if !is_rebuilt && last.as_ref().is_some_and(|last| !last.scene.has_sky_of(&request.scene)) {
+                it.links = Links::new(context, &it.layout)?;
+            }
+            it.lamps = lamp_light(context, &it.layout)?;
+            log::debug!("lamps {:?}", began.elapsed());
+            it.links.bounce(context, &it.lamps, &mut it.bounced)?;
+            it.refinement.relight(&it.filter, &it.bounced);
+            log::debug!("bounce {:?}", began.elapsed());
+            if is_rebuilt || last.is_none_or(|last| last.reflection_probes != request.reflection_probes) {
+                it.reflections.place(context, &it.layout, request.reflection_probes.as_deref());
+            }
+            log::debug!("place {:?}", began.elapsed());
+            it.changed.get_or_insert_default().extend(changed);
+            (it.fitted, it.is_refined) = (None, false);
+        }
+        self.request = Some(request);
+        Some(())
+    }
+
+    /// Does a little of the rest, nearest the `eye` first. Returns whether there was any.
+    pub fn step(&mut self, eye: Vec3) -> Option<bool> {
+        let Some((context, it)) = self.parts() else { return Some(false) };
+        if !it.is_refined && it.refinement.step(context, &it.layout, &it.filter, &it.lamps, eye)? {
+            it.fitted = None;
+            return Some(true);
+        }
+        if !it.is_refined {
+            log::debug!("refined");
+        }
+        it.is_refined = true;
+        it.reflect(context, eye, false)
+    }
+
+    /// Of the steps, from 0 to 1.
+    pub fn progress(&self) -> f32 {
+        let of = |it: &Solution| {
+            if it.is_refined { 0.9 + 0.1 * it.reflections.progress() } else { 0.9 * it.refinement.progress() }
+        };
+        self.solution.as_ref().map_or(1.0, of)
+    }
+
+    /// The light as it stands. The reflections nearest the `eye` get a draft, if they have nothing better.
+    pub fn volume(&mut self, eye: Vec3) -> Option<LightVolume> {
+        let Some((context, it)) = self.parts() else { return Some(LightVolume::default()) };
+        for _ in 0..2 {
+            it.reflect(context, eye, true)?;
+        }
+        let probes = Arc::new(it.fitted.as_ref()?.texels());
+        Some(LightVolume { tree: it.reflections.tree.clone(), probes, reflections: it.reflections.texels() })
+    }
+
+    fn parts(&mut self) -> Option<(Context<'_>, &mut Solution)> {
+        let scene = &self.request.as_ref()?.scene;
+        Some((
+            Context { scene, table: &self.table, workers: self.workers, quality: self.quality },
+            self.solution.as_mut()?,
+        ))
+    }
+}
+
+impl Solution {
+    /// With the light that the `last` one had in the cells that both share.
+    fn new(context: Context, layout: Layout, last: Option<Self>) -> Option<Self> {
+        let (numbers, bounced, mut refinement, reflections, changed) = match last {
+            Some(it) => (
+                layout.index.numbers_in(&it.layout.index),
+                it.bounced,
+                it.refinement,
+                it.reflections,
+                it.changed,
+            ),
+            None => (
+                vec![None; layout.index.surfels()],
+                Vec::new(),
+                Refinement::default(),
+                Reflections::default(),
+                None,
+            ),
+        };
+        refinement.renumber(&numbers);
+        Some(Self {
+            filter: Filter::new(&layout),
+            fit: Fit::new(&layout),
+            links: Links::new(context, &layout)?,
+            layout,
+            lamps: Vec::new(),
+            bounced: numbers.iter().map(|old| old.map_or(Vec3::ZERO, |old| bounced[old as usize])).collect(),
+            refinement,
+            fitted: None,
+            is_refined: false,
+            reflections,
+            changed,
+        })
+    }
+
+    /// Fits the probes, and renders a reflection in their light. Returns whether one needed it.
+    fn reflect(&mut self, context: Context, eye: Vec3, is_draft: bool) -> Option<bool> {
+        let Self { layout, filter, fit, lamps, refinement, .. } = self;
+        let is_new = self.fitted.is_none();
+        let indirect = self.fitted.get_or_insert_with(|| fit.solve(layout, &refinement.light(filter), lamps));
+        let lit = Lit { layout, lamps, indirect };
+        if is_new {
+            self.reflections.relight(context, lit, &self.changed.take().unwrap_or_default())?;
+        }
+        self.reflections.step(context, lit, eye, is_draft)
+    }
+}
