@@ -48,7 +48,12 @@ impl Cache {
     /// An empty cache for the devices of an adapter. Unlike the default, it keeps storage buffers from the vertex
     /// stage where the adapter has none there.
     pub fn for_adapter(adapter: &wgpu::Adapter) -> Self {
-        let flags = adapter.get_downlevel_capabilities().flags;
+        Self::for_flags(adapter.get_downlevel_capabilities().flags)
+    }
+
+    /// The same, given what the adapter can do.
+    #[doc(hidden)]
+    pub fn for_flags(flags: wgpu::DownlevelFlags) -> Self {
         Self {
             lacks_vertex_storage: !flags.contains(wgpu::DownlevelFlags::VERTEX_STORAGE),
             ..Self::default()

@@ -21,6 +21,8 @@
 //! and then `record/passes.rs`, which lists every pass.
 
 // A module uses only those above it.
+#[cfg(test)]
+mod downlevel_tests;
 mod error;
 mod frustum;
 mod maps;

@@ -4,7 +4,7 @@
 //!
 //! | File | Meaning |
 //! |---|---|
-//! | A function's name | It fails once a device has called it as often as the file says |
+//! | A function's name | It fails once a device has called it as often as the file says. For `vkCreateDevice` that is 0 |
 //! | `hdr` | The display offers HDR10 |
 //! | `calls` | The layer's log: a line for each device, swapchain, presented frame and failure |
 
@@ -150,6 +150,9 @@ unsafe extern "system" fn create_device(
     let link = take_link((*info).p_next as _, vk::StructureType::LOADER_DEVICE_CREATE_INFO);
     NEXT.lock().unwrap().insert("device".into(), link.device_function);
     CALLS.lock().unwrap().clear();
+    if fails("vkCreateDevice") {
+        return vk::Result::ERROR_INITIALIZATION_FAILED;
+    }
     log("device");
     let result = next::<vk::PFN_vkCreateDevice>("vkCreateDevice")(adapter, info, allocator, device);
     *DEVICE.lock().unwrap() = *device;

@@ -17,12 +17,12 @@ impl Gpu {
 
     /// Whether a shader can run once for each sample.
     pub(crate) fn shades_samples(&self) -> bool {
-        self.adapter().get_downlevel_capabilities().flags.contains(DownlevelFlags::MULTISAMPLED_SHADING)
+        self.downlevel.contains(DownlevelFlags::MULTISAMPLED_SHADING)
     }
 
     /// Whether a vertex shader can read storage buffers, which it cannot on some GLES devices.
     pub(crate) fn has_vertex_storage(&self) -> bool {
-        self.adapter().get_downlevel_capabilities().flags.contains(DownlevelFlags::VERTEX_STORAGE)
+        self.downlevel.contains(DownlevelFlags::VERTEX_STORAGE)
     }
 
     /// Whether a shadow map can only be compared against. GLSL has no other way to read a depth texture.

@@ -18,6 +18,8 @@ pub struct Gpu {
     device: wgpu::Device,
     queue: wgpu::Queue,
     backend: wgpu::Backend,
+    /// What the adapter can do of all that WebGPU asks.
+    pub(crate) downlevel: wgpu::DownlevelFlags,
     /// For [`is_silent`](Self::is_silent).
     probe: wgpu::Buffer,
     /// Why the device was lost, once it is.
@@ -52,8 +54,9 @@ impl Gpu {
             usage: wgpu::BufferUsages::UNIFORM,
             mapped_at_creation: false,
         });
-        let backend = adapter.get_info().backend;
-        let gpu = Self { adapter, device, queue, backend, probe, loss: Arc::default(), origin: None };
+        let (backend, downlevel) = (adapter.get_info().backend, adapter.get_downlevel_capabilities().flags);
+        let gpu =
+            Self { adapter, device, queue, backend, downlevel, probe, loss: Arc::default(), origin: None };
         if cfg!(all(target_os = "linux", target_env = "gnu")) && gpu.is_software() {
             keep_freed_memory();
         }

@@ -14,7 +14,7 @@ pub struct PassPipelines {
 impl PassPipelines {
     pub fn new(gpu: &Gpu, driver_cache: Option<&wgpu::PipelineCache>) -> Self {
         let mut pipelines =
-            Self { cache: Cache::for_adapter(gpu.adapter()), driver_cache: None, building: Vec::new() };
+            Self { cache: Cache::for_flags(gpu.downlevel), driver_cache: None, building: Vec::new() };
         pipelines.set_driver_cache(driver_cache);
         pipelines
     }

@@ -114,6 +114,22 @@ fn a_device_that_is_lost_again_and_again_is_given_up() {
 }
 
 #[test]
+#[ignore = "needs the fault layer and Mesa's GL: cargo xtask test-window"]
+fn an_adapter_that_will_not_open_gives_way_to_the_next() {
+    let driver = Driver::failing("vkCreateDevice", 0);
+    let render = |backends: &str| {
+        let mut program =
+            driver.under(driver.0.command(&format!("render card.gltf --size 900x300 {FLAGS} -o out.png")));
+        program.env("WGPU_BACKEND", backends).status().unwrap().code()
+    };
+    assert_eq!(render("vulkan"), Some(1));
+    assert!(driver.count("failure") > 0 && !driver.0.path("out.png").exists(), "{}", driver.messages());
+
+    assert_eq!(render("vulkan,gl"), Some(0), "{}", driver.messages());
+    assert!(shows_card(&driver.0.open("out.png")) && driver.count("device") == 0);
+}
+
+#[test]
 #[ignore = "needs Xvfb: cargo xtask test-window"]
 fn a_program_s_own_loop_gives_up_too() {
     let driver = Driver::failing("vkQueueSubmit", 7);
