@@ -27,7 +27,8 @@ macro_rules! sources {
 }
 
 const INCLUDES: &[(&str, &str)] = sources! {
-    "lib": "blinn_phong" "brdf" "color" "constants" "cube" "custom" "display" "fog" "frame" "fullscreen" "gouraud"
+    "lib": "area" "area_lamp" "area_shadow" "blinn_phong_area" "metallic_roughness_area" "noise"
+    "blinn_phong" "brdf" "color" "constants" "cube" "custom" "display" "fog" "frame" "fullscreen" "gouraud"
     "indirect" "iridescence" "lamp" "lighting"
     "mask" "material" "metallic_roughness" "mirror" "mirror_tile" "probes" "reflection_probes"
     "shadow" "shadow_blocks" "skies" "sprite" "surface"

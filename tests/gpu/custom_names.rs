@@ -85,7 +85,7 @@ fn every_public_field_is_in_reach() {
         "{UNCHANGED} fn read_all(v: CustomVertex, s: CustomSurface, l: CustomLight) {{
             _ = v.position; _ = v.normal; _ = v.uv; _ = v.color; _ = v.local_position; _ = v.origin;
             _ = s.position; _ = s.pixel; _ = s.view; _ = s.uv; _ = s.normal; _ = s.color; _ = s.emissive;
-            _ = s.metallic; _ = s.roughness; _ = l.direction; _ = l.illuminance; _ = l.shadow;
+            _ = s.metallic; _ = s.roughness; _ = l.direction; _ = l.illuminance; _ = l.shadow; _ = l.highlight;
         }}"
     );
     assert_eq!(mean(&wall(shader(&material)).radiance()), Vec3::ONE);

@@ -1,5 +1,7 @@
 //! Draws through wgpu with no display, and checks the pixels against formulas. Without an adapter they fail.
 
+mod area_lights;
+mod area_shadows;
 mod cameras;
 mod classic;
 mod counts;

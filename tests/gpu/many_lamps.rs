@@ -191,3 +191,19 @@ fn frames_that_never_wait_build_nothing_themselves_and_come_to_the_same_light() 
     }
     assert_follows(&last.unwrap(), 0.02, |place| Some(own_light(&lamps, place).min(Vec3::ONE)));
 }
+
+#[test]
+fn panels_and_balls_stay_in_their_rooms_too() {
+    let (mut stage, _) = hotel(|index| match index % 2 + index / 16 % 2 * 2 {
+        1 => Light::rectangle(30.0, vec2(0.06, 0.03)),
+        2 => Light::point(0.05).with_radius(0.02),
+        _ => Light::point(0.0),
+    });
+    stage.renderer.settings.light_radius = true;
+    for (place, light) in pixels(&stage.radiance()) {
+        let [column, row] =
+            [place.x + HALF, place.y + HALF / 2.0].map(|metres| (metres / ROOM).floor() as i32);
+        let has_lamp = (0..8).contains(&row) && (column + row) % 2 == 1;
+        assert_eq!(light.max_element() > 0.002, has_lamp, "{light} at {place}");
+    }
+}

@@ -47,6 +47,10 @@ pub struct RenderSettings {
     pub indirect_view: IndirectView,
     /// Shadow maps.
     pub shadows: ShadowSettings,
+    /// Gives point, spot and directional lights their [`radius`](durer_scene::Light::radius), as the ray tracer does,
+    /// for highlights of that size and soft shadows. Rectangles and discs always have their size.
+    #[doc(alias = "area lights")]
+    pub light_radius: bool,
     /// Makes [`render`](crate::Renderer::render) build pipelines and decode images on other threads, and spread
     /// uploads over frames. Until it is ready, a new model is left out, and a changed model or setting draws as it
     /// was. [`RenderStats::is_complete`](crate::RenderStats::is_complete) says when all has arrived. Captures still
@@ -74,6 +78,7 @@ impl Default for RenderSettings {
             time_passes: false,
             indirect_view: IndirectView::Off,
             shadows: ShadowSettings::default(),
+            light_radius: false,
             never_wait: false,
             upload_budget: 2 << 20,
             pipeline_cache: None,

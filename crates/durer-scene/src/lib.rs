@@ -85,7 +85,7 @@ pub mod internal {
     pub use crate::{
         color::transfer::{decode_srgb, encode_srgb},
         extract::{
-            Lamp, Lights, MaterialConstants, ModelRecord, Models, PlacedCamera, Sun, active_cameras,
+            Lamp, Lights, MaterialConstants, ModelRecord, Models, Panel, PlacedCamera, Sun, active_cameras,
             daylight, drawing_cameras,
         },
         file::{printable, read_regular_file, write_whole_file},

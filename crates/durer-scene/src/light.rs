@@ -1,5 +1,7 @@
 use std::f32::consts::FRAC_PI_4;
 
+use glam::Vec2;
+
 use crate::Color;
 
 /// How a [`Light`] spreads.
@@ -14,6 +16,10 @@ pub enum LightKind {
     Spot,
     /// The same radiance from everywhere.
     Ambient,
+    /// From a rectangle of the light's `size` in the entity's XY plane, to the side of its −Z.
+    Rectangle,
+    /// From a disc of the light's `radius`, in the same way.
+    Disc,
 }
 
 /// A source of light, placed and aimed by the entity's transform. Scale does not affect it.
@@ -31,10 +37,10 @@ pub struct Light {
     pub kind: LightKind,
     /// Multiplies the intensity.
     pub color: Color,
-    /// Lux for a directional light, candela for a point or spot, and radiance for ambient light.
+    /// Lux for a directional light, candela for a point or spot, and radiance for the other kinds.
     pub intensity: f32,
-    /// The distance in metres at which a point or spot light has faded out. Where it is infinite,
-    /// every pixel pays for the light.
+    /// The distance in metres from its middle at which a point, spot, rectangle or disc has faded out. Where it is
+    /// infinite, every pixel that no wall hides from the light pays for it.
     pub range: f32,
     /// The angle from a spot's axis at which it starts to fade.
     pub inner_angle: f32,
@@ -46,9 +52,12 @@ pub struct Light {
     /// kc, kl and kq, for the classic falloff 1 / (kc + kl·d + kq·d²) of a point or spot light.
     /// `None` is the physical 1 / d². Either fades out at `range`.
     pub attenuation: Option<[f32; 3]>,
-    /// Makes it an area light in the ray tracer, with soft shadows: a ball of this radius in metres,
-    /// or for a directional light a disc of this angular radius.
+    /// A disc's radius in metres. It also makes a point or spot light a ball of this radius, and gives a
+    /// directional light this angular radius: in the ray tracer always, and in the rasteriser under
+    /// `RenderSettings::light_radius`.
     pub radius: f32,
+    /// A rectangle's width and height in metres.
+    pub size: Vec2,
     /// Whether models block it.
     pub casts_shadows: bool,
 }
@@ -67,6 +76,7 @@ impl Light {
             spot_exponent: None,
             attenuation: None,
             radius: 0.0,
+            size: Vec2::ONE,
             casts_shadows: true,
         }
     }
@@ -86,6 +96,32 @@ impl Light {
     /// White light from all sides. A matte surface shows its colour times `radiance`.
     pub fn ambient(radiance: f32) -> Self {
         Self { kind: LightKind::Ambient, ..Self::sun(radiance) }
+    }
+
+    /// A white rectangle of this width and height in metres. It lights as a surface does that emits `radiance`,
+    /// but is not seen itself.
+    ///
+    /// ```
+    /// # use durer_scene::{glam::*, hecs::World, *};
+    /// # let mut world = World::new();
+    /// world.spawn((Transform::from_xyz(0.0, 2.0, 2.0).looking_at(Vec3::ZERO), Light::rectangle(8.0, vec2(1.2, 0.6))));
+    /// ```
+    #[doc(alias = "RectAreaLight", alias = "area light")]
+    pub fn rectangle(radiance: f32, size: Vec2) -> Self {
+        Self { kind: LightKind::Rectangle, size, ..Self::sun(radiance) }
+    }
+
+    /// Like [`rectangle`](Self::rectangle), but round.
+    #[doc(alias = "disk")]
+    pub fn disc(radiance: f32, radius: f32) -> Self {
+        Self { kind: LightKind::Disc, radius, ..Self::sun(radiance) }
+    }
+
+    /// This light with another [`radius`](Self::radius).
+    #[must_use]
+    #[doc(alias = "sphere light")]
+    pub fn with_radius(self, radius: f32) -> Self {
+        Self { radius, ..self }
     }
 
     /// This light in another colour.

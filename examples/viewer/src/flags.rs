@@ -65,6 +65,14 @@ pub struct Flags {
     pub device: DeviceFlags,
 }
 
+impl Flags {
+    pub fn settings(&self) -> RenderSettings {
+        let mut settings = self.quality.settings();
+        settings.light_radius = self.light.light_radius.is_some();
+        settings
+    }
+}
+
 #[derive(Args, Clone, PartialEq)]
 #[command(next_help_heading = "Scene")]
 pub struct SourceFlags {
@@ -154,6 +162,9 @@ pub struct LightFlags {
     /// Blurs the background, from 0 to 1
     #[arg(long, value_name = "B", allow_hyphen_values = true, value_parser = values::share)]
     pub env_blur: Option<f32>,
+    /// Makes balls of point and spot lights, for wide highlights and soft shadows
+    #[arg(long, value_name = "METRES", allow_hyphen_values = true, value_parser = values::not_negative)]
+    pub light_radius: Option<f32>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -234,7 +245,7 @@ pub struct QualityFlags {
 }
 
 impl QualityFlags {
-    pub fn settings(&self) -> RenderSettings {
+    fn settings(&self) -> RenderSettings {
         let mut settings = RenderSettings::default();
         settings.shadows.enabled = !self.no_shadows;
         settings.shadows.distance = self.shadow_distance;

@@ -22,6 +22,8 @@ pub struct Lighting {
     /// The last panorama that was read, kept so that a change of flags need not read it again.
     pub panorama: Option<Panorama>,
     added: Vec<Entity>,
+    /// With the radius that each had, and the one that it was given.
+    enlarged: Vec<(Entity, f32, f32)>,
     removed_lights: Vec<(Entity, Light)>,
     removed_environments: Vec<(Entity, Environment)>,
 }
@@ -55,6 +57,13 @@ impl Lighting {
         }
         self.removed_environments = remove_all(world);
 
+        let radius = flags.light_radius.unwrap_or(0.0);
+        for (entity, light) in world.query_mut::<(Entity, &mut Light)>() {
+            if matches!(light.kind, LightKind::Point | LightKind::Spot) && light.radius < radius {
+                self.enlarged.push((entity, std::mem::replace(&mut light.radius, radius), radius));
+            }
+        }
+
         let turn = flags.env_rotation.unwrap_or(0.0).to_radians();
         let key = Sun { towards: Quat::from_rotation_y(turn) * STUDIO_KEY.towards, ..STUDIO_KEY };
         let mut suns = Vec::from_iter((lights == Lights::Studio).then_some(key));
@@ -87,6 +96,14 @@ impl Lighting {
     }
 
     fn undo(&mut self, world: &mut World) -> Result {
+        for (entity, own, given) in self.enlarged.drain(..) {
+            // One that has been edited since keeps its radius.
+            if let Some(light) =
+                world.query_one_mut::<&mut Light>(entity).ok().filter(|it| it.radius == given)
+            {
+                light.radius = own;
+            }
+        }
         self.added.drain(..).try_for_each(|entity| world.despawn(entity))?;
         self.removed_lights.drain(..).try_for_each(|(entity, light)| world.insert_one(entity, light))?;
         Ok(self.removed_environments.drain(..).try_for_each(|(entity, own)| world.insert_one(entity, own))?)

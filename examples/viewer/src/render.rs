@@ -27,7 +27,7 @@ pub fn beside_opening_device<T>(flags: &Flags, load: impl FnOnce() -> Result<T>)
 
 pub fn open_renderer(flags: &Flags) -> Result<Renderer> {
     let mut renderer = Renderer::new(Gpu::headless(&flags.device.options())?);
-    renderer.settings = flags.quality.settings();
+    renderer.settings = flags.settings();
     Ok(renderer)
 }
 

@@ -48,9 +48,6 @@ struct RayFlags {
     /// Blurs this much of the clip together, from the picture's time on
     #[arg(long, value_name = "SECONDS", default_value = "0", allow_hyphen_values = true, value_parser = values::not_negative)]
     shutter: f32,
-    /// Makes balls of point and spot lights, for soft shadows
-    #[arg(long, value_name = "METRES", allow_hyphen_values = true, value_parser = values::not_negative)]
-    light_radius: Option<f32>,
     /// Chooses the noise
     #[arg(long, value_name = "N", default_value = "0")]
     seed: u32,
@@ -119,12 +116,12 @@ impl RayFlags {
         settings
     }
 
-    /// Gives the lights their sizes, and the camera its lens and shutter.
+    /// Gives the suns their sizes, and the camera its lens and shutter.
     fn equip(&self, world: &mut World, size: [u32; 2], sun_radius: f32) -> Result {
         for light in world.query_mut::<&mut Light>() {
-            let radius =
-                if light.kind == LightKind::Directional { Some(sun_radius) } else { self.light_radius };
-            light.radius = light.radius.max(radius.unwrap_or(0.0));
+            if light.kind == LightKind::Directional {
+                light.radius = light.radius.max(sun_radius);
+            }
         }
         let active = world.query_mut::<(Entity, &Camera)>().into_iter().find(|(_, camera)| camera.active);
         let Some(camera) = active.map(|(entity, _)| entity) else { return Ok(()) };

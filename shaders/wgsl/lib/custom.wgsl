@@ -31,4 +31,6 @@ struct CustomLight {
     illuminance: vec3f,
     // The share that shadows let through.
     shadow: f32,
+    // Towards the part of an area light that is nearest the mirror direction. For other lights, `direction`.
+    highlight: vec3f,
 }

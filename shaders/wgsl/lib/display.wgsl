@@ -1,6 +1,7 @@
 // From display light, where 1 is white, to the values that the output stores.
 
 #include color
+#include noise
 
 // ITU-R BT.2408's white, and the peak that HDR output is mastered for, in cd/m².
 const WHITE_NITS = 203.0;
@@ -32,8 +33,8 @@ fn encode(light: vec3f) -> vec3f {
 fn finish(encoded: vec4f, pixel: vec2f) -> vec4f {
     var color = encoded.rgb;
 #if DITHER_8_BITS || DITHER_10_BITS
-    // Interleaved gradient noise (Jimenez 2014), just under one step wide, so that exact levels stay.
-    let noise = 0.98 * (fract(52.9829189 * fract(dot(pixel, vec2f(0.06711056, 0.00583715)))) - 0.5);
+    // Just under one step wide, so that exact levels stay.
+    let noise = 0.98 * (gradient_noise(pixel) - 0.5);
 #endif
 #if DITHER_8_BITS
     color = saturate(color + noise / 255.0);

@@ -12,7 +12,8 @@ struct SunShadow {
     ends: array<vec4f, 2>,
     // For each: where the light's origin lies in its layer, layers per metre, and its `layers`.
     cascades: array<vec4f, 6>,
-    // Where shadows end, and 1 over the length over which they fade out. All 0 for a sun that casts none.
+    // Where shadows end, 1 over the length over which they fade out, and the tangent of the light's angular radius.
+    // All 0 for a sun that casts none.
     reach: vec4f,
 }
 
@@ -20,6 +21,7 @@ struct SunShadow {
 struct Sun {
     // w is 0 in a place that no visible light takes.
     towards: vec4f,
+    // In w, the sine of its angular radius.
     illuminance: vec4f,
     shadow: SunShadow,
 }
@@ -94,7 +96,7 @@ struct Frame {
     environment_intensity: f32,
     // The side of a shadow texel, in layers.
     shadow_texel: f32,
-    // The tangent of a light's angular radius.
+    // The tangent of the angular radius that lamps with no size are given.
     shadow_softness: f32,
     // How many lamps, from the first, reach every cluster.
     global_lamps: u32,
@@ -120,18 +122,27 @@ struct Frame {
     volumes: array<BakedVolume, 2>,
 }
 
-// A point or spot light.
+// A point or spot light, a rectangle or a disc.
 struct Lamp {
     position: vec3f,
     inverse_range_squared: f32,
     intensity: vec3f,
-    unused: f32,
+    // Of the ball that it is or that is around it. 0 for a lamp that is drawn as a point.
+    radius: f32,
     // The cone's falloff is saturate(dot(towards the lamp, xyz) + w)².
     cone: vec4f,
     // kc, kl and kq of the attenuation, and the spot's exponent.
     classic: vec4f,
+    // From the middle of a panel to those of its sides. The shape is 0 for a ball, 1 for a disc and 2 for a rectangle.
+    right: vec3f,
+    shape: u32,
+    up: vec3f,
+    unused: f32,
     shadow: LampShadow,
 }
+
+// The soft shadow of a lamp looks up to this many times its radius beside a point.
+const WIDEST_GAP = 3.0;
 
 @group(0) @binding(1) var<uniform> frame: Frame;
 @group(0) @binding(2) var<storage> lamps: array<Lamp>;

@@ -17,6 +17,12 @@ fn light_vertex(out: ptr<function, Fragment>) {
     // A vertex outside the view is in no cluster.
     for (var lamp = 0u; lamp < frame.cluster_counts.w; lamp++) {
         let light = lamp_at(lamp, (*out).world);
+#if AREA_LAMPS
+        if lamps[lamp].shape != BALL {
+            add_panel_to_vertex(out, area_light(lamp, (*out).world, light));
+            continue;
+        }
+#endif
         add_to_vertex(out, light.xyz, lamps[lamp].intensity * light.w);
     }
 #endif
@@ -34,6 +40,20 @@ fn add_to_vertex(out: ptr<function, Fragment>, light: vec3f, lux: vec3f) {
     (*out).back_specular += back.y * lux;
 #endif
 }
+
+#if AREA_LAMPS
+fn add_panel_to_vertex(out: ptr<function, Fragment>, panel: AreaLight) {
+    let normal = safe_normalize((*out).normal);
+    let front = lobes_over(normal, towards_eye((*out).world), panel.area, shininess_of(1.0));
+    (*out).diffuse += front.x * panel.radiance;
+    (*out).specular += front.y * panel.radiance;
+#if TWO_SIDED
+    let back = lobes_over(-normal, towards_eye((*out).world), panel.area, shininess_of(1.0));
+    (*out).back_diffuse += back.x * panel.radiance;
+    (*out).back_specular += back.y * panel.radiance;
+#endif
+}
+#endif
 
 // The lights are summed by now, so shadows dim them all by the share that they take at this pixel.
 fn interpolated_lights(in: Fragment, is_front: bool, surface: Surface, response: Response) -> vec3f {

@@ -1,8 +1,17 @@
-// Adds up the lights. The shading model supplies `Response` and `reflect_light`.
+// Adds up the lights. The shading model supplies `Response`, `reflect_light` and `reflect_area`.
 
 #include lamp
 #include shadow
 #include surface
+#if AREA_LAMPS
+#include area_shadow
+#endif
+#if BLINN_PHONG && AREA_LAMPS || BLINN_PHONG && SUN_DISCS
+#include blinn_phong_area
+#endif
+#if METALLIC_ROUGHNESS && AREA_LAMPS || METALLIC_ROUGHNESS && SUN_DISCS
+#include metallic_roughness_area
+#endif
 
 struct Gathered {
     radiance: vec3f,
@@ -91,7 +100,11 @@ fn may_face(surface: Surface, lamp: u32) -> bool {
 #if DIFFUSE_TRANSMISSION || TRANSMISSION || CLEARCOAT
     return true;
 #else
-    return dot(lamps[lamp].position - surface.position, surface.normal) > 0.0;
+    var height = dot(lamps[lamp].position - surface.position, surface.normal);
+#if AREA_LAMPS
+    height += lamps[lamp].radius;
+#endif
+    return height > 0.0;
 #endif
 }
 #endif
@@ -148,7 +161,14 @@ fn add_sun(sum: ptr<function, Gathered>, surface: Surface, response: Response, s
     }
 #endif
     let before = (*sum).radiance;
+#if SUN_DISCS
+    let sine = bounded_sine(frame.suns[sun].illuminance.w);
+    // An unused place has no direction.
+    let towards = frame.suns[sun].towards.xyz + vec3f(0.0, 1.0 - frame.suns[sun].towards.w, 0.0);
+    add_area(sum, surface, response, cone_area(towards, sine), frame.suns[sun].illuminance.rgb / (PI * sine * sine), share);
+#else
     add_light(sum, surface, response, frame.suns[sun].towards.xyz, frame.suns[sun].illuminance.rgb, share);
+#endif
 #if LIGHTS_SURFACE
     // A program's own function may return light whatever the illuminance.
     (*sum).radiance = select(before, (*sum).radiance, frame.suns[sun].towards.w > 0.0);
@@ -159,6 +179,24 @@ fn add_sun(sum: ptr<function, Gathered>, surface: Surface, response: Response, s
 fn add_lamp(sum: ptr<function, Gathered>, surface: Surface, response: Response, lamp: u32) {
     let light = lamp_at(lamp, surface.position);
     var share = vec3f(1.0);
+#if AREA_LAMPS
+    if lamps[lamp].radius > 0.0 {
+        let source = area_light(lamp, surface.position, light);
+        let shines = any(source.radiance > vec3f(0.0));
+#if LAMPS_CAST && RECEIVES_SHADOWS
+        if lamps[lamp].shadow.layers >= 0 && shines {
+            share = area_shadow(lamp, shadowed_point(surface, light.xyz) - lamps[lamp].position, surface.axes[2], surface.pixel);
+        }
+#endif
+#if !LIGHTS_SURFACE
+        if !shines {
+            return;
+        }
+#endif
+        add_area(sum, surface, response, source.area, source.radiance, share);
+        return;
+    }
+#endif
 #if LAMPS_CAST && RECEIVES_SHADOWS
     if lamps[lamp].shadow.layers >= 0 && light.w > 0.0 {
         share = lamp_shadow(lamps[lamp].shadow, shadowed_point(surface, light.xyz) - lamps[lamp].position, surface.axes[2]);
@@ -170,11 +208,36 @@ fn add_lamp(sum: ptr<function, Gathered>, surface: Surface, response: Response, 
 
 fn add_light(sum: ptr<function, Gathered>, surface: Surface, response: Response, light: vec3f, lux: vec3f, share: vec3f) {
 #if LIGHTS_SURFACE
-    (*sum).radiance += light_surface(for_custom(surface), CustomLight(light, lux * share, dot(share, vec3f(0.25, 0.5, 0.25))));
+    (*sum).radiance += light_surface(for_custom(surface), custom_light(light, lux, share, light));
 #else
     (*sum).radiance += reflect_light(surface, response, light) * lux * share;
 #endif
-    let sent = lux * saturate(dot(surface.normal, light));
+    count_illuminance(sum, lux * saturate(dot(surface.normal, light)), share);
+}
+
+#if AREA_LAMPS || SUN_DISCS
+fn add_area(sum: ptr<function, Gathered>, surface: Surface, response: Response, area: Area, radiance: vec3f, share: vec3f) {
+#if LIGHTS_SURFACE
+    // With the horizon square to the light, as a program's function may use light from behind.
+    let whole = vector_irradiance(area, safe_normalize(area.center));
+    let highlight = nearest_direction(area, reflect(-surface.view, surface.normal));
+    (*sum).radiance += light_surface(for_custom(surface), custom_light(safe_normalize(whole), radiance * length(whole), share, highlight));
+#else
+    (*sum).radiance += reflect_area(surface, response, area) * radiance * share;
+#endif
+#if GOURAUD || VIEW_SHADOWS
+    count_illuminance(sum, radiance * dot(vector_irradiance(area, surface.normal), surface.normal), share);
+#endif
+}
+#endif
+
+#if LIGHTS_SURFACE
+fn custom_light(light: vec3f, lux: vec3f, share: vec3f, highlight: vec3f) -> CustomLight {
+    return CustomLight(light, lux * share, dot(share, vec3f(0.25, 0.5, 0.25)), highlight);
+}
+#endif
+
+fn count_illuminance(sum: ptr<function, Gathered>, sent: vec3f, share: vec3f) {
     (*sum).sent += luminance(sent);
     (*sum).arrived += luminance(sent * share);
 }

@@ -1,5 +1,7 @@
 // The alpha test of a masked surface, which every pass shares.
 
+#include noise
+
 // The cutoff that keeps the mask's coverage at this distance, and the range over which it is dithered.
 fn alpha_cutoff(uvs: Uvs) -> vec2f {
 #if MAP_COLOR
@@ -29,8 +31,7 @@ fn alpha_cutoff(uvs: Uvs) -> vec2f {
 fn coverage(in: Fragment, alpha: f32) -> f32 {
     let uvs = uvs_of(in);
     let cutoff = alpha_cutoff(uvs);
-    // Interleaved gradient noise (Jimenez 2014).
-    let noise = fract(52.982918 * fract(dot(in.position.xy, vec2f(0.06711056, 0.00583715))));
+    let noise = gradient_noise(in.position.xy);
     let dithered = cutoff.x + cutoff.y * (noise - 0.5);
     let at_point = step(dithered, alpha);
 #if !ALPHA_TO_COVERAGE

@@ -28,13 +28,13 @@ struct Receiver {
     tile: vec4f,
 }
 
-fn normal_offset(position: vec3f, normal: vec3f, light: vec3f, texel_metres: f32) -> vec3f {
+fn normal_offset(position: vec3f, normal: vec3f, light: vec3f, texel: f32) -> vec3f {
     let cosine = dot(normal, light);
     var lift = NORMAL_OFFSET * sqrt(saturate(1.0 - cosine * cosine));
 #if DIFFUSE_TRANSMISSION || TRANSMISSION
     lift *= sign(cosine);
 #endif
-    return position + (normal * lift + light * LIGHT_OFFSET) * texel_metres;
+    return position + (normal * lift + light * LIGHT_OFFSET) * texel;
 }
 
 fn sun_shadow(sun: u32, position: vec3f, normal: vec3f, depth: f32) -> vec3f {
@@ -47,16 +47,34 @@ fn sun_shadow(sun: u32, position: vec3f, normal: vec3f, depth: f32) -> vec3f {
     let metres_per_depth = 1.0 / length(axes[2].xyz);
     let tilt = (vec4f(normal, 0.0) * axes).xy / away_from_zero(dot(normal, towards));
     let slope = -tilt / (cascade.z * metres_per_depth);
-    let spread = frame.shadow_softness * metres_per_depth * cascade.z;
+    let reach = frame.suns[sun].shadow.reach;
+    let spread = reach.z * metres_per_depth * cascade.z;
     let uv = cascade.xy + seen.xy * cascade.z;
     let penumbra = MAX_PENUMBRA * frame.shadow_texel;
-    let lit = visibility(Receiver(uv, i32(cascade.w), seen.z + DEPTH_OFFSET, slope, spread, penumbra, vec4f(0.0, 0.0, 1.0, 1.0)));
-    let reach = frame.suns[sun].shadow.reach;
-    return mix(vec3f(1.0), lit, saturate((reach.x - depth) * reach.y));
+    let at = Receiver(uv, i32(cascade.w), seen.z + DEPTH_OFFSET, slope, spread, penumbra, vec4f(0.0, 0.0, 1.0, 1.0));
+#if SOFT_SHADOWS || SUN_DISCS
+    let lit = pcss(opaque_layer(at));
+#else
+    let lit = pcf(opaque_layer(at));
+#endif
+    return mix(vec3f(1.0), lit * tint(at), saturate((reach.x - depth) * reach.y));
+}
+
+fn texel_metres(shadow: LampShadow, offset: vec3f) -> f32 {
+    return 2.0 * length(offset) * frame.shadow_texel / (shadow.side * shadow.focal_length);
 }
 
 // `offset` runs from the lamp to the point.
 fn lamp_shadow(shadow: LampShadow, offset: vec3f, normal: vec3f) -> vec3f {
+    let at = lamp_receiver(shadow, normal_offset(offset, normal, -normalize(offset), texel_metres(shadow, offset)), normal);
+#if SOFT_SHADOWS
+    return pcss(opaque_layer(at)) * tint(at);
+#else
+    return pcf(opaque_layer(at)) * tint(at);
+#endif
+}
+
+fn lamp_receiver(shadow: LampShadow, offset: vec3f, normal: vec3f) -> Receiver {
     let side = shadow.side;
 #if SPOTS
     let is_cube = shadow.is_cube > 0.0;
@@ -65,8 +83,7 @@ fn lamp_shadow(shadow: LampShadow, offset: vec3f, normal: vec3f) -> vec3f {
     let is_cube = true;
     let axes = mat3x3f(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, -1.0);
 #endif
-    let texel_metres = 2.0 * length(offset) * frame.shadow_texel / (side * shadow.focal_length);
-    var seen = normal_offset(offset, normal, -normalize(offset), texel_metres) * axes;
+    var seen = offset * axes;
     var plane = normal * axes;
 
     // A cube's face looks along x, y or z, with the other two axes in cyclic order.
@@ -95,27 +112,31 @@ fn lamp_shadow(shadow: LampShadow, offset: vec3f, normal: vec3f) -> vec3f {
     let tile = shadow.corner.xyxy + vec4f(cell * side + frame.shadow_texel, (cell + 1.0) * side - frame.shadow_texel);
 #if COMPARES_DEPTH_ONLY
     // GL, whose depth has even steps.
-    return visibility(Receiver(uv, shadow.layers, depth + DEPTH_OFFSET, slope, spread, shadow.penumbra, tile));
+    return Receiver(uv, shadow.layers, depth + DEPTH_OFFSET, slope, spread, shadow.penumbra, tile);
 #else
-    return visibility(Receiver(uv, shadow.layers, depth, slope, spread, shadow.penumbra, tile));
+    return Receiver(uv, shadow.layers, depth, slope, spread, shadow.penumbra, tile);
 #endif
 }
 
-fn visibility(at: Receiver) -> vec3f {
-#if TINTED_SHADOWS
+fn opaque_layer(at: Receiver) -> Receiver {
     var opaque = at;
+#if TINTED_SHADOWS
     opaque.layers %= 256;
-    var lit = vec3f(filter_shadow(opaque));
+#endif
+    return opaque;
+}
+
+// What glass passes of the light.
+fn tint(at: Receiver) -> vec3f {
+#if TINTED_SHADOWS
     if at.layers >= 256 {
         var glass = at;
         glass.layers = at.layers / 256 - 1;
         // Texels without glass are white, so the tint's own filter smooths its edge.
-        lit *= select(vec3f(1.0), filter_tint(glass), pcf(glass) < 0.999);
+        return select(vec3f(1.0), filter_tint(glass), pcf(glass) < 0.999);
     }
-    return lit;
-#else
-    return vec3f(filter_shadow(at));
 #endif
+    return vec3f(1.0);
 }
 
 // The same tent as `pcf`.
@@ -144,7 +165,7 @@ fn pcf(at: Receiver) -> f32 {
     return 0.25 * (upper + compare(at, vec2f(-half, half)) + compare(at, vec2f(half, half)));
 }
 
-#if SOFT_SHADOWS
+#if SOFT_SHADOWS || SUN_DISCS
 // The offset of one of `count` points that fill a disc evenly (Vogel 1979), kept within the tile.
 fn on_disc(at: Receiver, index: i32, count: i32, radius: f32) -> vec2f {
     let angle = 2.39996323 * f32(index);
@@ -159,7 +180,7 @@ fn blocker_gap(at: Receiver, offset: vec2f, depth: f32) -> f32 {
     // Bisects, up to the gap that makes the widest penumbra.
     let uv = (texel + 0.5) * frame.shadow_texel;
     let is_blocked = textureSampleCompareLevel(shadow_maps, shadow_sampler, uv, at.layers, depth) < 0.5;
-    var gap = 0.5 * min(at.penumbra / at.spread, 1.0 - depth);
+    var gap = 0.5 * min(at.penumbra / max(at.spread, 1e-20), 1.0 - depth);
     var stride = gap;
     for (var i = 0; i < 7; i++) {
         stride *= 0.5;
@@ -172,7 +193,7 @@ fn blocker_gap(at: Receiver, offset: vec2f, depth: f32) -> f32 {
 }
 
 // Percentage-closer soft shadows (Fernando 2005): find how far away the casters are, then blur by as much.
-fn filter_shadow(at: Receiver) -> f32 {
+fn pcss(at: Receiver) -> f32 {
     let widest = min(at.penumbra, at.spread * (1.0 - at.depth));
     var gaps = 0.0;
     var casters = 0.0;
@@ -195,9 +216,5 @@ fn filter_shadow(at: Receiver) -> f32 {
         lit += compare(on_plane, offset);
     }
     return lit / 48.0;
-}
-#else
-fn filter_shadow(at: Receiver) -> f32 {
-    return pcf(at);
 }
 #endif

@@ -66,7 +66,8 @@ fn reaches(lamp: u32, cell: Box) -> bool {
     let spread = 2.0 * (REACH * frame.shadow_texel + shadow.penumbra) / (shadow.side * shadow.focal_length);
     let axes = mat3x3f(shadow.right, shadow.up, cross(shadow.up, shadow.right));
     var middle = offset * axes;
-    var half = cell.half * mat3x3f(abs(axes[0]), abs(axes[1]), abs(axes[2])) + spread * length(abs(offset) + cell.half);
+    let margin = spread * length(abs(offset) + cell.half) + WIDEST_GAP * lamps[lamp].radius;
+    var half = cell.half * mat3x3f(abs(axes[0]), abs(axes[1]), abs(axes[2])) + margin;
     // A narrow spot's one face looks along z. A cube's look along x, y and z, with the other axes in cyclic order.
     let is_cube = shadow.is_cube > 0.0;
     for (var face = 0u; face < select(1u, 6u, is_cube); face++) {

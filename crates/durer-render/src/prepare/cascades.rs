@@ -107,10 +107,10 @@ impl Cascades {
         Self { slices: slices.collect(), reach: distance.unwrap_or(f32::MAX) }
     }
 
-    /// The views to draw for one light. Its shaders count positions from `origin`.
+    /// The views to draw for one light, by its direction and angular radius. Its shaders count positions from `origin`.
     pub fn fit(
         &self,
-        towards: Vec3,
+        (towards, softness): (Vec3, f32),
         casters: &Bounds,
         origin: Vec3,
         settings: &ShadowSettings,
@@ -132,7 +132,7 @@ impl Cascades {
         let side = settings.resolution as f32;
         let mut views = Vec::new();
         for slice in self.slices.iter().filter(|slice| !slice.receivers.is_empty() && slice.width > 0.0) {
-            let margin = FILTER_MARGIN + if settings.softness > 0.0 { MAX_PENUMBRA } else { 0.0 };
+            let margin = FILTER_MARGIN + if softness > 0.0 { MAX_PENUMBRA } else { 0.0 };
             let seen = slice.receivers.iter().map(|&point| point - origin);
             let seen = Bounds::of_points(seen.map(|p| Vec3::new(right.dot(p), down.dot(p), towards.dot(p))));
             let needed = slice.cross_section.max(seen.size().truncate().max_element()).max(f32::MIN_POSITIVE);
@@ -181,7 +181,7 @@ impl Cascades {
         if let Some(last) = views.len().checked_sub(1) {
             shadow.ends[last] = f32::MAX;
             // They fade out over the last twentieth of their reach.
-            shadow.reach = Vec4::new(self.reach, 20.0 / self.reach.min(1e30), 0.0, 0.0);
+            shadow.reach = Vec4::new(self.reach, 20.0 / self.reach.min(1e30), softness.tan(), 0.0);
         }
         (shadow, views)
     }

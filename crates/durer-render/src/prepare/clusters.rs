@@ -88,12 +88,13 @@ impl Clusters {
         &mut self,
         gpu: &Gpu,
         scene: &GpuScene,
+        view: &View,
         (shadows, maps): (&ViewShadows, &ShadowMaps),
         origin: Vec3,
     ) -> Result<(), RenderError> {
         let uniform = |&index: &usize| {
             let shadow = shadows.of_lamp(index).and_then(|owner| maps.lamp_shadow(owner));
-            LampUniform::new(&scene.lights.lamps[index], shadow, origin)
+            LampUniform::new(&scene.lights.lamps[index], shadow, origin, view)
         };
         self.lamps.replace(&Vec::from_iter(self.indices.iter().map(uniform)));
         self.lamps.upload(gpu, &scene.uploads, "the lamps")

@@ -77,7 +77,8 @@ impl FrameUniform {
             *uniform = MirrorUniform::new(mirror, view, state.origin, state.mirror_atlas);
         }
         for (uniform, sun) in frame.suns.iter_mut().zip(&lights.suns) {
-            (uniform.towards, uniform.illuminance) = (sun.towards.extend(1.0), sun.illuminance.extend(0.0));
+            (uniform.towards, uniform.illuminance) =
+                (sun.towards.extend(1.0), sun.illuminance.extend(view.radius_of(sun).sin()));
         }
         for (uniform, (shadow, owners)) in frame.suns.iter_mut().zip(&state.shadows.suns) {
             uniform.shadow = *shadow;

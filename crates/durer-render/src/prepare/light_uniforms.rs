@@ -2,8 +2,10 @@
 
 use bytemuck::Zeroable;
 use durer_scene::internal::Lamp;
+use durer_shaders::Flag;
 use glam::{Vec2, Vec3, Vec4};
 
+use super::View;
 use crate::device::uniform_struct;
 
 pub const MAX_CASCADES: usize = 6;
@@ -63,15 +65,22 @@ uniform_struct! {
         position: Vec3,
         inverse_range_squared: f32,
         intensity: Vec3,
-        unused: f32,
+        radius: f32,
         cone: Vec4,
         classic: Vec4,
+        right: Vec3,
+        shape: u32,
+        up: Vec3,
+        unused: f32,
         shadow: LampShadow,
     }
 }
 
 impl LampUniform {
-    pub fn new(lamp: &Lamp, shadow: Option<LampShadow>, origin: Vec3) -> Self {
+    pub fn new(lamp: &Lamp, shadow: Option<LampShadow>, origin: Vec3, view: &View) -> Self {
+        let half_size = lamp.panel.map_or(Vec2::ZERO, |panel| panel.half_size);
+        // A view that has yet to get the pipelines for a panel goes without its light.
+        let is_drawn = lamp.panel.is_none() || view.config.lighting.has(Flag::AREA_LAMPS);
         let cone = lamp.cone.map_or(Vec4::W, |[inner, outer]| {
             let steepness = (inner.cos() - outer.cos()).max(1e-4).recip();
             lamp.world_from_lamp.z_axis.extend(-outer.cos()) * steepness
@@ -79,7 +88,15 @@ impl LampUniform {
         Self {
             position: lamp.position() - origin,
             inverse_range_squared: lamp.range.powi(-2),
-            intensity: lamp.intensity,
+            intensity: if is_drawn { lamp.intensity } else { Vec3::ZERO },
+            radius: if lamp.panel.is_some() || view.settings.light_radius {
+                lamp.radius.min(1e15)
+            } else {
+                0.0
+            },
+            right: Vec3::from(lamp.world_from_lamp.x_axis) * half_size.x,
+            shape: lamp.panel.map_or(0, |panel| if panel.is_round { 1 } else { 2 }),
+            up: Vec3::from(lamp.world_from_lamp.y_axis) * half_size.y,
             unused: 0.0,
             shadow: shadow.unwrap_or(LampShadow { layers: -1, ..Zeroable::zeroed() }),
             cone,

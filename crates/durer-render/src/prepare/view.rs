@@ -1,6 +1,6 @@
 //! A camera, with everything else that decides which pipelines draw its picture.
 
-use durer_scene::{Exposure, Fog, Shading, ViewMode};
+use durer_scene::{Exposure, Fog, Shading, ViewMode, internal::Sun};
 use durer_shaders::{Flag, Flags};
 use wgpu::TextureFormat;
 
@@ -104,6 +104,11 @@ impl View {
         matches!(self.camera.view, ViewMode::Lit | ViewMode::BaseColor)
     }
 
+    /// The angular radius that a sun is drawn with.
+    pub fn radius_of(&self, sun: &Sun) -> f32 {
+        if self.config.lighting.has(Flag::SUN_DISCS) { sun.radius } else { 0.0 }
+    }
+
     pub fn is_metered(&self) -> bool {
         self.shows_light() && !matches!(self.camera.exposure, Exposure::Fixed(_))
     }
@@ -135,7 +140,9 @@ fn mesh_config(
     let is_lit = camera.view == ViewMode::Lit;
     let shows_shadows =
         settings.shadows.enabled && camera.shadows && (is_lit || camera.view == ViewMode::Shadows);
-    let lights = scene.light_kinds.flags(if shows_shadows { settings.shadows.budget } else { 0 });
+    let lights = scene
+        .light_kinds
+        .flags(if shows_shadows { settings.shadows.budget } else { 0 }, settings.light_radius);
     let has_shadows = lights.has(Flag::SUN_0_CASTS) || lights.has(Flag::LAMPS_CAST);
     let (baked, shown) = (scene.baked_light.flags, settings.indirect_view);
     let lighting = if is_lit {

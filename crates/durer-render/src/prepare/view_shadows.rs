@@ -47,7 +47,8 @@ impl ViewShadows {
             scene.lights.suns.iter().zip(places).filter(|(sun, flag)| sun.casts_shadows && flags.has(*flag))
         {
             let cascades = cascades.get_or_insert_with(|| Cascades::new(scene, view, in_view, settings));
-            let (shadow, views) = cascades.fit(sun.towards, &scene.whole(), origin, settings);
+            let softness = settings.softness.max(view.radius_of(sun)).min(1.0);
+            let (shadow, views) = cascades.fit((sun.towards, softness), &scene.whole(), origin, settings);
             let owners =
                 Vec::from_iter((0..views.len()).map(|index| Owner::Cascade(view.id, sun.entity, index)));
             owners

@@ -115,7 +115,7 @@ impl ViewState {
         view: &View,
         maps: &ShadowMaps,
     ) -> Result<(), RenderError> {
-        self.clusters.upload_lamps(gpu, scene, (&self.shadows, maps), self.origin)?;
+        self.clusters.upload_lamps(gpu, scene, view, (&self.shadows, maps), self.origin)?;
         let global = &self.clusters.indices[..self.clusters.global_lamps as usize];
         let owners = global.iter().map(|&index| self.shadows.of_lamp(index));
         self.hidden_lamps.prepare(gpu, &scene.uploads, (view, self.depth_range), owners, maps)?;

@@ -30,6 +30,7 @@ fn distant_lamp(sun: Sun) -> Lamp {
         intensity: sun.illuminance * DISTANCE * DISTANCE,
         range: f32::INFINITY,
         radius: 0.0,
+        panel: None,
         cone: None,
         spot_exponent: None,
         attenuation: None,
@@ -47,6 +48,8 @@ pub struct LightKinds {
     /// Those of them that have no range.
     global_casting_lamps: usize,
     others: Flags,
+    /// What the lights' radii add, where they count.
+    sizes: Flags,
 }
 
 impl LightKinds {
@@ -55,13 +58,16 @@ impl LightKinds {
         for light in &mut world.query::<&Light>() {
             if light.kind == LightKind::Directional {
                 kinds.suns += 1;
+                kinds.sizes = kinds.sizes.with(Flag::SUN_DISCS, light.radius > 0.0);
                 kinds.casting_suns += usize::from(light.casts_shadows);
             } else if light.kind != LightKind::Ambient {
                 let is_spot = light.kind == LightKind::Spot;
                 let is_classic = light.attenuation.is_some() || is_spot && light.spot_exponent.is_some();
                 kinds.others = (kinds.others | Flag::LAMPS)
                     .with(Flag::SPOTS, is_spot)
+                    .with(Flag::AREA_LAMPS, matches!(light.kind, LightKind::Rectangle | LightKind::Disc))
                     .with(Flag::CLASSIC_LAMPS, is_classic);
+                kinds.sizes = kinds.sizes.with(Flag::AREA_LAMPS, light.radius > 0.0);
                 kinds.has_casting_lamps |= light.casts_shadows;
                 kinds.global_casting_lamps += usize::from(light.casts_shadows && light.range.is_infinite());
             }
@@ -75,12 +81,12 @@ impl LightKinds {
     }
 
     /// The flags of `lighting.wgsl`, where up to `budget` lights cast shadows.
-    pub fn flags(&self, budget: usize) -> Flags {
+    pub fn flags(&self, budget: usize, uses_radii: bool) -> Flags {
         let suns = [Flag::SUN_0, Flag::SUN_1, Flag::SUN_2, Flag::SUN_3].into_iter().take(self.suns);
         let casting =
             [Flag::SUN_0_CASTS, Flag::SUN_1_CASTS, Flag::SUN_2_CASTS, Flag::SUN_3_CASTS].into_iter();
         let flags = Flags::from_iter(suns.chain(casting.take(self.casting_suns.min(budget))));
-        (flags | self.others)
+        (flags | self.others | if uses_radii { self.sizes } else { Flags::default() })
             .with(Flag::LAMPS_CAST, self.has_casting_lamps && budget > 0)
             .with(Flag::SKIPS_HIDDEN_LAMPS, self.global_casting_lamps.min(budget) > FEW_LAMPS)
     }

@@ -1,8 +1,8 @@
 //! The visible lights, environment and fog, in world space.
 
-use std::f32::consts::{FRAC_PI_2, FRAC_PI_3};
+use std::f32::consts::{FRAC_PI_2, FRAC_PI_3, PI};
 
-use glam::{Affine3A, Vec3};
+use glam::{Affine3A, Vec2, Vec3};
 use hecs::{Component, Entity, World};
 
 use crate::{Color, Environment, Fog, Light, LightKind, hierarchy::Hierarchy, viewpoint::without_scale};
@@ -12,7 +12,7 @@ use crate::{Color, Environment, Fog, Light, LightKind, hierarchy::Hierarchy, vie
 pub struct Lights {
     /// The directional lights.
     pub suns: Vec<Sun>,
-    /// The point and spot lights.
+    /// The lights that have a place.
     pub lamps: Vec<Lamp>,
     /// The sum of the ambient lights' radiance.
     pub ambient: Vec3,
@@ -37,19 +37,21 @@ pub struct Sun {
     pub casts_shadows: bool,
 }
 
-/// A point or spot light.
+/// A point or spot light, a rectangle or a disc.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Lamp {
     /// The entity with the [`Light`].
     pub entity: Entity,
-    /// Rigid. A spot shines along −Z.
+    /// Rigid. A spot or a panel shines along −Z.
     pub world_from_lamp: Affine3A,
-    /// In candela.
+    /// In candela. For a panel, along its axis.
     pub intensity: Vec3,
     /// In metres. Above 0, and perhaps infinite.
     pub range: f32,
-    /// The ball's radius in metres.
+    /// In metres, of the ball that it is or that is around its panel.
     pub radius: f32,
+    /// Its shape, if it is flat.
+    pub panel: Option<Panel>,
     /// A spot's inner and outer angles. With an exponent they are equal.
     pub cone: Option<[f32; 2]>,
     /// A classic spot's power of the cosine.
@@ -58,6 +60,22 @@ pub struct Lamp {
     pub attenuation: Option<Vec3>,
     /// Whether models block it.
     pub casts_shadows: bool,
+}
+
+/// A rectangle or a disc in a lamp's XY plane.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Panel {
+    /// In metres, and above 0.
+    pub half_size: Vec2,
+    /// Whether it is a disc.
+    pub is_round: bool,
+}
+
+impl Panel {
+    /// In square metres.
+    pub fn area(&self) -> f32 {
+        self.half_size.element_product() * if self.is_round { PI } else { 4.0 }
+    }
 }
 
 impl Lights {
@@ -103,13 +121,35 @@ impl Lights {
                     intensity: strength,
                     range: light.range,
                     radius,
+                    panel: None,
                     cone: is_spot.then_some([inner, outer]),
                     spot_exponent,
                     attenuation: light.attenuation.map(|terms| Vec3::from(terms).max(Vec3::ZERO)),
                     casts_shadows,
                 });
             }
-            LightKind::Point | LightKind::Spot => {}
+            LightKind::Rectangle | LightKind::Disc if light.range > 0.0 => {
+                let is_round = light.kind == LightKind::Disc;
+                let half_size = if is_round { Vec2::splat(radius) } else { light.size / 2.0 };
+                let panel = Panel { half_size, is_round };
+                let intensity = strength * panel.area();
+                let shines = half_size.cmpgt(Vec2::splat(1e-9)).all()
+                    && half_size.length().is_finite()
+                    && intensity.is_finite();
+                self.lamps.extend(shines.then_some(Lamp {
+                    entity,
+                    world_from_lamp: placement,
+                    intensity,
+                    range: light.range,
+                    radius: if is_round { radius } else { half_size.length() },
+                    panel: Some(panel),
+                    cone: None,
+                    spot_exponent: None,
+                    attenuation: None,
+                    casts_shadows,
+                }));
+            }
+            LightKind::Point | LightKind::Spot | LightKind::Rectangle | LightKind::Disc => {}
         }
     }
 

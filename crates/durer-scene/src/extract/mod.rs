@@ -9,7 +9,7 @@ mod models;
 pub use self::{
     cameras::{PlacedCamera, active_cameras, drawing_cameras},
     daylight::daylight,
-    lights::{Lamp, Lights, Sun, first_visible},
+    lights::{Lamp, Lights, Panel, Sun, first_visible},
     material::MaterialConstants,
     models::{ModelRecord, Models},
 };

@@ -53,7 +53,11 @@ fn of_lights(lights: &Lights) -> u32 {
     let suns = lights.suns.iter().map(|sun| hash(1, [sun.towards, sun.illuminance]));
     let lamps = lights.lamps.iter().map(|lamp| {
         let aim = lamp.cone.map_or(Vec3::ZERO, |[_, outer]| Vec3::from(lamp.world_from_lamp.z_axis) * outer);
-        hash(2, [lamp.position(), lamp.intensity, aim])
+        let sides = lamp.panel.into_iter().flat_map(|panel| {
+            [Vec3::X * panel.half_size.x, Vec3::Y * panel.half_size.y]
+                .map(|side| lamp.world_from_lamp.transform_vector3(side))
+        });
+        hash(2, [lamp.position(), lamp.intensity, aim].into_iter().chain(sides))
     });
     let sky = lights.environment.iter().map(|environment| {
         let kind = match environment.sky {

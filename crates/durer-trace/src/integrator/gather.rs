@@ -203,7 +203,8 @@ impl<'a> Integrator<'a> {
     /// A lamp's illuminance on a plane, past its shadows.
     #[inline]
     pub fn illuminance(&mut self, lamp: &Lamp, from: Vec3, normal: Vec3) -> Vec3 {
-        let incident = lamp.incident(from);
+        let incident =
+            if lamp.is_panel() { lamp.sampled(from, self.sampler.draw().xy()) } else { lamp.incident(from) };
         let light =
             if incident.sine > 0.0 { incident.sample(self.sampler.draw().xy()) } else { incident.towards };
         let lux = incident.lux * normal.dot(light).max(0.0);

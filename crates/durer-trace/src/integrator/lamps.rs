@@ -34,8 +34,9 @@ impl<'a> Integrator<'a> {
     pub fn unshadowed_share(&mut self, point: &SurfacePoint) -> f32 {
         let (mut arrived, mut sent) = (0.0, 0.0);
         self.lights.for_each_lamp(point.position, |lamp| {
-            let incident = lamp.incident(point.position);
-            let light = incident.sample(self.sampler.draw().xy());
+            let random = self.sampler.draw().xy();
+            let incident = lamp.sampled(point.position, random);
+            let light = incident.sample(random);
             let lux = incident.lux * point.normal.dot(light).max(0.0);
             sent += luminance(lux);
             arrived += luminance(self.shadowed(point, lamp, &incident, light, lux));
@@ -53,13 +54,18 @@ impl<'a> Integrator<'a> {
         is_seen: bool,
     ) -> Vec3 {
         let point = surface.point();
-        let incident = lamp.incident(point.position);
+        let incident = || lamp.sampled(point.position, random);
         if let Some((surface, Bsdf::Classic(classic))) = surface.material()
             && surface.shading == Shading::Gouraud
         {
-            let radiance = self.at_vertices(surface, classic, lamp, is_seen);
+            let (incident, radiance) =
+                (incident(), self.at_vertices(surface, classic, lamp, random, is_seen));
             return self.shadowed(point, lamp, &incident, incident.sample(random), radiance);
         }
+        if lamp.is_panel() {
+            return self.panel_light(surface, lamp, random);
+        }
+        let incident = incident();
         if incident.lux == Vec3::ZERO {
             return Vec3::ZERO;
         }
@@ -101,6 +107,24 @@ impl<'a> Integrator<'a> {
         sum
     }
 
+    /// The same for a rectangle or a disc.
+    fn panel_light(&mut self, surface: &impl Scattering<'a>, lamp: &Lamp, random: Vec2) -> Vec3 {
+        let Some(aspect) = lamp.aspect(surface.point().position) else { return Vec3::ZERO };
+        let lobes = surface.material().map_or([None; 3], |(surface, bsdf)| bsdf.highlights(surface));
+        let narrow = lobes.map(|lobe| lobe.filter(|lobe| lobe.width() < aspect.width()));
+        let pdf = |lobe: &Lobe, light| lobe.evaluate(light).map(|(_, pdf)| pdf);
+        let follow =
+            |lobe: &Lobe| aspect.along(lobe.sample(random)).filter(|it| pdf(lobe, it.towards).is_some());
+        let mut sum = Vec3::ZERO;
+        for incident in aspect.sample(random).into_iter().chain(narrow.iter().flatten().filter_map(follow)) {
+            let Incident { towards, distance, lux, .. } = incident;
+            let rivals: f32 = narrow.iter().flatten().filter_map(|lobe| pdf(lobe, towards)).sum();
+            let radiance = surface.reflect(towards) * lux / (1.0 + rivals / aspect.pdf(distance));
+            sum += self.shadowed(surface.point(), lamp, &incident, towards, radiance);
+        }
+        sum
+    }
+
     /// What shadows leave of the `radiance` that comes from a lamp along `light`.
     #[inline(always)]
     fn shadowed(
@@ -126,11 +150,18 @@ impl<'a> Integrator<'a> {
     }
 
     /// Gouraud shading: the lamp's light at the triangle's corners, interpolated.
-    fn at_vertices(&self, surface: &Surface, classic: &Classic, lamp: &Lamp, is_seen: bool) -> Vec3 {
+    fn at_vertices(
+        &self,
+        surface: &Surface,
+        classic: &Classic,
+        lamp: &Lamp,
+        random: Vec2,
+        is_seen: bool,
+    ) -> Vec3 {
         let hit = &surface.point.hit;
         let (corners, normals) = (hit.instance.corners(hit.triangle, hit.progress), hit.corner_normals());
         hit.interpolate([0, 1, 2].map(|corner| {
-            let Incident { towards, lux, .. } = lamp.incident(corners[corner]);
+            let Incident { towards, lux, .. } = lamp.sampled(corners[corner], random);
             let to_eye = self.eye.filter(|_| is_seen).and_then(|eye| (eye - corners[corner]).try_normalize());
             let normal = normals.map_or(surface.point.face, |normals| normals[corner]);
             classic.reflect(normal, to_eye.unwrap_or(surface.view), towards) * lux

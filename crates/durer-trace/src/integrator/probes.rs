@@ -65,7 +65,7 @@ impl Integrator<'_> {
     }
 
     fn lamp_lux(&mut self, vertex: &PathVertex, lamp: &Lamp, random: Vec2) -> f32 {
-        let incident = lamp.incident(vertex.position);
+        let incident = lamp.sampled(vertex.position, random);
         let light = incident.sample(random);
         let lux = luminance(incident.lux) * vertex.face.dot(light).max(0.0);
         if lux == 0.0 || !self.can_shadow(lamp, vertex.receives_shadows) {

@@ -1,10 +1,9 @@
 use durer_scene::internal as extracted;
 use glam::{Vec2, Vec3};
 
-use super::{luminance, tree::LightBounds};
-use crate::sampling::on_circle;
+use super::{Aspect, Incident, luminance, panel::Panel, tree::LightBounds};
 
-/// A directional, point or spot light.
+/// A directional, point or spot light, a rectangle or a disc.
 pub struct Lamp {
     /// In lux or in candela.
     strength: Vec3,
@@ -15,22 +14,12 @@ pub struct Lamp {
     range: f32,
     /// In metres, or the sine of a sun's angular radius.
     radius: f32,
+    panel: Option<Panel>,
     /// The cosines of a spot's inner and outer angles.
     cone: Option<[f32; 2]>,
     spot_exponent: Option<f32>,
     attenuation: Option<Vec3>,
     pub casts_shadows: bool,
-}
-
-/// The light of a lamp at a point, before shadows.
-#[derive(Clone, Copy)]
-pub struct Incident {
-    pub towards: Vec3,
-    pub distance: f32,
-    /// On a surface that faces the lamp.
-    pub lux: Vec3,
-    /// The sine of the lamp's angular radius.
-    pub sine: f32,
 }
 
 impl Lamp {
@@ -41,6 +30,7 @@ impl Lamp {
             back: sun.towards,
             range: f32::INFINITY,
             radius: sun.radius.sin(),
+            panel: None,
             cone: None,
             spot_exponent: None,
             attenuation: None,
@@ -55,6 +45,7 @@ impl Lamp {
             back: lamp.world_from_lamp.z_axis.into(),
             range: lamp.range,
             radius: lamp.radius,
+            panel: Panel::of(lamp),
             cone: lamp.cone.map(|angles| angles.map(f32::cos)),
             spot_exponent: lamp.spot_exponent,
             attenuation: lamp.attenuation,
@@ -72,7 +63,29 @@ impl Lamp {
         }
     }
 
-    /// The default falloffs are those that KHR_lights_punctual recommends.
+    #[inline(always)]
+    pub fn is_panel(&self) -> bool {
+        self.panel.is_some()
+    }
+
+    /// `None` unless it is a panel that lights the point.
+    pub fn aspect(&self, point: Vec3) -> Option<Aspect<'_>> {
+        let reach = self.position?.distance_squared(point) / (self.range * self.range);
+        self.panel.as_ref()?.seen_from(point, self.strength * (1.0 - reach * reach).max(0.0))
+    }
+
+    /// The light of a lamp of any kind: that of one point of a panel, and otherwise [`incident`](Self::incident).
+    #[inline(always)]
+    pub fn sampled(&self, point: Vec3, random: Vec2) -> Incident {
+        if !self.is_panel() {
+            return self.incident(point);
+        }
+        let dark = || Incident { lux: Vec3::ZERO, sine: 0.0, ..self.incident(point) };
+        self.aspect(point).and_then(|aspect| aspect.sample(random)).unwrap_or_else(dark)
+    }
+
+    /// It takes a panel for a ball, which is only an estimate. The default falloffs are those that
+    /// KHR_lights_punctual recommends.
     #[inline(always)]
     pub fn incident(&self, point: Vec3) -> Incident {
         let Self { strength, range, radius, .. } = *self;
@@ -93,33 +106,5 @@ impl Lamp {
             });
         let lux = strength * (beam * (1.0 - reach * reach).max(0.0) / spread);
         Incident { towards, distance, lux, sine: (radius * distance.recip()).min(1.0) }
-    }
-}
-
-/// A lamp with a radius, as the cone of directions that it fills.
-impl Incident {
-    /// 1 minus the cosine of the cone's half angle, without the loss of digits.
-    pub fn cap(&self) -> f32 {
-        self.sine * self.sine / (1.0 + (1.0 - self.sine * self.sine).sqrt())
-    }
-
-    pub fn covers(&self, light: Vec3) -> bool {
-        light.distance_squared(self.towards) <= 2.0 * self.cap()
-    }
-
-    pub fn sample(&self, random: Vec2) -> Vec3 {
-        let (drop, (right, up)) = (random.x * self.cap(), self.towards.any_orthonormal_pair());
-        let aside = on_circle(random.y) * (drop * (2.0 - drop)).sqrt();
-        self.towards * (1.0 - drop) + right * aside.x + up * aside.y
-    }
-
-    /// To the ball's surface.
-    #[inline]
-    pub fn distance_along(&self, light: Vec3) -> f32 {
-        if self.sine == 0.0 || self.distance.is_infinite() {
-            return self.distance;
-        }
-        let inside = self.sine * self.sine - light.cross(self.towards).length_squared();
-        self.distance * (light.dot(self.towards) - inside.max(0.0).sqrt())
     }
 }

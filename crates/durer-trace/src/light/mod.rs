@@ -4,7 +4,9 @@ mod atmosphere;
 mod cache;
 mod emitters;
 mod environment;
+mod incident;
 mod lamp;
+mod panel;
 mod partition;
 mod prefilter;
 mod sky_sampler;
@@ -20,7 +22,9 @@ pub use self::{
     cache::{Cell, Guide, LightCache, LightChoice, MAX_LISTED},
     emitters::{EmitterSample, Emitters},
     environment::EnvironmentLight,
-    lamp::{Incident, Lamp},
+    incident::Incident,
+    lamp::Lamp,
+    panel::Aspect,
     partition::{Partition, PathVertex, guide_tangents},
     sky_sampler::{SKY_BINS, SkySampler},
     tree::LightTree,

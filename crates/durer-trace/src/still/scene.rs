@@ -91,6 +91,7 @@ impl StillScene {
     }
 
     /// A lamp's illuminance at a point if nothing is in its way, its direction, and its distance.
+    /// For a rectangle or a disc they are estimates.
     #[inline]
     pub fn unshadowed(&self, lamp: usize, point: Vec3) -> (Vec3, Vec3, f32) {
         let incident = self.lamps[lamp].incident(point);

@@ -130,7 +130,7 @@ impl App {
 
     /// Has the scene drawn again only if it would look different.
     fn request_scene_redraw(&self, frame: &mut Frame, changed: bool) {
-        let mut settings = self.document.flags.quality.settings();
+        let mut settings = self.document.flags.settings();
         (settings.time_passes, settings.never_wait) = (self.panels.wants_pass_times(), true);
         // A viewer had better show a large file soon than keep its frame rate meanwhile.
         settings.upload_budget = 32 << 20;

@@ -42,7 +42,7 @@ impl Viewer {
         let flags = &self.flags;
         let window = Window::new("durer")
             .with_size(flags.size)
-            .with_settings(flags.quality.settings())
+            .with_settings(flags.settings())
             .with_gpu_options(flags.device.options())
             .with_color_space(self.color_space)
             .on_demand();

@@ -85,3 +85,24 @@ fn adjusting_an_environment_that_is_not_there_warns() {
     let (_, stderr) = Desk::new().run("render card.gltf --size 8x8 --ambient 1 --env-blur 1 -o out.png", 0);
     assert!(stderr.contains("warning: the scene has no environment"), "{stderr}");
 }
+
+#[test]
+fn a_light_radius_lifts_half_a_lamp_over_the_horizon_for_both_verbs() {
+    let desk = Desk::with(|gltf| {
+        gltf["extensions"]["KHR_lights_punctual"] =
+            json!({ "lights": [{ "type": "point", "intensity": PI }] });
+        // It lies in the card's plane, where a point would light nothing.
+        add_node(
+            gltf,
+            json!({ "translation": [2, 0, 0], "extensions": { "KHR_lights_punctual": { "light": 0 } } }),
+        );
+    });
+    assert_eq!(middle(&desk.card("--lights file")), 0.0);
+    // The form factor of half a ball on the horizon, whose angular radius is 30°, times its radiance of 1.
+    let expected = 0.5 * (PI / 6.0 - 0.75f32.sqrt() / 2.0) / PI;
+    let flags = "--lights file --light-radius 1 --exposure 4";
+    for verb in ["render", "trace --bounces 0 --samples 256"] {
+        desk.run(&format!("{verb} card.gltf {flags} --size 63x63 --tonemap none --no-dither -o out.png"), 0);
+        assert_near(middle(&desk.open("out.png")), 16.0 * expected);
+    }
+}

@@ -66,16 +66,26 @@ fn transform(ui: &mut Ui, transform: &mut Transform) {
 
 fn light(ui: &mut Ui, light: &mut Light) {
     use LightKind::*;
-    let kinds = [("directional", Directional), ("point", Point), ("spot", Spot), ("ambient", Ambient)];
+    let kinds = [
+        ("directional", Directional),
+        ("point", Point),
+        ("spot", Spot),
+        ("rectangle", Rectangle),
+        ("disc", Disc),
+        ("ambient", Ambient),
+    ];
+    let was_disc = light.kind == Disc;
     choice(ui, "Kind", &mut light.kind, &kinds);
+    if light.kind == Disc && !was_disc && light.radius == 0.0 {
+        // Or it would go dark.
+        light.radius = 0.5;
+    }
     color(ui, "Colour", &mut light.color);
-    let is_lamp = matches!(light.kind, Point | Spot);
-    let unit = if is_lamp {
-        " cd"
-    } else if light.kind == Directional {
-        " lx"
-    } else {
-        ""
+    let is_lamp = !matches!(light.kind, Directional | Ambient);
+    let unit = match light.kind {
+        Point | Spot => " cd",
+        Directional => " lx",
+        _ => "",
     };
     amount(ui, "Intensity", &mut light.intensity, unit);
     if is_lamp {
@@ -93,8 +103,13 @@ fn light(ui: &mut Ui, light: &mut Light) {
         angle(ui, "Outer angle °", &mut light.outer_angle, 0.1..=89.9);
         angle(ui, "Inner angle °", &mut light.inner_angle, 0.0..=light.outer_angle.to_degrees());
     }
+    if light.kind == Rectangle {
+        amount(ui, "Width", &mut light.size.x, " m");
+        amount(ui, "Height", &mut light.size.y, " m");
+    } else if light.kind != Ambient {
+        amount(ui, "Radius", &mut light.radius, if is_lamp { " m" } else { " rad" });
+    }
     if light.kind != Ambient {
-        amount(ui, "Radius, traced", &mut light.radius, if is_lamp { " m" } else { " rad" });
         switch(ui, "Casts shadows", &mut light.casts_shadows);
     }
 }

@@ -55,6 +55,9 @@ fn look(ui: &mut Ui, flags: &mut LookFlags) {
 
 fn light(ui: &mut Ui, flags: &mut LightFlags, stage: &Stage) {
     choice(ui, "Lights", &mut flags.lights, &named());
+    optional(ui, "Light radius", &mut flags.light_radius, 0.1, "only traced", |ui, metres| {
+        ui.add(proportional(metres, 0.0).suffix(" m"));
+    });
     let built_in = ["studio", "daylight"].map(|name| (name.to_owned(), PathBuf::from(name)));
     let panorama = stage.lighting.panorama.as_ref().map(|panorama| {
         (short_name(&panorama.path.file_name().unwrap_or_default().to_string_lossy()), panorama.path.clone())

@@ -67,6 +67,28 @@ fn an_edited_light_survives_a_change_of_lights() {
 }
 
 #[test]
+fn a_lamp_can_be_given_a_radius_and_become_a_disc() {
+    let mut session = Session::open(|gltf| {
+        gltf["extensions"] = json!({ "KHR_lights_punctual": { "lights": [{ "type": "point" }] } });
+        add_node(gltf, json!({ "name": "bulb", "extensions": { "KHR_lights_punctual": { "light": 0 } } }));
+    });
+    let sizes = |session: &mut Session| {
+        session.step(0.0);
+        let radius = session.world.query_mut::<&Light>().into_iter().next().unwrap().radius;
+        (radius, session.window.renderer().settings.light_radius)
+    };
+    session.click("Picture");
+    for expected in [(0.1, true), (0.0, false)] {
+        session.click_beside("Light radius");
+        assert_eq!(sizes(&mut session), expected);
+    }
+    session.click("bulb");
+    session.click("point");
+    session.click("disc");
+    assert_eq!(sizes(&mut session), (0.5, false));
+}
+
+#[test]
 fn the_picture_and_quality_controls_reach_the_renderer() {
     let mut session = Session::open(|_| {});
     session.click_beside("Tone map");
