@@ -56,13 +56,25 @@ impl Tile {
     }
 }
 
-/// Puts the tiles that share layers where their levels and their order alone say. A tile's place in its layer changes
-/// the rounding of what is drawn there, though the number of the layer does not.
-pub fn pack(tiles: &mut [Tile]) {
-    let mut end = 0;
+/// Puts the tiles that share layers where their levels, their order and their `keys` alone say. A tile's place in its
+/// layer changes the rounding of what is drawn there, though the number of the layer does not.
+///
+/// Each takes the first free place from one that its key chooses, so that one which comes or goes moves few others.
+pub fn pack(tiles: &mut [Tile], keys: &[u32]) {
+    let shared = tiles.iter().filter(|tile| tile.level > 0);
+    let layers = shared.map(|tile| length(tile.level)).sum::<u32>().div_ceil(LAYER);
+    let mut is_taken = vec![false; (layers * LAYER) as usize];
     for level in 1..=COARSEST {
-        for tile in tiles.iter_mut().filter(|tile| tile.level == level) {
-            (tile.start, end) = (Some(end), end + length(level));
+        let (length, in_layer) = (length(level), LAYER / length(level));
+        for (tile, key) in tiles.iter_mut().zip(keys).filter(|(tile, _)| tile.level == level) {
+            // Fibonacci hashing, which spreads keys that follow each other evenly.
+            let first = ((u64::from(key.wrapping_mul(0x9e37_79b9)) * u64::from(in_layer)) >> 32) as u32;
+            let places = (first..in_layer).chain(0..first);
+            let mut starts =
+                places.flat_map(|place| (0..layers).map(move |layer| layer * LAYER + place * length));
+            // Nothing smaller has been placed, so a run is free if its start is.
+            tile.start = starts.find(|&start| !is_taken[start as usize]);
+            tile.run().into_iter().for_each(|run| is_taken[run].fill(true));
         }
     }
 }
@@ -115,6 +127,16 @@ mod tests {
     use super::*;
 
     #[test]
+    fn packing_without_the_first_tile_moves_few_of_the_others() {
+        let all = Vec::from_iter((0..400).map(|index| Tile { level: 3 + index as u8 % 2, start: None }));
+        let (mut with, mut without, keys) = (all.clone(), all[1..].to_vec(), Vec::from_iter(0..400));
+        pack(&mut with, &keys);
+        pack(&mut without, &keys[1..]);
+        let moved = with[1..].iter().zip(&without).filter(|(a, b)| a != b).count();
+        assert!(moved < 40 && without.iter().all(|tile| tile.start.is_some()), "{moved} moved");
+    }
+
+    #[test]
     fn tiles_that_come_and_go_in_a_full_atlas_never_share_a_texel_and_mostly_stay_put() {
         let (mut random, mut tiles) = (fastrand::Rng::with_seed(1), Vec::<Tile>::new());
         let (resolution, layers, mut moved, mut kept) = (2000, 3, 0, 0);
@@ -127,7 +149,7 @@ mod tests {
                 }
             }
             if round % 10 == 9 {
-                pack(&mut tiles);
+                pack(&mut tiles, &Vec::from_iter(0..999));
             }
             let before = tiles.clone();
             place(&mut tiles, layers);

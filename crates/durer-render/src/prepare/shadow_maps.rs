@@ -129,7 +129,8 @@ impl ShadowMaps {
     fn tiles(&self, layers: u32) -> Vec<Tile> {
         let mut tiles = Vec::from_iter(self.maps.iter().map(|map| map.tile));
         if !self.uses_history {
-            shadow_atlas::pack(&mut tiles);
+            let key = |map: &ShadowMap| if let Owner::Lamp { lamp, .. } = map.owner { lamp.id() } else { 0 };
+            shadow_atlas::pack(&mut tiles, &Vec::from_iter(self.maps.iter().map(key)));
         }
         let stays = |(tile, map): (&Tile, &ShadowMap)| {
             *tile == map.tile && tile.start.is_some() && tile.layer() < layers
