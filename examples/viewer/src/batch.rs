@@ -11,7 +11,7 @@ use durer::{Error, Result, prelude::*};
 
 use crate::{
     destination::{Destination, FORMATS},
-    flags::Flags,
+    flags::{Flags, PoseFlags},
     lighting::Panorama,
     progress::Bar,
     stage::Stage,
@@ -24,6 +24,17 @@ pub struct Batch {
     /// several files or frames, a folder
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    #[command(flatten)]
+    series: SeriesFlags,
+    #[command(flatten)]
+    pub flags: Flags,
+    /// Further files
+    #[arg(value_name = "FILE", help_heading = None)]
+    more_files: Vec<PathBuf>,
+}
+
+#[derive(clap::Args)]
+pub struct SeriesFlags {
     /// The type of the pictures in a folder [default: png]
     #[arg(long, value_name = "F", value_parser = FORMATS)]
     format: Option<String>,
@@ -33,11 +44,15 @@ pub struct Batch {
     /// Frames for each second of the clip
     #[arg(long, value_name = "F", default_value = "30", requires = "frames", allow_hyphen_values = true, value_parser = values::positive)]
     fps: f32,
-    #[command(flatten)]
-    pub flags: Flags,
-    /// Further files
-    #[arg(value_name = "FILE", help_heading = None)]
-    more_files: Vec<PathBuf>,
+}
+
+impl SeriesFlags {
+    /// Frames are those of a clip, so they start from its pose and not from the rest pose.
+    pub fn choose_pose(&self, pose: &mut PoseFlags) {
+        if self.frames.is_some() {
+            pose.time.get_or_insert(0.0);
+        }
+    }
 }
 
 /// One picture to make.
@@ -54,7 +69,7 @@ pub struct Shot<'a> {
 impl Batch {
     /// Whether it makes just one picture.
     pub fn is_single(&self) -> bool {
-        self.frames.is_none() && self.more_files.is_empty()
+        self.series.frames.is_none() && self.more_files.is_empty()
     }
 
     /// Writes every picture. `open` makes the renderer that `draw` uses, while the first file loads, and
@@ -66,14 +81,13 @@ impl Batch {
     ) -> Result {
         let more_files = self.more_files.iter().cloned().map(Some);
         let files: Vec<_> = [self.flags.file.clone()].into_iter().chain(more_files).collect();
-        let format = self.format.as_deref().map(str::to_ascii_lowercase);
-        let destinations = Destination::plan(&self.output, format.as_deref(), &files, self.frames.as_ref())
-            .unwrap_or_else(|cause| usage::exit(&cause));
+        let format = self.series.format.as_deref().map(str::to_ascii_lowercase);
+        let destinations =
+            Destination::plan(&self.output, format.as_deref(), &files, self.series.frames.as_ref())
+                .unwrap_or_else(|cause| usage::exit(&cause));
         // Several destinations share one folder.
         destinations[0].check()?;
-        if self.frames.is_some() {
-            self.flags.pose.time.get_or_insert(0.0);
-        }
+        self.series.choose_pose(&mut self.flags.pose);
         let (bar, mut panorama) = (Bar::show(), None);
         // With a single file, its error comes before the device's.
         let (first, mut renderer) = match beside(|| open(&self.flags), || self.load(&mut panorama))? {
@@ -114,7 +128,7 @@ impl Batch {
         stage.lighting.panorama.clone_from(panorama);
         // A camera is fitted to all of a playing clip, so that every range of frames gets the same one.
         let was_paused = stage.player()?.paused;
-        stage.player()?.paused = was_paused && self.frames.is_none();
+        stage.player()?.paused = was_paused && self.series.frames.is_none();
         stage.finish(&self.flags)?;
         stage.player()?.paused = was_paused;
         panorama.clone_from(&stage.lighting.panorama);
@@ -129,13 +143,13 @@ impl Batch {
         progress: impl Fn(f64) + Sync,
         mut draw: impl FnMut(Shot) -> Result<Picture>,
     ) -> Result {
-        let frames = self.frames.clone().unwrap_or(0..=0);
+        let frames = self.series.frames.clone().unwrap_or(0..=0);
         let count = f64::from(frames.end() - frames.start()) + 1.0;
         for frame in frames.clone() {
             destination.check_frame(frame, &stage.world)?;
-            if self.frames.is_some() {
+            if self.series.frames.is_some() {
                 let start = f64::from(self.flags.pose.time.unwrap_or(0.0));
-                stage.seek((start + f64::from(frame) / f64::from(self.fps)) as f32)?;
+                stage.seek((start + f64::from(frame) / f64::from(self.series.fps)) as f32)?;
             }
             let progress =
                 |share: f32| progress((f64::from(frame - frames.start()) + f64::from(share)) / count);

@@ -9,7 +9,7 @@ use std::{
 use durer::{Output, Result};
 use serde_json::{Map, Value, json};
 
-use crate::{flags::Flags, output, render::beside_opening_device, stage::Stage, terminal, values};
+use crate::{flags::Flags, indirect, output, render::beside_opening_device, stage::Stage, terminal, values};
 
 const WARM_UP_FRAMES: u32 = 5;
 const FRAMES_PER_SECOND: f64 = 60.0;
@@ -30,8 +30,9 @@ impl Bench {
     pub fn run(&self) -> Result {
         self.output.as_deref().map(output::check_file).transpose()?;
         let ((mut stage, times), mut renderer) = beside_opening_device(&self.flags, || self.load())?;
-        crate::indirect::wait(&stage.world, |_| ());
         let texture = renderer.create_output(self.flags.size)?;
+        stage.seek(times[0])?;
+        indirect::wait_with_bar(&stage)?;
         let (mut frame_ms, mut passes, mut stages) = (Vec::new(), Samples::default(), Samples::default());
         for (frame, time) in (0..).zip(times) {
             // Queries slow a frame, so only those that warm up have any. The first also fills the caches.

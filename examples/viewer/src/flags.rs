@@ -1,4 +1,4 @@
-//! The flags that the viewer, `render`, `trace` and `bench` share. Their doc comments are the help text.
+//! The flags that the viewer, `render`, `trace`, `bake` and `bench` share. Their doc comments are the help text.
 
 use std::path::PathBuf;
 
@@ -69,6 +69,7 @@ impl Flags {
     pub fn settings(&self) -> RenderSettings {
         let mut settings = self.quality.settings();
         settings.light_radius = self.light.light_radius.is_some();
+        settings.indirect_view = self.indirect.indirect_view.unwrap_or_default();
         settings
     }
 }

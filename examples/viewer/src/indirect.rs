@@ -2,48 +2,125 @@
 
 use std::{path::PathBuf, time::Duration};
 
-use durer::{BakeSettings, BakedLight, IndirectLight, Result, prelude::*};
+use clap::builder::ArgPredicate::IsPresent;
+use durer::{BakeSettings, BakedLight, Error, IndirectLight, IndirectView, Result, prelude::*};
 
-use crate::values;
+use crate::{
+    progress::Bar,
+    stage::Stage,
+    values::{self, one_of},
+};
+
+pub const INDIRECT_VIEWS: &[(&str, IndirectView)] =
+    &[("alone", IndirectView::Alone), ("probes", IndirectView::Probes)];
 
 #[derive(clap::Args, Clone, PartialEq)]
-#[command(next_help_heading = "Light")]
+#[command(next_help_heading = "Bounce light")]
 pub struct IndirectFlags {
     /// Adds bounce light. Ambient light and the sky then come from outside, and models block them
-    #[arg(long)]
+    #[arg(long, default_value_if("baked", IsPresent, "true"))]
     pub indirect: bool,
     /// Lets shiny surfaces show the scene around them
-    #[arg(long)]
+    #[arg(long, default_value_if("baked", IsPresent, "true"))]
     pub reflections: bool,
     /// Draws both from what `durer bake` saved
     #[arg(long, value_name = "FILE")]
     pub baked: Option<PathBuf>,
     /// Trades time and memory for finer bounce light, from 0.125 to 2
-    #[arg(long, value_name = "Q", default_value = "1", allow_hyphen_values = true, value_parser = values::positive)]
+    #[arg(long, value_name = "Q", default_value = "1", allow_hyphen_values = true, value_parser = values::bake_quality)]
     pub bake_quality: f32,
+    /// Shows the indirect light without the direct, or on grey with its probes
+    #[arg(long, value_name = "V", value_parser = one_of(INDIRECT_VIEWS))]
+    pub indirect_view: Option<IndirectView>,
 }
 
 impl IndirectFlags {
-    /// Adds what they ask for to a world, if anything.
-    pub fn spawn(&self, world: &mut World) -> Result<Option<Entity>> {
-        if let Some(path) = &self.baked {
-            return Ok(Some(world.spawn((IndirectLight::from(BakedLight::open(path)?),))));
-        }
-        if !(self.indirect || self.reflections) {
-            return Ok(None);
-        }
-        let entity = durer::bake(world, &BakeSettings::new(self.bake_quality));
-        let light = world.query_one_mut::<&mut IndirectLight>(entity)?;
-        (light.diffuse, light.reflections) = (self.indirect, self.reflections);
-        Ok(Some(entity))
+    pub fn is_on(&self) -> bool {
+        self.indirect || self.reflections
+    }
+
+    /// Asks for both kinds of light, baked anew, or for neither.
+    pub fn reset(&mut self, is_on: bool) {
+        (self.indirect, self.reflections, self.baked, self.indirect_view) = (is_on, is_on, None, None);
+    }
+
+    fn source(&self) -> Source {
+        self.baked.clone().map_or(Source::Baker { quality: self.bake_quality }, Source::File)
     }
 }
 
-/// Blocks until the world's light is baked. `progress` takes the share that is done.
-pub fn wait(world: &World, progress: impl Fn(f32)) {
-    for light in &mut world.query::<&IndirectLight>() {
-        while !light.wait_for(world, Duration::from_millis(100)) {
-            progress(light.progress());
+#[derive(PartialEq)]
+enum Source {
+    File(PathBuf),
+    Baker { quality: f32 },
+}
+
+/// The entity with the [`IndirectLight`] that the flags have added to a world, and where its light comes from.
+#[derive(Default)]
+pub struct Indirect(Option<(Entity, Source)>);
+
+impl Indirect {
+    /// Brings the world in line with the flags, and keeps what is baked if it can. Returns a warning if it has opened
+    /// a file of another scene.
+    pub fn apply(&mut self, world: &mut World, flags: &IndirectFlags) -> Result<Option<String>> {
+        // Finished light outlasts being switched off, so that the two pictures can be compared at once.
+        let is_wanted = flags.is_on() || self.light(world).is_some_and(|light| light.progress() == 1.0);
+        if let Some((entity, _)) = self.0.take_if(|(_, source)| !is_wanted || *source != flags.source()) {
+            world.despawn(entity)?;
         }
+        let mut warning = None;
+        if flags.is_on() && self.0.is_none() {
+            let entity = match flags.source() {
+                Source::Baker { quality } => {
+                    place_lights(world)?;
+                    durer::bake(world, &BakeSettings::new(quality))
+                }
+                Source::File(path) => {
+                    let baked = BakedLight::open(&path)?;
+                    warning = baked.mismatch(world).map(|mismatch| format!("{}: {mismatch}", path.display()));
+                    world.spawn((IndirectLight::from(baked),))
+                }
+            };
+            self.0 = Some((entity, flags.source()));
+        }
+        if let Some((entity, _)) = self.0 {
+            let light = world.query_one_mut::<&mut IndirectLight>(entity)?;
+            (light.diffuse, light.reflections) = (flags.indirect, flags.reflections);
+        }
+        Ok(warning)
     }
+
+    pub fn light(&self, world: &World) -> Option<IndirectLight> {
+        Some(IndirectLight::clone(&*world.get::<&IndirectLight>(self.0.as_ref()?.0).ok()?))
+    }
+}
+
+/// The first frame would do this, and so reorder the lights, which a baker takes for a change.
+fn place_lights(world: &mut World) -> Result {
+    let lights = Vec::from_iter(world.query_mut::<Entity>().with::<(&Light, &Transform)>());
+    lights.into_iter().try_for_each(|light| Ok(world.insert_one(light, world.world_transform(light)?)?))
+}
+
+/// Whether a warning is the renderer's own of a file of another scene. [`Indirect::apply`] gives one with the name.
+pub fn is_nameless_mismatch(warning: &str) -> bool {
+    warning.starts_with("baked light: it is of another scene")
+}
+
+/// Blocks until the stage's light is baked, if it has any. `progress` takes the share that is done.
+pub fn wait(stage: &Stage, progress: impl Fn(f32)) -> Result<Option<BakedLight>> {
+    let Some(light) = stage.indirect.light(&stage.world) else { return Ok(None) };
+    while !light.wait_for(&stage.world, Duration::from_millis(100)) {
+        progress(light.progress());
+    }
+    light.wait(&stage.world).map(Some).ok_or_else(|| Error::new("its light could not be baked"))
+}
+
+/// [`wait`], with a progress bar of its own.
+pub fn wait_with_bar(stage: &Stage) -> Result<Option<BakedLight>> {
+    let bar = Bar::show();
+    let show = |share: f32| {
+        bar.set_label(&stage.name);
+        bar.set_share(share.into());
+    };
+    wait(stage, show).map_err(|error| Error::new(format!("{}: {error}", stage.name)))
 }

@@ -2,6 +2,7 @@
 //!
 //! It exits with 0 on success, 1 on bad input and 2 on bad usage.
 
+mod bake;
 mod batch;
 mod bench;
 mod destination;
@@ -42,6 +43,8 @@ enum Verb {
     Render(batch::Batch),
     /// Draws the same pictures with the ray tracer, which needs no adapter
     Trace(trace::Trace),
+    /// Saves bounce light and reflections for --baked. Takes the flags of render, and needs no adapter
+    Bake(bake::Bake),
     /// Draws many frames, and prints their median time as JSON
     Bench(bench::Bench),
     /// Describes a file; with no file, lists the adapters
@@ -56,6 +59,7 @@ impl Program {
             None => Some(&self.viewer.flags),
             Some(Verb::Render(render)) => Some(&render.flags),
             Some(Verb::Trace(trace)) => Some(&trace.batch.flags),
+            Some(Verb::Bake(bake)) => Some(&bake.flags),
             Some(Verb::Bench(bench)) => Some(&bench.flags),
             Some(Verb::Info(_) | Verb::Diff(_)) => None,
         }
@@ -73,6 +77,7 @@ fn main() -> ExitCode {
         None => program.viewer.run(),
         Some(Verb::Render(batch)) => render::run(batch),
         Some(Verb::Trace(trace)) => trace.run(),
+        Some(Verb::Bake(bake)) => bake.run(),
         Some(Verb::Bench(bench)) => bench.run(),
         Some(Verb::Info(info)) => info.run(),
         Some(Verb::Diff(diff)) => diff.run(),

@@ -1,9 +1,9 @@
-//! Writes pictures so that neither a bad path nor Ctrl-C wastes work or leaves files behind.
+//! Writes files so that neither a bad path nor Ctrl-C wastes work or leaves files behind.
 
 use std::{
     fs,
     io::{self, ErrorKind},
-    path::Path,
+    path::{Path, is_separator},
     sync::{
         Arc, LazyLock,
         atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst},
@@ -20,6 +20,7 @@ use signal_hook::{
 pub fn check_file(path: &Path) -> Result {
     let resolved = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let checked = match fs::metadata(&resolved) {
+        _ if path.to_string_lossy().ends_with(is_separator) => Err(io::Error::other("it is a folder's name")),
         Ok(present) if !present.is_file() => Err(io::Error::other("it is not a regular file")),
         Err(error) if error.kind() != ErrorKind::NotFound => Err(error),
         _ => check_writable(resolved.parent().unwrap_or(&resolved)),

@@ -7,13 +7,13 @@ use durer::{Error, Gpu, Result, prelude::*};
 use crate::{
     batch::{Batch, Shot, beside},
     flags::Flags,
-    output,
+    indirect, output,
     stage::Stage,
 };
 
 pub fn run(batch: Batch) -> Result {
     batch.run(open_renderer, |renderer, Shot { stage, size, linear, progress }| {
-        crate::indirect::wait(&stage.world, progress);
+        indirect::wait(stage, progress)?;
         let capture = if linear { Renderer::capture_linear } else { Renderer::capture };
         Ok(capture(renderer, &mut stage.world, size)?)
     })
@@ -33,6 +33,7 @@ pub fn open_renderer(flags: &Flags) -> Result<Renderer> {
 
 /// Writes a PNG.
 pub fn save(renderer: &mut Renderer, stage: &mut Stage, size: [u32; 2], path: &Path) -> Result {
+    indirect::wait_with_bar(stage)?;
     let picture = renderer.capture(&mut stage.world, size);
     output::save(&picture.map_err(|error| Error::new(format!("{}: {error}", stage.name)))?, path)
 }

@@ -2,11 +2,12 @@
 
 use std::fmt::Display;
 
-use durer::{Error, Result, prelude::*};
+use durer::{Error, IndirectView, Result, prelude::*};
 
 use crate::{
     flags::{Flags, PoseFlags},
     framing::{self, Mount},
+    indirect::Indirect,
     lighting::Lighting,
     robot_arm, terminal,
     values::find_name,
@@ -21,6 +22,7 @@ pub struct Stage {
     /// For each of the file's cameras, its first node in the scene.
     pub cameras: Vec<Option<Entity>>,
     pub lighting: Lighting,
+    pub indirect: Indirect,
     /// The camera that draws, once there is one.
     pub mount: Option<Mount>,
     pub warnings: Vec<String>,
@@ -51,7 +53,8 @@ impl Stage {
     }
 
     fn new(world: World, name: String, root: Entity, cameras: Vec<Option<Entity>>) -> Self {
-        Self { world, name, root, cameras, lighting: Lighting::default(), mount: None, warnings: Vec::new() }
+        let (lighting, indirect) = Default::default();
+        Self { world, name, root, cameras, lighting, indirect, mount: None, warnings: Vec::new() }
     }
 
     /// Adds the lights and the camera, which is fitted to the present pose, and returns the camera.
@@ -68,7 +71,10 @@ impl Stage {
         self.warnings
             .extend(environments.filter_map(Environment::warning).map(|warning| warning.to_string()));
         self.set_look(flags)?;
-        flags.indirect.spawn(&mut self.world)?;
+        self.warnings.extend(self.indirect.apply(&mut self.world, &flags.indirect)?);
+        if flags.indirect.indirect_view == Some(IndirectView::Probes) && !flags.indirect.is_on() {
+            self.warnings.push("the scene has no probes to show; --indirect adds them".into());
+        }
         // Only now, so that bad input gets its one message and no more.
         self.warnings.iter().for_each(|warning| terminal::tell("warning", warning));
         self.camera()

@@ -59,6 +59,8 @@ struct RayFlags {
 impl Trace {
     pub fn run(self) -> Result {
         let Self { mut batch, rays } = self;
+        // Rays find all that light themselves.
+        batch.flags.indirect.reset(false);
         if rays.shutter > 0.0 {
             batch.flags.pose.time.get_or_insert(0.0);
         }

@@ -63,6 +63,10 @@ pub fn share(text: &str) -> Parsed<f32> {
     number_where(text, |value| (0.0..=1.0).contains(&value), "a number from 0 to 1")
 }
 
+pub fn bake_quality(text: &str) -> Parsed<f32> {
+    number_where(text, |value| (0.125..=2.0).contains(&value), "a number from 0.125 to 2")
+}
+
 pub fn field_of_view(text: &str) -> Parsed<f32> {
     number_where(text, |degrees| (0.001..180.0).contains(&degrees), "an angle from 0.001 to below 180")
         .map(f32::to_radians)

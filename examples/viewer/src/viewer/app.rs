@@ -13,7 +13,11 @@ use super::{
     sources::{Loaded, Sources},
     tracing::Tracing,
 };
-use crate::{flags::Flags, terminal};
+use crate::{
+    flags::Flags,
+    indirect::{IndirectFlags, is_nameless_mismatch},
+    terminal,
+};
 
 const KEYS: [(KeyCode, Action); 9] = [
     (KeyCode::Space, Action::PlayOrPause),
@@ -45,6 +49,8 @@ pub struct App {
     has_shown_a_scene: bool,
     /// Whether this frame has changed the picture of the scene.
     changed: bool,
+    /// Whether a screenshot has been asked for, and not yet taken.
+    owes_screenshot: bool,
 }
 
 impl App {
@@ -62,6 +68,7 @@ impl App {
             failure: None,
             has_shown_a_scene: false,
             changed: false,
+            owes_screenshot: false,
         })
     }
 
@@ -104,6 +111,8 @@ impl App {
             self.report(done);
             frame.request_redraw();
         }
+        let saved = self.save_screenshot(frame);
+        self.report(saved);
         if let Some(pixel) = frame.input().click() {
             self.selection.pick(&mut self.document, frame.size(), pixel);
             frame.request_redraw();
@@ -144,14 +153,14 @@ impl App {
     }
 
     fn show_panels(&mut self, frame: &mut Frame) -> Vec<Action> {
-        for warning in frame.renderer_mut().take_warnings() {
-            self.document.stage.warn(warning.to_string());
-        }
+        let warnings = frame.renderer_mut().take_warnings().into_iter().map(|warning| warning.to_string());
+        warnings.filter(|it| !is_nameless_mismatch(it)).for_each(|it| self.document.stage.warn(it));
         self.tracing.receive();
         self.panels.observe(frame);
         let mut actions = Vec::new();
         let (loading, error) = (self.sources.loading(), self.error.as_deref());
         let mut context = PanelContext {
+            baking: self.document.baking(frame.renderer()),
             document: &mut self.document,
             tracing: &mut self.tracing,
             navigation: self.navigation,
@@ -189,8 +198,10 @@ impl App {
         let (old, loaded_with) = (&mut self.document, new.flags.clone());
         if self.has_shown_a_scene {
             // The controls went on working while it loaded.
-            let Flags { light, look, quality, camera, .. } = old.flags.clone();
+            let Flags { light, look, quality, camera, indirect, .. } = old.flags.clone();
             (new.flags.light, new.flags.look, new.flags.quality) = (light, look, quality);
+            let baked = new.flags.indirect.baked.take().filter(|_| indirect.baked.is_some());
+            new.flags.indirect = IndirectFlags { baked, ..indirect };
             new.stage.lighting.panorama.clone_from(&old.stage.lighting.panorama);
             if is_reload && camera.eye.is_some() {
                 new.flags.camera = camera;
@@ -265,17 +276,7 @@ impl App {
                 self.tracing.is_on ^= true;
                 document.stage.player()?.paused |= self.tracing.is_on;
             }
-            Action::Screenshot => {
-                let size = self.panels.screenshot_size.unwrap_or(document.flags.size);
-                let drawn = screenshot::capture(frame.renderer_mut(), &mut document.stage, size)?;
-                let mut saved = Vec::new();
-                for picture in [&drawn].into_iter().chain(&self.tracing.picture) {
-                    let path = screenshot::unused_path(&self.folder, "png");
-                    picture.save(&path)?;
-                    saved.push(path.display().to_string());
-                }
-                self.panels.note = format!("Saved {}", saved.join(" and "));
-            }
+            Action::Screenshot => self.owes_screenshot = true,
             Action::SaveGraph => {
                 let path = screenshot::unused_path(&self.folder, "dot");
                 let written = write_whole_file(&path, frame.renderer().graph_dot().as_bytes());
@@ -289,6 +290,24 @@ impl App {
             Action::Back if document.outline.selected.is_some() => document.outline.selected = None,
             Action::Back => frame.close(),
         }
+        Ok(())
+    }
+
+    /// A capture would freeze the window until the light is baked, so frames go on until then. A clip cannot wait.
+    fn save_screenshot(&mut self, frame: &mut Frame) -> Result {
+        if !self.owes_screenshot {
+            return Ok(());
+        }
+        frame.request_redraw();
+        if self.document.baking(frame.renderer()).is_some() && !self.document.stage.player()?.is_playing() {
+            self.panels.note = "The screenshot waits for the light".into();
+            return Ok(());
+        }
+        self.owes_screenshot = false;
+        self.panels.note.clear();
+        let size = self.panels.screenshot_size.unwrap_or(self.document.flags.size);
+        let drawn = screenshot::capture(frame.renderer_mut(), &mut self.document.stage, size)?;
+        self.panels.note = screenshot::save([&drawn].into_iter().chain(&self.tracing.picture), &self.folder)?;
         Ok(())
     }
 

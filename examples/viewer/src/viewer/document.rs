@@ -89,7 +89,18 @@ impl Document {
         if flags.light != old.light {
             stage.lighting.apply(&mut stage.world, &flags.light)?;
         }
+        if flags.indirect != old.indirect {
+            let warning = stage.indirect.apply(&mut stage.world, &flags.indirect)?;
+            warning.into_iter().for_each(|warning| stage.warn(warning));
+        }
         stage.set_look(flags)
+    }
+
+    /// The share of the bounce light that is baked, while the last frame lacks some of it.
+    pub fn baking(&self, renderer: &Renderer) -> Option<f32> {
+        let light = self.stage.indirect.light(&self.stage.world)?;
+        // Light is pending too while it fades in, and while a model has yet to come to rest.
+        Some(light.progress()).filter(|&share| share < 1.0 && renderer.stats().is_light_pending)
     }
 
     /// Goes on with the clip that another scene or an earlier version of the same file was playing.

@@ -11,6 +11,17 @@ pub fn capture(renderer: &mut Renderer, stage: &mut Stage, size: [u32; 2]) -> Re
     alone(stage, |world| Ok(renderer.capture(world, size)?))
 }
 
+/// Writes pictures under unused names, and returns a note that lists those.
+pub fn save<'a>(pictures: impl Iterator<Item = &'a Picture>, folder: &Path) -> Result<String> {
+    let mut saved = Vec::new();
+    for picture in pictures {
+        let path = unused_path(folder, "png");
+        picture.save(&path)?;
+        saved.push(path.display().to_string());
+    }
+    Ok(format!("Saved {}", saved.join(" and ")))
+}
+
 /// Draws one pixel of the stage, and waits for none of its images and pipelines.
 pub fn try_drawing(renderer: &mut Renderer, stage: &mut Stage) -> Result {
     renderer.settings.never_wait = true;

@@ -45,6 +45,7 @@ impl Sources {
         flags.source.scene = None;
         flags.pose = Default::default();
         flags.camera = Default::default();
+        flags.indirect.baked.take_if(|_| flags.file != shown.flags.file);
         self.open_scene(flags, shown, false, waker)
     }
 

@@ -6,6 +6,7 @@ mod camera;
 mod card;
 mod desk;
 mod diff;
+mod indirect;
 mod light;
 mod look;
 mod pose;

@@ -52,6 +52,8 @@ pub struct PanelContext<'a> {
     pub tracing: &'a mut Tracing,
     pub navigation: Navigation,
     pub loading: Option<(&'a str, f32)>,
+    /// The share of the bounce light that is done, while it is being baked.
+    pub baking: Option<f32>,
     pub error: Option<&'a str>,
     pub actions: &'a mut Vec<Action>,
 }
@@ -150,6 +152,14 @@ impl Panels {
         self.have_shown |= !self.hidden;
         if !self.have_shown {
             widgets::caption(ui, free, Align2::LEFT_TOP, "Tab: panels".into());
+        }
+        if let Some(share) = context.baking {
+            widgets::caption(
+                ui,
+                free,
+                Align2::RIGHT_TOP,
+                format!("Baking light: {}%", (share * 100.0) as u32),
+            );
         }
         notices(ui, free, context);
         if tab != self.tab {

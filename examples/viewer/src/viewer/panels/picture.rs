@@ -9,6 +9,7 @@ use super::{Action, PanelContext, traced, widgets::*};
 use crate::{
     flags::{CameraFlags, LightFlags, LookFlags, QualityFlags, SHADINGS, TONEMAPS, VIEWS},
     framing::DEFAULT_FOV_Y,
+    indirect::{INDIRECT_VIEWS, IndirectFlags},
     lighting::AFTERNOON,
     stage::Stage,
 };
@@ -21,6 +22,7 @@ pub fn show(
     let (flags, stage) = (&mut document.flags, &document.stage);
     section(ui, "Look", true, |ui| look(ui, &mut flags.look));
     section(ui, "Light", true, |ui| light(ui, &mut flags.light, stage));
+    section(ui, "Indirect light", flags.indirect.is_on(), |ui| indirect(ui, &mut flags.indirect));
     section(ui, "Camera", true, |ui| {
         camera(ui, &mut flags.camera, actions);
         optional(ui, "Screenshot size", screenshot_size, flags.size, "the view's", |ui, size| {
@@ -100,6 +102,24 @@ fn light(ui: &mut Ui, flags: &mut LightFlags, stage: &Stage) {
         kept
     });
     flags.sun.extend(row(ui, "", |ui| ui.button("Add a sun").clicked()).then_some(AFTERNOON));
+}
+
+fn indirect(ui: &mut Ui, flags: &mut IndirectFlags) {
+    switch(ui, "Bounce light", &mut flags.indirect);
+    switch(ui, "Reflections", &mut flags.reflections);
+    if let Some(path) = &flags.baked {
+        fact(ui, "Baked in", short_name(&path.file_name().unwrap_or_default().to_string_lossy()));
+        flags.baked.take_if(|_| row(ui, "", |ui| ui.button("Bake anew").clicked()));
+    } else {
+        // A menu, since each value that a slider passed would start a bake.
+        let mut qualities = vec![0.125, 0.25, 0.5, 1.0, 2.0, flags.bake_quality];
+        qualities.sort_by(f32::total_cmp);
+        qualities.dedup();
+        let qualities = Vec::from_iter(qualities.into_iter().map(|quality| (quality.to_string(), quality)));
+        choice(ui, "Bake quality", &mut flags.bake_quality, &qualities);
+    }
+    let views = or_none::<&str, _>("with the direct light", INDIRECT_VIEWS.iter().copied());
+    choice(ui, "Show", &mut flags.indirect_view, &views);
 }
 
 fn camera(ui: &mut Ui, flags: &mut CameraFlags, actions: &mut Vec<Action>) {

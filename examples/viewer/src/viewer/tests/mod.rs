@@ -4,6 +4,7 @@
 mod card;
 mod controls;
 mod files;
+mod indirect;
 
 use std::{
     fs,
@@ -34,12 +35,16 @@ struct Session {
 impl Session {
     /// Opens the card after a change to its JSON, and waits until that has loaded or failed.
     fn open(change: impl FnOnce(&mut Value)) -> Self {
+        Self::open_with("", change)
+    }
+
+    fn open_with(flags: &str, change: impl FnOnce(&mut Value)) -> Self {
         let (folder, (mut gltf, bytes)) = (TempDir::new().unwrap(), card::card());
         change(&mut gltf);
         fs::write(folder.path().join("card.gltf"), gltf.to_string()).unwrap();
         fs::write(folder.path().join("card.bin"), bytes).unwrap();
         let mut flags =
-            crate::Program::parse_from(["durer"].into_iter().chain(FLAGS.split(' '))).viewer.flags;
+            crate::Program::parse_from(format!("durer {FLAGS} {flags}").split_whitespace()).viewer.flags;
         flags.file = Some(folder.path().join("card.gltf"));
         let mut app = App::new(flags).unwrap();
         app.folder = folder.path().into();
