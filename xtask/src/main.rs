@@ -23,7 +23,7 @@ Usage: cargo xtask COMMAND
   run [ARGS]      Builds and runs the durer program: with no arguments, the viewer
   test [FILTER]   Runs the unit, doc and headless GPU tests whose names contain FILTER
   test-window     Drives the viewer in a real window, on Linux with Xvfb, xdotool and Openbox
-  bench [NAMES]   Runs the benchmarks in a release build: growth, still, churn, tracer and soak
+  bench [NAMES]   Runs the benchmarks in a release build: growth, still, churn, stall, day, tracer, bake and soak
   soak            Only the last of those: 10,000 frames of random edits, in which memory stays flat
   features        Checks durer with no cargo feature, and with each alone
   platforms       Checks the workspace for Windows and macOS, adding their targets with rustup

@@ -1,12 +1,12 @@
 //! Each scene's frame, start and memory, at its own size and at ten times that.
 
-use std::{process::Command, time::Instant};
+use std::time::Instant;
 
 use durer::{Error, Result, animate};
 
 use crate::{
     Targets,
-    measure::{Rig, median, ms_since, peak_megabytes},
+    measure::{Rig, in_own_process, median, ms_since, peak_megabytes},
     scenes::SCENES,
 };
 
@@ -20,7 +20,9 @@ pub fn run(targets: &mut Targets) -> Result {
     let mut steepest = 0.0f64;
     for (name, _) in SCENES {
         print!("| {name} |");
-        for (small, large) in in_own_process(name, 1)?.into_iter().zip(in_own_process(name, 10)?) {
+        for (small, large) in
+            in_own_process(&["scene", name, "1"])?.into_iter().zip(in_own_process(&["scene", name, "10"])?)
+        {
             print!(" {small:.0} | {large:.0} |");
             steepest = steepest.max(large / small);
         }
@@ -29,18 +31,6 @@ pub fn run(targets: &mut Targets) -> Result {
     println!();
     targets.at_most("Steepest growth for ten times the objects", steepest, 12.0);
     Ok(())
-}
-
-/// So that no scene inherits another's memory or compiled shaders.
-fn in_own_process(name: &str, scale: u32) -> Result<Vec<f64>> {
-    let output = Command::new(std::env::current_exe()?).args(["scene", name, &scale.to_string()]).output()?;
-    if !output.status.success() {
-        return Err(Error::new(format!("{name} failed: {}", String::from_utf8_lossy(&output.stderr))));
-    }
-    String::from_utf8_lossy(&output.stdout)
-        .split_whitespace()
-        .map(|figure| figure.parse().map_err(Error::new))
-        .collect()
 }
 
 /// Prints one scene's median frame, its time until the first frame has been drawn, and its memory.

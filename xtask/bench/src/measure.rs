@@ -1,8 +1,8 @@
 //! Times and memory.
 
-use std::time::Instant;
+use std::{process::Command, time::Instant};
 
-use durer::{Output, Result, prelude::*, wgpu};
+use durer::{Error, Output, Result, prelude::*, wgpu};
 
 /// A renderer without multisampling, and a texture to draw to.
 pub struct Rig {
@@ -35,6 +35,19 @@ impl Rig {
     pub fn warm_up(&mut self, world: &mut World) -> Result {
         Ok(self.renderer.warm_up(world, Output::new(&self.texture))?)
     }
+}
+
+/// The figures that this program prints for some arguments. No scene then inherits another's memory or compiled shaders.
+pub fn in_own_process(arguments: &[&str]) -> Result<Vec<f64>> {
+    let output = Command::new(std::env::current_exe()?).args(arguments).output()?;
+    if !output.status.success() {
+        let (call, said) = (arguments.join(" "), String::from_utf8_lossy(&output.stderr));
+        return Err(Error::new(format!("{call} failed: {said}")));
+    }
+    String::from_utf8_lossy(&output.stdout)
+        .split_whitespace()
+        .map(|figure| figure.parse().map_err(Error::new))
+        .collect()
 }
 
 pub fn ms_since(start: Instant) -> f64 {
