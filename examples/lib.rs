@@ -10,6 +10,7 @@ pub mod custom_pass;
 pub mod dithering;
 pub mod effects;
 pub mod game;
+pub mod house;
 pub mod materials;
 pub mod mesh_builders;
 pub mod our_loop;

@@ -29,7 +29,7 @@ Usage: cargo xtask COMMAND
   platforms       Checks the workspace for Windows and macOS, adding their targets with rustup
   released        Checks that the API and the program have all that released/ lists. --record adds to that
   assets          Writes assets/: the robot arm and the game's hero
-  gallery         Draws docs/pictures/ from the demos' scenes";
+  gallery [NAMES] Draws docs/pictures/ from the demos' scenes";
 
 fn main() -> ExitCode {
     let mut arguments = env::args_os().skip(1);
@@ -45,7 +45,8 @@ fn main() -> ExitCode {
         Some("features") if rest.is_empty() => checks::features(),
         Some("platforms") if rest.is_empty() => checks::platforms(),
         Some("released") if rest.is_empty() || rest == ["--record"] => released::check(!rest.is_empty()),
-        Some(what @ ("assets" | "gallery")) if rest.is_empty() => export(what),
+        Some("assets") if rest.is_empty() => export("assets", &[]),
+        Some("gallery") => export("gallery", &rest),
         asked => {
             eprintln!("{USAGE}");
             return ExitCode::from(if matches!(asked, Some("help" | "--help" | "-h")) { 0 } else { 2 });
@@ -109,11 +110,11 @@ fn bench(names: &[OsString]) -> Result<ExitStatus> {
     status(Command::new(program_in(&folder, "durer-bench")).args(names).envs(driver))
 }
 
-fn export(what: &str) -> Result<ExitStatus> {
+fn export(what: &str, names: &[OsString]) -> Result<ExitStatus> {
     let driver = if what == "gallery" { mesa::driver_variables(&build_durer()?)? } else { Vec::new() };
     succeed(cargo("build")?.args(["--example", "export"]))?;
     let program = program_in(&profile_folder()?.join("examples"), "export");
-    status(Command::new(program).arg(what).current_dir(checkout()).envs(driver))
+    status(Command::new(program).arg(what).args(names).current_dir(checkout()).envs(driver))
 }
 
 /// Builds the `durer` program, and returns its path.

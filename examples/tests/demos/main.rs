@@ -31,6 +31,7 @@ picture_tests! {
     cube => draw(cube::scene().0),
     effects => draw_with(effects::scene(), with_one_sample(effects::settings())),
     game => play::game(),
+    house => draw_with(roughly_baked(house::scene()?), with_one_sample(RenderSettings::default())),
     materials => draw(materials::scene()),
     our_loop => play::our_loop(),
     own_device => draw(own_device::scene()).and(own_device::picture(SIZE)),
@@ -65,9 +66,28 @@ fn the_anisotropic_floor_keeps_more_contrast_than_the_trilinear_one() -> Result 
     Ok(())
 }
 
+#[test]
+fn the_house_s_door_is_open_whenever_the_figure_is_near_and_the_sun_sets() -> Result {
+    let (mut world, mut shut) = (house::scene()?, 0);
+    let place = |world: &World, name| world.world_transform(world.find(name).unwrap()).unwrap();
+    for step in 0..=360 {
+        house::pose(&mut world, step as f32 / 4.0)?;
+        let (door, figure) = (place(&world, "door"), place(&world, "figure"));
+        assert!(figure.translation().distance(door.translation()) > 1.2 || door.forward().z > 0.0);
+        shut += u32::from(door.forward() == Vec3::NEG_Z);
+    }
+    assert!(shut > 50 && place(&world, "sun").forward().y.abs() < 0.01, "{shut}");
+    Ok(())
+}
+
 #[track_caller]
 fn check(name: &str, picture: &Picture) {
     assert_picture(picture, format!("{}/tests/pictures/{name}.png", env!("CARGO_MANIFEST_DIR")));
+}
+
+fn roughly_baked(mut world: World) -> World {
+    durer::bake(&mut world, &durer::BakeSettings::new(0.125));
+    world
 }
 
 fn gimbals_after(seconds: f32) -> World {

@@ -1,28 +1,53 @@
 //! The README's pictures.
 
-use durer::{Result, prelude::*};
-use durer_demos::{effects, materials};
+use durer::{BakeSettings, Error, Result, prelude::*};
+use durer_demos::{effects, house, materials};
 use image::{
     ExtendedColorType, ImageEncoder,
     codecs::png::{CompressionType, FilterType, PngEncoder},
 };
 
-/// Draws each demo, and passes its name and its PNG file to `keep`.
-pub fn draw(keep: impl Fn(&str, &[u8]) -> Result) -> Result {
+type Draw = fn() -> Result<Picture>;
+
+const HOUSE_SIZE: [u32; 2] = [600, 400];
+
+const PICTURES: [(&str, Draw); 5] = [
+    ("robot-arm", || capture(crate::robot_arm::scene()?, effects::settings(), [1024, 576])),
+    ("materials", || capture(materials::scene(), effects::settings(), [768, 432])),
+    ("effects", || capture(effects::scene(), effects::settings(), [768, 432])),
+    ("house", baked_house),
+    ("house-traced", traced_house),
+];
+
+/// Draws the pictures that are `wanted`, or all if none is, and passes each one's name and PNG file to `keep`.
+pub fn draw(wanted: &[&str], keep: impl Fn(&str, &[u8]) -> Result) -> Result {
+    let names = PICTURES.map(|(name, _)| name);
+    if let Some(unknown) = wanted.iter().find(|name| !names.contains(name)) {
+        return Err(Error::new(format!("there is no picture {unknown:?}, only {names:?}")));
+    }
+    let mut chosen = PICTURES.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.contains(name));
+    chosen.try_for_each(|(name, draw)| keep(name, &smallest_png(&draw()?)?))
+}
+
+fn capture(mut world: World, settings: RenderSettings, size: [u32; 2]) -> Result<Picture> {
     let mut renderer = Renderer::headless()?;
-    renderer.settings = effects::settings();
+    renderer.settings = settings;
     // The same on every adapter, and without noise, which PNG cannot compress.
     renderer.settings.anisotropy = Some(8);
     renderer.settings.dither = false;
-    let demos = [
-        ("robot-arm", crate::robot_arm::scene()?, [1024, 576]),
-        ("materials", materials::scene(), [768, 432]),
-        ("effects", effects::scene(), [768, 432]),
-    ];
-    for (name, mut world, size) in demos {
-        keep(name, &smallest_png(&renderer.capture(&mut world, size)?)?)?;
-    }
-    Ok(())
+    Ok(renderer.capture(&mut world, size)?)
+}
+
+fn baked_house() -> Result<Picture> {
+    let mut world = house::scene()?;
+    durer::bake(&mut world, &BakeSettings::default());
+    capture(world, RenderSettings::default(), HOUSE_SIZE)
+}
+
+fn traced_house() -> Result<Picture> {
+    let mut settings = TraceSettings::new(256, 12);
+    (settings.denoise, settings.dither) = (true, false);
+    Ok(Tracer::start(&house::scene()?, HOUSE_SIZE, &settings)?.wait().picture())
 }
 
 /// [`Picture::save`] favours speed, and these files stay in the repository's history.

@@ -16,11 +16,14 @@ const ASSETS: [(&str, Scene); 2] =
     [("assets/robot-arm.gltf", robot_arm::scene), ("assets/runner.gltf", runner::scene)];
 
 fn main() -> Result {
-    match std::env::args().nth(1).as_deref() {
-        Some("assets") => ASSETS.iter().try_for_each(|(path, scene)| {
+    let arguments = Vec::from_iter(std::env::args().skip(1));
+    match &Vec::from_iter(arguments.iter().map(String::as_str))[..] {
+        ["assets"] => ASSETS.iter().try_for_each(|(path, scene)| {
             write(path, format!("{:#}\n", gltf::document(&scene()?)?).as_bytes())
         }),
-        Some("gallery") => gallery::draw(|name, png| write(&format!("docs/pictures/{name}.png"), png)),
+        ["gallery", names @ ..] => {
+            gallery::draw(names, |name, png| write(&format!("docs/pictures/{name}.png"), png))
+        }
         _ => Err(Error::new("expected assets or gallery")),
     }
 }
