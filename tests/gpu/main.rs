@@ -2,6 +2,9 @@
 
 mod area_lights;
 mod area_shadows;
+mod baked_files;
+mod bounce_changes;
+mod bounce_light;
 mod cameras;
 mod classic;
 mod counts;
@@ -28,6 +31,7 @@ mod mirrors;
 mod poses;
 mod precision;
 mod readiness;
+mod reflection_probes;
 mod shaders;
 mod shadow_leaks;
 mod shadows;

@@ -86,12 +86,12 @@ fn difference(a: &Picture, b: &Picture) -> [f32; 2] {
 }
 
 #[track_caller]
-fn assert_as_traced(name: &str, stage: &mut Stage, bounces: u32, (samples, limits): (u32, [f32; 2])) {
+pub fn assert_as_traced(name: &str, stage: &mut Stage, bounces: u32, (samples, limits): (u32, [f32; 2])) {
     let tracer = Tracer::start(&stage.world, PICTURE, &TraceSettings::new(samples, bounces)).unwrap();
     let (drawn, traced) = (drawn(stage), levels(&tracer.wait().linear_picture()));
     let found = difference(&drawn, &traced);
     if found[0] > limits[0] || found[1] > limits[1] {
-        let path = format!("{}/mirror-{name}.png", env!("CARGO_TARGET_TMPDIR"));
+        let path = format!("{}/traced-{name}.png", env!("CARGO_TARGET_TMPDIR"));
         let both = |x: u32, y| [&drawn, &traced][(x / PICTURE[0]) as usize].rgba(x % PICTURE[0], y);
         Picture::from_fn([2 * PICTURE[0], PICTURE[1]], both).save(&path).unwrap();
         panic!("{path}: the mean and the worst patch differ by {found:?}");

@@ -1,6 +1,7 @@
 //! The frame's side of baking: it watches the world, and asks the worker for what has changed.
 
 use std::{
+    cell::LazyCell,
     panic::{AssertUnwindSafe, catch_unwind},
     sync::{Arc, Mutex, PoisonError},
     thread,
@@ -8,14 +9,23 @@ use std::{
 };
 
 use durer_scene::{
-    Layers, ReflectionProbe,
+    AnimationPlayer, Layers, ReflectionProbe,
     internal::{BakeStatus, Baker, active_cameras},
 };
-use durer_trace::internal::StillSource;
+use durer_trace::internal::{StillModel, StillSource};
+use foldhash::HashSet;
 use glam::Vec3;
 use hecs::{Entity, World};
 
-use crate::{BakeSettings, movers::Movers, solver::Request, worker::Worker};
+use crate::{
+    BakeSettings,
+    movers::Movers,
+    solver::Request,
+    worker::{State, Worker},
+};
+
+/// A model is flat if it is no thicker than this share of its length.
+const FLAT: f32 = 0.1;
 
 pub struct WorldBaker {
     layers: Layers,
@@ -64,10 +74,23 @@ impl Watch {
         settles: bool,
     ) -> (Option<Request>, bool) {
         let (Self { source, movers, last }, now) = (self, Instant::now());
-        movers.update(source.update(world, layers), now, |slot, is_kept| source.keep(slot, is_kept));
-        if settles || last.is_none() {
-            movers.settle(|slot, is_kept| source.keep(slot, is_kept));
-        }
+        let mut verdicts = movers.note(source.update(world, layers), now);
+        let moving = LazyCell::new(|| {
+            let mut players = world.query::<&AnimationPlayer>();
+            HashSet::from_iter(players.iter().flat_map(AnimationPlayer::moving_entities))
+        });
+        // A flat one may be a door, whose light a film must follow.
+        let is_animated = |model: StillModel| {
+            let mut ancestors =
+                std::iter::successors(Some(model.entity()), |&it| source.hierarchy().parent(it));
+            !moving.is_empty()
+                && model.size().min_element() > FLAT * model.size().max_element()
+                && ancestors.any(|it| moving.contains(&it))
+        };
+        let settled_by = (!settles && last.is_some()).then_some(now);
+        verdicts.extend(movers.settle(settled_by, |slot| source.model(slot).is_some_and(is_animated)));
+        verdicts.into_iter().for_each(|(slot, is_kept)| source.keep(slot, is_kept));
+
         let reflection_probes = reflections.then(|| {
             let (mut query, hierarchy) =
                 (world.query::<Entity>().with::<&ReflectionProbe>(), source.hierarchy());
@@ -100,8 +123,7 @@ impl Baker for WorldBaker {
             state.request = request;
             worker.changed.notify_all();
         }
-        let is_pending =
-            |state: &mut crate::worker::State| state.is_pending() && !worker.workers.is_cancelled();
+        let is_pending = |state: &mut State| state.is_pending() && !worker.workers.is_cancelled();
         if let Some(time) = wait {
             state = worker
                 .changed

@@ -23,51 +23,62 @@ struct Mover {
     first_moved: Option<Instant>,
     last_changed: Instant,
     is_left_out: bool,
+    /// Whether a clip was moving it when it was last due.
+    is_animated: bool,
 }
 
+/// Slots, each with whether its model is now to be baked as it is, or to be left out.
+pub type Verdicts = Vec<(u32, bool)>;
+
 impl Movers {
-    /// Takes a frame's changes. `keep` gets each slot that is now to be baked as it is, or to be left out.
-    pub fn update(&mut self, changes: Vec<(u32, Change)>, now: Instant, mut keep: impl FnMut(u32, bool)) {
+    /// Takes a frame's changes.
+    pub fn note(&mut self, changes: Vec<(u32, Change)>, now: Instant) -> Verdicts {
+        let mut verdicts = Vec::new();
         for (slot, change) in changes {
             if change == Change::Removed {
                 self.unsettled.remove(&slot);
                 self.times_left_out.remove(&slot);
-                keep(slot, false);
+                verdicts.push((slot, false));
                 continue;
             }
-            let mover = self.unsettled.entry(slot).or_insert(Mover {
-                first_moved: None,
-                last_changed: now,
-                is_left_out: false,
-            });
-            mover.last_changed = now;
+            let new = Mover { first_moved: None, last_changed: now, is_left_out: false, is_animated: false };
+            let mover = self.unsettled.entry(slot).or_insert(new);
+            (mover.last_changed, mover.is_animated) = (now, false);
             if change == Change::Moved
                 && now - *mover.first_moved.get_or_insert(now) > PATIENCE
                 && !mover.is_left_out
             {
                 mover.is_left_out = true;
                 *self.times_left_out.entry(slot).or_default() += 1;
-                keep(slot, false);
+                verdicts.push((slot, false));
             }
         }
+        verdicts
+    }
+
+    /// Has those baked that have been still for long enough by `now`, or with no time all, unless a clip moves them.
+    pub fn settle(&mut self, now: Option<Instant>, is_animated: impl Fn(u32) -> bool) -> Verdicts {
+        let mut verdicts = Vec::new();
         self.unsettled.retain(|&slot, mover| {
             let doublings = self.times_left_out.get(&slot).map_or(0, |&times| times.min(MOST_DOUBLINGS));
-            let is_still = now - mover.last_changed > SETTLING * (1 << doublings);
-            if is_still {
-                keep(slot, true);
+            if !mover.is_animated
+                && now.is_some_and(|now| now - mover.last_changed <= SETTLING * (1 << doublings))
+            {
+                return true;
             }
-            !is_still
+            mover.is_animated = is_animated(slot);
+            mover.is_left_out |= mover.is_animated;
+            verdicts.push((slot, !mover.is_animated));
+            mover.is_animated
         });
+        verdicts
     }
 
-    /// Has every model baked as it is.
-    pub fn settle(&mut self, mut keep: impl FnMut(u32, bool)) {
-        self.unsettled.drain().for_each(|(slot, _)| keep(slot, true));
-    }
-
-    /// Whether some model will be baked soon, unless it moves again. `now` is that of the last update.
+    /// Whether some model will be baked soon, unless it moves again. `now` is that of the last changes.
     pub fn are_settling(&self, now: Instant) -> bool {
-        self.unsettled.values().any(|mover| !mover.is_left_out || mover.last_changed < now)
+        self.unsettled
+            .values()
+            .any(|mover| !mover.is_left_out || mover.last_changed < now && !mover.is_animated)
     }
 }
 
@@ -77,14 +88,16 @@ mod tests {
 
     /// What is kept or left out, with its frame, for a model that moves in some of 100 frames of a tenth of a second.
     fn verdicts(change: Change, moves: impl Fn(u32) -> bool) -> Vec<(u32, bool)> {
-        let (mut movers, start, mut verdicts) = (Movers::default(), Instant::now(), Vec::new());
-        for frame in 0..100 {
-            let changes = Vec::from_iter(moves(frame).then_some((7, change)));
-            movers.update(changes, start + Duration::from_millis(100) * frame, |_, is_kept| {
-                verdicts.push((frame, is_kept))
-            });
-        }
-        verdicts
+        let (mut movers, start) = (Movers::default(), Instant::now());
+        let of_frame = |frame| {
+            let now = start + Duration::from_millis(100) * frame;
+            let noted = movers.note(Vec::from_iter(moves(frame).then_some((7, change))), now);
+            noted
+                .into_iter()
+                .chain(movers.settle(Some(now), |_| false))
+                .map(move |(_, is_kept)| (frame, is_kept))
+        };
+        (0..100).flat_map(of_frame).collect()
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use durer_scene::internal::LightVolume;
+use durer_scene::{Bounds, internal::LightVolume};
 use durer_trace::internal::{SobolTable, StillScene, Workers};
 use glam::Vec3;
 
@@ -47,7 +47,7 @@ struct Solution {
     is_refined: bool,
     reflections: Reflections,
     /// The boxes that the reflections have yet to look for.
-    changed: Option<Vec<durer_scene::Bounds>>,
+    changed: Option<Vec<Bounds>>,
 }
 
 impl<'a> Solver<'a> {
@@ -73,45 +73,31 @@ impl<'a> Solver<'a> {
         let last = self.request.take();
         let changed = last.as_ref().map_or_else(Vec::new, |last| last.scene.differences(&request.scene));
         let is_rebuilt = last.is_none() || !changed.is_empty();
-        let began = std::time::Instant::now();
         if is_rebuilt {
             self.cells = self.cells.updated(context, &changed)?;
-            log::debug!(
-                "cells {:?} {} spacing {:?}",
-                began.elapsed(),
-                self.cells.leaves.len(),
-                self.cells.grid.as_ref().map(|it| it.probes.spacing)
-            );
             report(0.5);
-            self.solution = match self.cells.grid.clone() {
-                Some(grid) => Some(Solution::new(
-                    context,
-                    Layout::new(context, grid, self.cells.leaves.clone())?,
-                    self.solution.take(),
-                )?),
+            let layout = match self.cells.grid.clone() {
+                Some(grid) => {
+                    Some(Layout::new(context, grid, self.cells.leaves.clone())?).filter(Layout::fits)
+                }
+                None => None,
+            };
+            self.solution = match layout {
+                Some(layout) => Some(Solution::new(context, layout, self.solution.take())?),
                 None => None,
             };
             report(0.8);
         }
         if let Some(it) = &mut self.solution {
-            log::debug!(
-                "links {:?} surfels {} probes {}",
-                began.elapsed(),
-                it.layout.index.surfels(),
-                it.layout.probes.count
-            );
             if !is_rebuilt && last.as_ref().is_some_and(|last| !last.scene.has_sky_of(&request.scene)) {
                 it.links = Links::new(context, &it.layout)?;
             }
             it.lamps = lamp_light(context, &it.layout)?;
-            log::debug!("lamps {:?}", began.elapsed());
             it.links.bounce(context, &it.lamps, &mut it.bounced)?;
             it.refinement.relight(&it.filter, &it.bounced);
-            log::debug!("bounce {:?}", began.elapsed());
             if is_rebuilt || last.is_none_or(|last| last.reflection_probes != request.reflection_probes) {
                 it.reflections.place(context, &it.layout, request.reflection_probes.as_deref());
             }
-            log::debug!("place {:?}", began.elapsed());
             it.changed.get_or_insert_default().extend(changed);
             (it.fitted, it.is_refined) = (None, false);
         }
@@ -125,9 +111,6 @@ impl<'a> Solver<'a> {
         if !it.is_refined && it.refinement.step(context, &it.layout, &it.filter, &it.lamps, eye)? {
             it.fitted = None;
             return Some(true);
-        }
-        if !it.is_refined {
-            log::debug!("refined");
         }
         it.is_refined = true;
         it.reflect(context, eye, false)
@@ -205,5 +188,55 @@ impl Solution {
             self.reflections.relight(context, lit, &self.changed.take().unwrap_or_default())?;
         }
         self.reflections.step(context, lit, eye, is_draft)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use durer_scene::{Color, Cull, Layers, Light, Material, Mesh, Model, Transform};
+    use durer_trace::internal::StillSource;
+    use hecs::World;
+
+    use super::*;
+
+    #[test]
+    fn a_change_in_one_room_of_six_leaves_the_work_on_the_others_alone() {
+        let (mut world, mut source, workers) = (World::new(), StillSource::default(), Workers::new(2));
+        let (paint, cube) = (Material::blinn_phong(Color::grey(0.6)), Mesh::cuboid(Vec3::ONE));
+        let walls = paint.clone().with(|walls| walls.cull = Cull::Front);
+        let rooms = [0.0, 3.5, 7.0, 10.5, 14.0, 17.5].map(|x| {
+            world.spawn((
+                Transform::from_xyz(x, 0.0, 0.0).with_scale(Vec3::splat(3.0)),
+                Model::new(cube.clone(), walls.clone()),
+            ));
+            let lamp = world.spawn((Transform::from_xyz(x, 0.8, 0.0), Light::point(5.0)));
+            [lamp, world.spawn((Transform::from_xyz(x, -1.0, 0.0), Model::new(cube.clone(), paint.clone())))]
+        });
+        let mut solver = Solver::new(&workers, 0.25);
+        // Returns the shares of the cells that were made and of the surfels that were gathered.
+        let mut bake = |world: &World| {
+            source.update(world, Layers::ALL).into_iter().for_each(|(slot, _)| source.keep(slot, true));
+            let (scene, before) =
+                (Arc::new(source.snapshot(world, None).unwrap()), solver.cells.leaves.clone());
+            solver.catch_up(Request { scene, reflection_probes: None }, |_| ()).unwrap();
+            let before = foldhash::HashSet::from_iter(before.iter().map(Arc::as_ptr));
+            let made = solver.cells.leaves.iter().filter(|cell| !before.contains(&Arc::as_ptr(cell))).count();
+            let shares = [
+                made as f32 / solver.cells.leaves.len() as f32,
+                solver.solution.as_ref().unwrap().refinement.share_due(),
+            ];
+            while solver.step(Vec3::ZERO).unwrap() {}
+            shares
+        };
+        assert_eq!(bake(&world), [1.0, 1.0]);
+        assert_eq!(bake(&world), [0.0, 0.0]);
+        for (entity, most_cells) in rooms[5].into_iter().zip([0.0, 0.2]) {
+            world.get::<&mut Transform>(entity).unwrap().translation.z = 0.7;
+            let [cells, surfels] = bake(&world);
+            assert!(
+                cells <= most_cells && (0.02..0.25).contains(&surfels),
+                "{cells} of the cells, {surfels} of the surfels"
+            );
+        }
     }
 }

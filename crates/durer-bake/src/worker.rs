@@ -94,7 +94,6 @@ impl Worker {
             let eye = self.state().eye;
             if !solver.step(eye)? {
                 self.show(solver)?;
-                log::debug!("done");
                 self.state().progress = 1.0;
                 return Some(());
             }

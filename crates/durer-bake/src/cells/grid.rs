@@ -79,8 +79,10 @@ impl Key {
 #[inline]
 pub fn side_of(normal: Vec3) -> usize {
     // Skewed, so that a wall at 45° does not flicker between two.
-    let axis = (normal.abs() * Vec3::new(1.0, 1.01, 1.02)).max_position();
-    2 * axis + usize::from(normal[axis] < 0.0)
+    let size = normal.abs() * Vec3::new(1.0, 1.01, 1.02);
+    let is_z = usize::from(size.z > size.x) & usize::from(size.z > size.y);
+    let axis = (usize::from(size.y > size.x) & !is_z) + 2 * is_z;
+    2 * axis + (normal.is_negative_bitmask() as usize >> axis & 1)
 }
 
 impl Grid {

@@ -27,6 +27,8 @@ use crate::{
 
 const NONE: u32 = u32::MAX;
 
+const MAX_TEXELS: usize = 7 << 20;
+
 pub struct Layout {
     pub grid: Grid,
     pub index: Index,
@@ -64,8 +66,19 @@ impl Layout {
         Some(Self { grid, index, openings, probes, tree, facing })
     }
 
+    /// Whether two such fit a device's texture, as a fade needs. Only a thicket of sealed nooks can have so many.
+    pub fn fits(&self) -> bool {
+        let (cells, probes) = (self.index.cells.len(), self.probes.count);
+        log::debug!("{cells} cells of {} m or more, with {probes} probes", self.grid.probes.spacing);
+        let fits = probes + self.tree.texels.len() <= MAX_TEXELS;
+        if !fits {
+            log::warn!("no light is baked, since {probes} probes are too many; a lower quality needs fewer");
+        }
+        fits
+    }
+
     /// The region that holds a point of a surface, the point within the cell, and its normal in the grid.
-    #[inline]
+    #[inline(always)]
     pub fn locate(&self, position: Vec3, normal: Vec3) -> (usize, Vec3, Vec3) {
         let grid = &self.grid.probes;
         let normal = grid.axes.transpose_mul_vec3(normal);
@@ -73,19 +86,21 @@ impl Layout {
         (tree::region_of(grid, texel), in_cell, normal)
     }
 
-    /// A little short of the surface, where the path has been and so no wall is.
-    #[inline]
-    pub fn locate_landing(&self, landing: &Landing) -> (usize, Vec3, Vec3) {
-        self.locate(landing.position - landing.direction * (4.0 * self.grid.clearance()), landing.face)
-    }
-
-    /// The surfel whose light a path takes up.
-    #[inline]
-    pub fn surfel_at(&self, landing: &Landing) -> Option<usize> {
-        let (region, _, normal) = self.locate_landing(landing);
-        Some(self.facing[region][side_of(normal)])
-            .filter(|&surfel| surfel != NONE)
-            .map(|surfel| surfel as usize)
+    /// The same for where a path lands, with the surfel whose light it takes up.
+    #[inline(always)]
+    pub fn locate_landing(&self, landing: &Landing) -> (usize, Vec3, Option<usize>) {
+        let at = |position| {
+            let (region, in_cell, normal) = self.locate(position, landing.face);
+            let surfel = self.facing[region][side_of(normal)];
+            (region, in_cell, (surfel != NONE).then_some(surfel as usize))
+        };
+        // A little short of the surface the path has been, and so no wall is. But that may be in the cell before.
+        let short = at(landing.position - landing.direction * (4.0 * self.grid.clearance()));
+        if short.2.is_some() {
+            short
+        } else {
+            Some(at(landing.position)).filter(|on| on.2.is_some()).unwrap_or(short)
+        }
     }
 
     /// The pairs of surfels that continue each other's surface, or are both air.

@@ -25,7 +25,7 @@ impl Senders {
     /// The place in the list that a path reads.
     #[inline(always)]
     pub fn place(layout: &Layout, landing: &Landing) -> Option<usize> {
-        Some(2 * layout.surfel_at(landing)? + usize::from(landing.is_for_lamps))
+        Some(2 * layout.locate_landing(landing).2? + usize::from(landing.is_for_lamps))
     }
 
     #[inline(always)]

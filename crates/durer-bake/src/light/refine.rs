@@ -20,8 +20,8 @@ const BLOCK: u32 = 16;
 const FIRST_RAYS: u32 = BLOCKS * BLOCK;
 
 /// At a quality of 1: the noise that the second pass aims at before filtering, and its most rays in all.
-const NOISE: f32 = 0.015;
-const MAX_RAYS: f32 = 70e6;
+const NOISE: f32 = 0.011;
+const MAX_RAYS: f32 = 60e6;
 
 /// A surfel is gathered again once its rough light has changed by this share, and at once shows that if by more.
 const STALE: f32 = 0.02;
@@ -157,6 +157,12 @@ impl Refinement {
         Some(Pass { is_first: passes == 0, senders, length: queue.len(), queue })
     }
 
+    /// The share of the surfels that have yet to be gathered.
+    #[cfg(test)]
+    pub fn share_due(&self) -> f32 {
+        self.surfels.iter().filter(|surfel| surfel.passes < 2).count() as f32 / self.surfels.len() as f32
+    }
+
     /// From 0 to 1.
     pub fn progress(&self) -> f32 {
         let Some(pass) = &self.pass else { return 0.0 };
@@ -201,14 +207,20 @@ fn change(then: Vec3, now: Vec3) -> f32 {
 
 /// The rays that bring each surfel's noise down to the aim, which rises if they would be too many.
 fn share_rays(context: Context, layout: &Layout, variances: &[f32]) -> Vec<u32> {
-    let most = (MAX_SAMPLES as f32 / 2.0 * context.quality).max(FIRST_RAYS as f32);
-    let wanted = Vec::from_iter(layout.index.all_surfels().zip(variances).map(|((_, surfel), variance)| {
-        // Air is seen only on what moves through it, where noise shows less.
-        let importance = if surfel.is_air() { 0.25 } else { (4.0 * surfel.weight).min(1.0) };
-        FIRST_RAYS as f32 * variance * importance * (context.quality / NOISE).powi(2)
+    let wanted = Vec::from_iter(variances.iter().enumerate().map(|(number, variance)| {
+        // Air is seen only on what moves through it, and small cells have more neighbours to be filtered with.
+        let (cell, surfel, _) = layout.index.surfel(number);
+        let importance = if surfel.is_air() {
+            0.2
+        } else {
+            (4.0 * surfel.weight).min(1.0) * cell.key.size().min(4.0) / 4.0
+        };
+        importance * (FIRST_RAYS as f32 * variance / NOISE.powi(2)).min(MAX_SAMPLES as f32) * context.quality
     }));
     let rays = |scale: f32| {
-        wanted.iter().map(move |rays| ((rays * scale).min(most) as u32).max(1).next_multiple_of(FIRST_RAYS))
+        wanted
+            .iter()
+            .map(move |rays| ((rays * scale) as u32).clamp(1, MAX_SAMPLES).next_multiple_of(FIRST_RAYS))
     };
     let fits =
         |&scale: &f32| rays(scale).map(u64::from).sum::<u64>() as f32 <= MAX_RAYS * context.quality.powi(2);

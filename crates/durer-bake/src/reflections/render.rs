@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_1_PI;
 
-use durer_trace::internal::{Landing, StillRays, hash};
+use durer_trace::internal::{Landing, Sight, StillRays, hash};
 use glam::{UVec4, Vec2, Vec3, Vec4Swizzles};
 
 use super::{
@@ -39,14 +39,14 @@ impl Lit<'_> {
         let mut landings = arrayvec::ArrayVec::<Landing, 8>::new();
         let mut radiance = rays.follow(origin, direction, |landing| _ = landings.try_push(landing));
         for landing in landings.iter().filter(|landing| !landing.is_for_lamps) {
-            let (region, in_cell, _) = self.layout.locate_landing(landing);
+            let (region, in_cell, surfel) = self.layout.locate_landing(landing);
             let point = landing.position + landing.face * self.layout.grid.clearance();
             let direct = match sharp_lamps {
                 Some(lamps) => {
                     (0..lamps).map(|lamp| rays.illuminance(lamp, point, landing.face)).sum::<Vec3>()
                         * FRAC_1_PI
                 }
-                None => self.layout.surfel_at(landing).map_or(Vec3::ZERO, |surfel| self.lamps[surfel]),
+                None => surfel.map_or(Vec3::ZERO, |surfel| self.lamps[surfel]),
             };
             radiance +=
                 landing.weight * (direct + self.indirect.light(self.layout, region, in_cell, landing.face));
@@ -59,20 +59,34 @@ fn start(rays: &mut StillRays, site: &Site, direction: Vec3) -> Vec3 {
     site.model.map_or(site.position, |model| rays.beyond(model, site.position, direction))
 }
 
+/// What a site sees along a direction, as the vector whose product with its points is 1. In a mirror it is the image.
+fn plane(rays: &mut StillRays, site: &Site, direction: Vec3, clearance: f32) -> Option<Vec3> {
+    let origin = start(rays, site, direction);
+    let Sight { mut distance, mut face, is_mirror, .. } = rays.sight(origin, direction)?;
+    if is_mirror {
+        let image = rays.sight(origin + direction * distance + face * clearance, direction.reflect(face))?;
+        (distance, face) = (distance + image.distance, image.face.reflect(face));
+    }
+    Some(face / face.dot(origin - site.position + direction * distance))
+}
+
 /// The planes that it sees, and then its light at each roughness.
 pub fn render(context: Context, lit: Lit, site: &Site, is_draft: bool) -> Option<Vec<UVec4>> {
     let (side, lamps) = (site.side as usize, context.scene.lamp_count());
-    let samples = if is_draft { 1 } else { 4 << u32::from(site.model.is_some()) };
+    let sharp_lamps = Some(lamps).filter(|&lamps| lamps <= FEW_LAMPS);
     let texels = context.map(side * side, |rays, texel| {
+        let middle = map::direction(side, texel, Vec2::ZERO);
+        rays.start(hash(1, texel as u32), 0);
+        let origin = start(rays, site, middle);
+        // A glossy mirror finds small lights only by chance.
+        let samples = match rays.sight(origin, middle) {
+            _ if is_draft => return lit.radiance(rays, site, middle, sharp_lamps),
+            Some(sight) if sight.is_mirror => 32,
+            _ => 4,
+        };
         let light = (0..samples).map(|sample| {
-            let jitter =
-                if is_draft { Vec2::ZERO } else { rays.start(hash(1, texel as u32), sample).xy() - 0.5 };
-            lit.radiance(
-                rays,
-                site,
-                map::direction(side, texel, jitter),
-                Some(lamps).filter(|&lamps| lamps <= FEW_LAMPS),
-            )
+            let jitter = rays.start(hash(1, texel as u32), sample).xy() - 0.5;
+            lit.radiance(rays, site, map::direction(side, texel, jitter), sharp_lamps)
         });
         light.sum::<Vec3>() / samples as f32
     })?;

@@ -104,6 +104,16 @@ impl Curve {
         if self.interpolation == Interpolation::Cubic { 3 } else { 1 }
     }
 
+    /// Whether the value is on its way to another at `time`.
+    pub(super) fn is_changing(&self, time: f32) -> bool {
+        let next = self.times.partition_point(|&key| key <= time);
+        let mut keys = self.values.chunks(self.values.len() / self.times.len()).skip(next.saturating_sub(1));
+        self.interpolation != Interpolation::Step
+            && time > self.times[0]
+            && next < self.times.len()
+            && keys.next() != keys.next()
+    }
+
     /// A hash key that is equal for curves that share their keyframes.
     pub(super) fn identity(&self) -> impl std::hash::Hash + Eq + use<> {
         (self.interpolation, self.times.as_ptr(), self.values.as_ptr())

@@ -172,6 +172,19 @@ impl AnimationPlayer {
         self.active_clips.last().map(|active| active.clip)
     }
 
+    /// The entities that the present clip is moving or morphing at its present time, paused or not.
+    #[doc(hidden)]
+    pub fn moving_entities(&self) -> impl Iterator<Item = Entity> {
+        let channels = self.clip().into_iter().flat_map(|clip| self.clips[clip].channels());
+        channels.filter_map(|Channel { target, property, curve }| {
+            use Property::*;
+            let &Target::Entity(entity) = self.targets.get(*target)? else { return None };
+            (matches!(property, Translation | Rotation | Scale | MorphWeights)
+                && curve.is_changing(self.time()))
+            .then_some(entity)
+        })
+    }
+
     /// Seconds into the present clip.
     pub fn time(&self) -> f32 {
         self.active_clips.last().map_or(0.0, |active| active.time)

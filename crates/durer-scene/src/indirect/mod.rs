@@ -50,7 +50,7 @@ pub struct ReflectionProbe {}
 
 /// Computes a world's light. The renderer knows it by this trait alone, so that a build needs no tracer.
 pub trait Baker: Send + Sync {
-    /// Catches up with the world. With a time to `wait`, every model counts as still.
+    /// Catches up with the world. With a time to `wait`, a model counts as still unless a clip is moving it.
     fn update(&self, world: &World, reflections: bool, wait: Option<Duration>) -> BakeStatus;
 
     /// As of the last update, from 0 to 1.

@@ -135,8 +135,12 @@ impl ProbeTree {
     #[inline]
     pub fn locate(&self, point: Vec3, normal: Vec3) -> Located {
         let (ProbeGrid { roots, root_level: mut level, .. }, texels) = (self.grid, self.texels.as_slice());
-        let point = point.max(Vec3::ZERO).min((roots << level).as_vec3() * 0.999_999);
-        let (whole, words) = (point.as_ivec3().as_uvec3(), bytemuck::cast_slice::<_, u32>(texels));
+        let point = point.max(Vec3::ZERO).min((roots << level).as_ivec3().as_vec3() * 0.999_999);
+        // Adding 2²³ leaves a float's whole part in its lowest bits, which is several times as fast as a cast.
+        let whole = UVec3::from(
+            (point + 8_388_607.5).to_array().map(|part| part.max(8_388_608.0).to_bits() & 0x7f_ffff),
+        );
+        let words = bytemuck::cast_slice::<_, u32>(texels);
         let root = whole >> level;
         let mut entry = Entry(words[((root.z * roots.y + root.y) * roots.x + root.x) as usize]);
         while entry.kind() == Entry::BRANCH {
@@ -145,7 +149,9 @@ impl ProbeTree {
             entry = Entry(words[4 * entry.texel() + (16 * child.z + 4 * child.y + child.x) as usize]);
         }
         let level = entry.level();
-        let in_cell = (point - (whole >> level << level).as_ivec3().as_vec3()) / (1 << level) as f32 - 0.5;
+        let in_cell = (point - (whole >> level << level).as_ivec3().as_vec3())
+            * f32::from_bits((127 - level) << 23)
+            - 0.5;
         while entry.kind() == Entry::PLANE {
             let texel = texels[entry.texel()];
             entry = Entry(if Plane::of(texel).height(in_cell, normal) < 0.0 { texel.z } else { texel.w });

@@ -29,6 +29,8 @@ pub struct Sight {
     pub is_back: bool,
     /// See [`is_back`](Self::is_back).
     pub is_culled: bool,
+    /// Whether it is a flat piece of smooth metal.
+    pub is_mirror: bool,
 }
 
 /// Glass and the clearer half of blended surfaces do not.
@@ -58,8 +60,19 @@ impl<'a> StillRays<'a> {
         let (geometry, query) =
             (self.integrator.geometry, self.integrator.query(Flags::OCCLUDES, Flags::BLOCKS_LIGHT));
         let hit = geometry.closest_hit(&Ray::new(origin, direction), &query, &mut blocks)?;
-        let face = hit.locate(geometry, direction).face;
-        Some(Sight { distance: hit.distance, face, is_back: !hit.is_front, is_culled: hit.is_culled() })
+        let (face, constants) = (hit.locate(geometry, direction).face, &hit.instance.material.constants);
+        let is_mirror = constants.metallic > 0.5
+            && constants.roughness < 0.35
+            && hit
+                .corner_normals()
+                .is_none_or(|normals| normals.iter().all(|normal| normal.dot(face) > 0.9999));
+        Some(Sight {
+            distance: hit.distance,
+            face,
+            is_back: !hit.is_front,
+            is_culled: hit.is_culled(),
+            is_mirror,
+        })
     }
 
     /// Whether no surface that blocks light lies between two points.

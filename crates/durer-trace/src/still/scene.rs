@@ -101,7 +101,7 @@ impl StillScene {
 
 /// One model of a [`StillScene`].
 #[derive(Clone, Copy)]
-pub struct StillModel<'a>(&'a Instance);
+pub struct StillModel<'a>(pub(super) &'a Instance);
 
 impl StillModel<'_> {
     /// The entity that has it.
@@ -133,6 +133,13 @@ impl StillModel<'_> {
     /// In the world.
     pub fn bounds(self) -> Bounds {
         self.0.bounds()
+    }
+
+    /// In metres, along its own axes.
+    pub fn size(self) -> Vec3 {
+        let (size, axes) =
+            (self.0.blas.world_bounds(&Affine3A::IDENTITY).size(), self.world_from_mesh().matrix3);
+        size * Vec3::from([0, 1, 2].map(|axis| axes.col(axis).length()))
     }
 
     /// Of a triangle's front, in the world.

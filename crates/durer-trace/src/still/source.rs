@@ -6,7 +6,7 @@ use durer_scene::{
 };
 use hecs::World;
 
-use super::StillScene;
+use super::{StillModel, StillScene};
 use crate::{
     TraceCache,
     geometry::{Instance, Instances, Tlas},
@@ -73,6 +73,11 @@ impl StillSource {
             kept.resize(length, None);
             kept[slot] = wanted.cloned();
         }
+    }
+
+    /// The model in a slot, as of the last update.
+    pub fn model(&self, slot: u32) -> Option<StillModel<'_>> {
+        self.latest.get(slot as usize)?.as_ref().map(StillModel)
     }
 
     /// As of the last update.

@@ -1,0 +1,71 @@
+//! What shiny surfaces that are no flat mirrors show of their room.
+
+use crate::{
+    bounce_light::{ROOM, indoors, paint, room},
+    mirrors::{assert_as_traced, silver, slab},
+    stage::*,
+};
+
+/// With a wall of each colour, and a bright sky outside that must not show.
+fn gallery(quality: f32) -> Stage {
+    let (mut stage, _) = indoors(quality);
+    let walls = room(&mut stage, ROOM, 0.1, &paint(Vec3::splat(0.6)));
+    for (wall, color) in [(0, Vec3::X), (1, Vec3::Y), (5, Vec3::Z)] {
+        stage.edit(walls[wall], |model: &mut Model| model.material = paint(color * 0.7 + 0.1));
+    }
+    stage.light(vec3(0.5, 1.8, 0.5), Light::point(4.0));
+    stage.world.spawn((Environment::studio(), Light::ambient(20.0)));
+    stage
+}
+
+#[test]
+fn a_ball_shows_its_room_with_what_is_off_screen_as_blurred_as_it_is_rough() {
+    for roughness in [0.0, 0.3, 0.6] {
+        let mut stage = gallery(0.5);
+        stage.add(Transform::from_xyz(-0.5, 1.0, -0.5), Mesh::sphere(0.6), silver(roughness));
+        stage.look(vec3(0.6, 1.2, 0.9), vec3(-0.5, 1.0, -0.5), 0.8);
+        assert_as_traced(&format!("ball-{roughness}"), &mut stage, 24, (64, [6.0, 16.0]));
+    }
+}
+
+#[test]
+fn a_floor_that_is_too_rough_for_a_mirror_shows_each_wall_where_it_stands() {
+    let mut stage = gallery(0.5);
+    slab(&mut stage, vec3(-2.0, 0.0, -2.0), vec3(2.0, 0.01, 2.0), silver(0.42));
+    stage.look(vec3(1.6, 1.5, 1.7), vec3(-0.5, 0.0, -0.5), 1.0);
+    assert_as_traced("rough-floor", &mut stage, 24, (64, [8.0, 18.0]));
+}
+
+#[test]
+fn outdoors_what_moves_reflects_the_sky_as_it_would_unbaked() {
+    let (mut stage, light) = indoors(0.25);
+    slab(&mut stage, vec3(-5.0, -0.1, -5.0), vec3(5.0, 0.0, 5.0), matte(0.3));
+    stage.world.spawn((Environment::studio(),));
+    let ball = Model::new(crate::poses::skinned(Mesh::sphere(0.5), 1), silver(0.1));
+    let joint = stage.world.spawn((Transform::from_xyz(0.0, 1.0, 0.0),));
+    stage.world.spawn((ball, Skin::new([joint], [Affine3A::IDENTITY])));
+    stage.look(vec3(0.0, 5.0, 0.1), Vec3::Y, 0.08);
+    let baked = stage.radiance();
+    stage.world.despawn(light).unwrap();
+    let plain = stage.radiance();
+    baked.colors().zip(plain.colors()).for_each(|(baked, plain)| assert_near(baked.rgb(), plain.rgb(), 0.3));
+    assert_near(mean(&baked), mean(&plain), 0.12);
+}
+
+#[test]
+fn a_probe_that_is_placed_by_hand_shows_what_the_automatic_one_cannot_see() {
+    let (mut stage, _) = indoors(0.5);
+    room(&mut stage, ROOM, 0.1, &unlit(Color::BLUE));
+    // A table with a red underside, and under it a ball that is no part of the bake.
+    slab(&mut stage, vec3(-2.0, 0.5, -2.0), vec3(-0.8, 0.55, -0.8), unlit(Color::BLUE));
+    slab(&mut stage, vec3(-1.95, 0.49, -1.95), vec3(-0.85, 0.5, -0.85), unlit(Color::RED));
+    let middle = vec3(-1.4, 0.2, -1.4);
+    let joint = stage.world.spawn((Transform::from_translation(middle),));
+    let ball = Model::new(crate::poses::skinned(Mesh::sphere(0.1), 1), physical(Color::WHITE, 1.0, 0.0));
+    stage.world.spawn((ball, Skin::new([joint], [Affine3A::IDENTITY])));
+    let top = middle + vec3(0.0, 0.07, 0.07);
+    stage.look(top + Vec3::Z, top, 0.02);
+    assert!(mean(&stage.radiance()).x < 0.5);
+    stage.world.spawn((Transform::from_translation(middle), ReflectionProbe::default()));
+    assert_near(mean(&stage.radiance()), Color::RED.rgb(), 0.03);
+}
