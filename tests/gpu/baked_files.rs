@@ -44,9 +44,6 @@ fn what_is_saved_draws_the_same_bytes_from_a_path_or_from_memory() {
 #[test]
 fn a_file_of_version_1_still_lights_its_scene() {
     let (mut stage, light) = furnace();
-    if std::env::var("SEED_FILE").is_ok() {
-        baked(&stage, light).save("files/furnace-1.light").unwrap();
-    }
     stage.world.insert_one(light, IndirectLight::from(BakedLight::from_bytes(VERSION_1).unwrap())).unwrap();
     assert_follows(&stage.radiance(), 0.08, |_| Some(Vec3::ONE));
     assert_eq!(stage.renderer.take_warnings(), []);

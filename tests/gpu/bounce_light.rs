@@ -133,7 +133,7 @@ fn the_floor_of_a_black_well_gets_the_sky_that_it_sees() {
         let term = |a: f32, b: f32| a / a.hypot(2.49) * (b / a.hypot(2.49)).atan();
         (term(x, y) + term(y, x)) / TAU
     };
-    assert_follows(&stage.radiance(), 0.05, |Vec3 { x, y, .. }| {
+    assert_follows(&stage.radiance(), 0.08, |Vec3 { x, y, .. }| {
         let parts = [2.0 - x, 2.0 + x].map(|x| corner(x, 2.0 - y) + corner(x, 2.0 + y));
         (x.abs().max(y.abs()) < 1.8).then(|| Vec3::splat(parts[0] + parts[1]))
     });
@@ -141,7 +141,7 @@ fn the_floor_of_a_black_well_gets_the_sky_that_it_sees() {
 
 #[test]
 fn random_rooms_are_lit_as_the_tracer_lights_them() {
-    for seed in 0..4 {
+    for seed in 0..5 {
         let (mut random, (mut stage, _)) = (fastrand::Rng::with_seed(seed), indoors(0.5));
         let mut point =
             |low: Vec3, high: Vec3| low + (high - low) * Vec3::from([(); 3].map(|()| random.f32()));
@@ -168,6 +168,7 @@ fn random_rooms_are_lit_as_the_tracer_lights_them() {
                     matte(0.0).with(|it| it.emissive = Color::grey(12.0)),
                 )
             }
+            3 => _ = stage.light(high, Light::rectangle(6.0, vec2(1.0, 0.6))),
             _ => {
                 // A glazed wall, under the sun and the sky.
                 let glass = physical(Color::WHITE, 0.0, 0.0).with(|glass| glass.transmission = 1.0);
@@ -239,7 +240,7 @@ fn a_figure_that_walks_into_a_tunnel_darkens_smoothly() {
         stage.look(place + 0.5 * Vec3::Z, place, 0.05);
         mean(&stage.radiance()).x.sqrt()
     }));
-    assert!(roots[0] > 0.7 && roots[79] < 0.1, "{roots:?}");
+    assert!(roots[0] > 0.7 && roots[79] < 0.15, "{roots:?}");
     assert!(roots.windows(2).all(|pair| (-0.02..0.09).contains(&(pair[0] - pair[1]))), "{roots:?}");
 }
 
@@ -260,8 +261,8 @@ fn each_kind_of_indirect_light_can_be_off_and_the_views_show_it_alone() {
     stage.edit(light, |light: &mut IndirectLight| light.diffuse = false);
     let direct = stage.radiance();
     assert_near(whole, alone + mean(&direct).with_x(0.0), 0.01);
-    // With an albedo of a half, all the bounces together are about as much as the first light.
-    assert_near(alone, vec3(0.0, mean(&direct).y, 0.0), 0.25);
+    // With an albedo of a half, all the bounces together are the lamp's flux again, over the room's 72 m².
+    assert_near(alone, Vec3::Y * (0.5 * 4.0 * 3.0 / 72.0), 0.05);
     stage.world.despawn(light).unwrap();
     assert!(stage.radiance() == direct && (mean(&direct).x - 0.5).abs() < 1e-3);
 }

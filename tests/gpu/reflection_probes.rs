@@ -13,7 +13,6 @@ fn gallery(quality: f32) -> Stage {
     for (wall, color) in [(0, Vec3::X), (1, Vec3::Y), (5, Vec3::Z)] {
         stage.edit(walls[wall], |model: &mut Model| model.material = paint(color * 0.7 + 0.1));
     }
-    stage.light(vec3(0.5, 1.8, 0.5), Light::point(4.0));
     stage.world.spawn((Environment::studio(), Light::ambient(20.0)));
     stage
 }
@@ -22,6 +21,12 @@ fn gallery(quality: f32) -> Stage {
 fn a_ball_shows_its_room_with_what_is_off_screen_as_blurred_as_it_is_rough() {
     for roughness in [0.0, 0.3, 0.6] {
         let mut stage = gallery(0.5);
+        slab(
+            &mut stage,
+            vec3(0.0, 2.49, 0.0),
+            vec3(1.2, 2.5, 1.2),
+            matte(0.0).with(|panel| panel.emissive = Color::grey(8.0)),
+        );
         stage.add(Transform::from_xyz(-0.5, 1.0, -0.5), Mesh::sphere(0.6), silver(roughness));
         stage.look(vec3(0.6, 1.2, 0.9), vec3(-0.5, 1.0, -0.5), 0.8);
         assert_as_traced(&format!("ball-{roughness}"), &mut stage, 24, (64, [6.0, 16.0]));
@@ -32,6 +37,7 @@ fn a_ball_shows_its_room_with_what_is_off_screen_as_blurred_as_it_is_rough() {
 fn a_floor_that_is_too_rough_for_a_mirror_shows_each_wall_where_it_stands() {
     let mut stage = gallery(0.5);
     slab(&mut stage, vec3(-2.0, 0.0, -2.0), vec3(2.0, 0.01, 2.0), silver(0.42));
+    stage.light(vec3(0.5, 1.8, 0.5), Light::point(4.0));
     stage.look(vec3(1.6, 1.5, 1.7), vec3(-0.5, 0.0, -0.5), 1.0);
     assert_as_traced("rough-floor", &mut stage, 24, (64, [8.0, 18.0]));
 }
@@ -53,19 +59,23 @@ fn outdoors_what_moves_reflects_the_sky_as_it_would_unbaked() {
 }
 
 #[test]
-fn a_probe_that_is_placed_by_hand_shows_what_the_automatic_one_cannot_see() {
+fn a_probe_that_is_placed_by_hand_serves_what_is_in_its_range() {
     let (mut stage, _) = indoors(0.5);
-    room(&mut stage, ROOM, 0.1, &unlit(Color::BLUE));
-    // A table with a red underside, and under it a ball that is no part of the bake.
-    slab(&mut stage, vec3(-2.0, 0.5, -2.0), vec3(-0.8, 0.55, -0.8), unlit(Color::BLUE));
-    slab(&mut stage, vec3(-1.95, 0.49, -1.95), vec3(-0.85, 0.5, -0.85), unlit(Color::RED));
-    let middle = vec3(-1.4, 0.2, -1.4);
+    slab(&mut stage, vec3(-9.0, -0.1, -9.0), vec3(9.0, 0.0, 9.0), matte(0.3));
+    // Outdoors nothing is placed automatically. A red post stands behind the camera.
+    slab(&mut stage, vec3(-0.3, 0.0, 3.0), vec3(0.3, 3.0, 3.3), unlit(Color::RED));
+    stage.world.spawn((Light::ambient(1.0).with_color(Color::BLUE),));
+    let middle = vec3(0.0, 1.5, 0.0);
     let joint = stage.world.spawn((Transform::from_translation(middle),));
-    let ball = Model::new(crate::poses::skinned(Mesh::sphere(0.1), 1), physical(Color::WHITE, 1.0, 0.0));
-    stage.world.spawn((ball, Skin::new([joint], [Affine3A::IDENTITY])));
-    let top = middle + vec3(0.0, 0.07, 0.07);
-    stage.look(top + Vec3::Z, top, 0.02);
-    assert!(mean(&stage.radiance()).x < 0.5);
-    stage.world.spawn((Transform::from_translation(middle), ReflectionProbe::default()));
+    let pane = Model::new(crate::poses::skinned(card(0.1), 1), physical(Color::WHITE, 1.0, 0.0));
+    stage.world.spawn((pane, Skin::new([joint], [Affine3A::IDENTITY])));
+    stage.look(middle + Vec3::Z, middle, 0.02);
+    assert!(mean(&stage.radiance()).x < 0.3);
+
+    let mut probe = ReflectionProbe::default();
+    probe.range = Some(2.0);
+    let probe = stage.world.spawn((Transform::from_xyz(0.0, 1.5, -1.5), probe));
     assert_near(mean(&stage.radiance()), Color::RED.rgb(), 0.03);
+    stage.edit(probe, |place: &mut Transform| place.translation.z = -8.0);
+    assert!(mean(&stage.radiance()).x < 0.3);
 }

@@ -10,7 +10,7 @@ use std::{
 
 use durer_scene::{
     AnimationPlayer, Layers, ReflectionProbe,
-    internal::{BakeStatus, Baker, active_cameras},
+    internal::{BakeStatus, Baker, Hierarchy, active_cameras},
 };
 use durer_trace::internal::{StillModel, StillSource};
 use foldhash::HashSet;
@@ -20,6 +20,7 @@ use hecs::{Entity, World};
 use crate::{
     BakeSettings,
     movers::Movers,
+    reflections::ByHand,
     solver::Request,
     worker::{State, Worker},
 };
@@ -91,14 +92,7 @@ impl Watch {
         verdicts.extend(movers.settle(settled_by, |slot| source.model(slot).is_some_and(is_animated)));
         verdicts.into_iter().for_each(|(slot, is_kept)| source.keep(slot, is_kept));
 
-        let reflection_probes = reflections.then(|| {
-            let (mut query, hierarchy) =
-                (world.query::<Entity>().with::<&ReflectionProbe>(), source.hierarchy());
-            let mut entities = Vec::from_iter(query.iter().filter(|&entity| hierarchy.is_visible(entity)));
-            entities.sort_unstable_by_key(|entity| entity.id());
-            let places = entities.into_iter().filter_map(|entity| hierarchy.world_from_entity(entity));
-            places.map(|place| Vec3::from(place.translation)).filter(|place| place.is_finite()).collect()
-        });
+        let reflection_probes = reflections.then(|| placed_probes(world, source.hierarchy()));
         let scene = source.snapshot(world, last.as_ref().map(|last| &*last.scene)).map(Arc::new);
         let scene = scene.or_else(|| {
             Some(last.as_ref().filter(|last| last.reflection_probes != reflection_probes)?.scene.clone())
@@ -108,6 +102,17 @@ impl Watch {
             movers.are_settling(now),
         )
     }
+}
+
+fn placed_probes(world: &World, hierarchy: &Hierarchy) -> Vec<ByHand> {
+    let mut query = world.query::<(Entity, &ReflectionProbe)>();
+    let mut probes = Vec::from_iter(query.iter().filter(|(entity, _)| hierarchy.is_visible(*entity)));
+    probes.sort_unstable_by_key(|(entity, _)| entity.id());
+    let placed = probes.into_iter().filter_map(|(entity, probe)| {
+        let position = Vec3::from(hierarchy.world_from_entity(entity)?.translation);
+        position.is_finite().then_some(ByHand { position, range: probe.range.map(|range| range.max(0.0)) })
+    });
+    placed.collect()
 }
 
 impl Baker for WorldBaker {

@@ -11,7 +11,7 @@ use crate::{
     context::{Context, MAX_SAMPLES},
     layout::Layout,
     light::{Filter, Fit, Fitted, Links, Refinement, lamp_light},
-    reflections::{Lit, Reflections},
+    reflections::{ByHand, Lit, Reflections},
 };
 
 /// What to bake.
@@ -19,7 +19,7 @@ use crate::{
 pub struct Request {
     pub scene: Arc<StillScene>,
     /// The reflection probes that a program has placed. `None` is for no reflections.
-    pub reflection_probes: Option<Vec<Vec3>>,
+    pub reflection_probes: Option<Vec<ByHand>>,
 }
 
 /// Its methods return `None` once the workers are cancelled.

@@ -153,11 +153,30 @@ fn sun_casts(sun: u32) -> bool {
     return sun < count;
 }
 
+#if BOUNCE_LIGHT
+// 1 where the probes show that the surface reflects more than its bounce light explains.
+fn sunlit_nearby(surface: Surface, sun: u32) -> f32 {
+    let normal = surface.axes[2];
+    let direct = baked_irradiance(surface.light, -normal) - surface.color.rgb * baked_irradiance(surface.light, normal);
+    let full = surface.color.rgb * frame.suns[sun].illuminance.rgb * (max(dot(normal, frame.suns[sun].towards.xyz), 0.1) / PI);
+    return smoothstep(0.04, 0.08, luminance(direct) / max(luminance(full), 1e-20));
+}
+#endif
+
 fn add_sun(sum: ptr<function, Gathered>, surface: Surface, response: Response, sun: u32) {
     var share = vec3f(1.0);
 #if SUN_0_CASTS && RECEIVES_SHADOWS
     if sun_casts(sun) {
-        share = sun_shadow(sun, shadowed_point(surface, frame.suns[sun].towards.xyz), surface.axes[2], surface.depth);
+        var point = shadowed_point(surface, frame.suns[sun].towards.xyz);
+        var footprint = mat2x3f();
+#if BOUNCE_LIGHT && MULTISAMPLED
+        // Where the sun shines on this side of any wall, its shadow can be filtered over the whole pixel.
+        let span = hidden_span(surface);
+        let filtered = sunlit_nearby(surface, sun) * f32(span > 0.0 && span < 15.0 * pixel_size(surface));
+        point -= surface.view * (span * filtered);
+        footprint = surface.position_steps * filtered;
+#endif
+        share = sun_shadow(sun, point, footprint, surface.axes[2], surface.depth);
     }
 #endif
     let before = (*sum).radiance;

@@ -3,7 +3,7 @@
 #include probes
 
 // Surfaces between these roughnesses go over to the diffuse probes, which know more of what stands close by.
-const BLURRED = vec2f(0.45, 0.7);
+const BLURRED = vec2f(0.6, 0.8);
 
 // The side of the map of planes.
 const PLANES = 24u;

@@ -37,7 +37,8 @@ fn normal_offset(position: vec3f, normal: vec3f, light: vec3f, texel: f32) -> ve
     return position + (normal * lift + light * LIGHT_OFFSET) * texel;
 }
 
-fn sun_shadow(sun: u32, position: vec3f, normal: vec3f, depth: f32) -> vec3f {
+// `footprint` has the sides of the area that it is the mean over.
+fn sun_shadow(sun: u32, position: vec3f, footprint: mat2x3f, normal: vec3f, depth: f32) -> vec3f {
     let passed = step(frame.suns[sun].shadow.ends[0], vec4f(depth)) + step(frame.suns[sun].shadow.ends[1], vec4f(depth));
     let cascade = frame.suns[sun].shadow.cascades[u32(dot(passed, vec4f(1.0)))];
     let towards = frame.suns[sun].towards.xyz;
@@ -55,7 +56,12 @@ fn sun_shadow(sun: u32, position: vec3f, normal: vec3f, depth: f32) -> vec3f {
 #if SOFT_SHADOWS || SUN_DISCS
     let lit = pcss(opaque_layer(at));
 #else
+#if BOUNCE_LIGHT && MULTISAMPLED
+    let scale = vec3f(cascade.zz, 1.0);
+    let lit = pcf_over(opaque_layer(at), mat2x3f((vec4f(footprint[0], 0.0) * axes) * scale, (vec4f(footprint[1], 0.0) * axes) * scale));
+#else
     let lit = pcf(opaque_layer(at));
+#endif
 #endif
     return mix(vec3f(1.0), lit * tint(at), saturate((reach.x - depth) * reach.y));
 }
@@ -163,6 +169,18 @@ fn pcf(at: Receiver) -> f32 {
     let half = frame.shadow_texel * 0.5;
     let upper = compare(at, vec2f(-half, -half)) + compare(at, vec2f(half, -half));
     return 0.25 * (upper + compare(at, vec2f(-half, half)) + compare(at, vec2f(half, half)));
+}
+
+// The same four, each at one of a pixel's samples. `sides` are the pixel's, in uv and depth.
+fn pcf_over(at: Receiver, sides: mat2x3f) -> f32 {
+    let half = frame.shadow_texel * 0.5;
+    let first = sides * vec2f(0.125, 0.375) + vec3f(half, half, 0.0);
+    let second = sides * vec2f(0.375, -0.125) + vec3f(half, -half, 0.0);
+    return 0.25 * (compare_at(at, first) + compare_at(at, -first) + compare_at(at, second) + compare_at(at, -second));
+}
+
+fn compare_at(at: Receiver, offset: vec3f) -> f32 {
+    return textureSampleCompareLevel(shadow_maps, shadow_sampler, at.uv + offset.xy, at.layers, at.depth + offset.z);
 }
 
 #if SOFT_SHADOWS || SUN_DISCS

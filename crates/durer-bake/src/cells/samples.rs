@@ -17,6 +17,9 @@ pub const POINTS: usize = 8;
 /// How much a side that cameras leave out counts in the fit. It is there for the light that it reflects.
 const CULLED_WEIGHT: f32 = 0.02;
 
+/// How open a point in a narrow gap counts as. More would draw the gap's darkness over the surface beside it.
+const GAP_WEIGHT: f32 = 0.03;
+
 #[derive(Clone, Copy)]
 pub struct Sample {
     /// In the world, and clear of the surface.
@@ -73,8 +76,8 @@ pub fn sample(
             let position = grid.in_world(key, in_cell) + normal * grid.clearance();
             let survey = Survey::new(rays, (position, normal), 4, hash(seed, index));
             let is_drawn = model.drawn_sides()[side];
-            let open = survey.share_beyond((grid.free_path / 64.0).min(size));
-            if open == 0.0 || survey.is_buried(if is_drawn { grid.free_path } else { f32::MAX }) {
+            let open = survey.share_beyond((grid.free_path / 64.0).min(size)).max(GAP_WEIGHT);
+            if survey.is_buried(if is_drawn { grid.free_path } else { f32::MAX }) {
                 continue;
             }
             let to_edge = ((0.5 * facing.signum() - in_cell) / facing).abs().min_element();

@@ -32,12 +32,11 @@ impl Survey {
     }
 
     /// The share that meet a surface from within a solid. Backs that are far away, and more so those that are
-    /// drawn, may be the walls of a room that was modelled inside out.
+    /// drawn, may be the walls of a room that was modelled inside out. In its corners only the first ray shows that.
     pub fn share_inside(&self, free_path: f32) -> f32 {
         let reach = |sight: &Sight| free_path * if sight.is_culled { 1.0 } else { 0.4 };
-        self.mean(|sight| {
-            f32::from(sight.is_some_and(|sight| sight.is_back && sight.distance < reach(&sight)))
-        })
+        let is_inside = |sight: Option<Sight>| sight.is_some_and(|it| it.is_back && it.distance < reach(&it));
+        if is_inside(self.0[0]) { self.mean(|sight| f32::from(is_inside(sight))) } else { 0.0 }
     }
 
     pub fn is_buried(&self, free_path: f32) -> bool {

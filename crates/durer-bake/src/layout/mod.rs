@@ -58,7 +58,7 @@ impl Layout {
                 let scored = own.map(|(surfel, it)| {
                     (surfel, it.normal.dot(way) + f32::from(usize::from(it.side) == side))
                 });
-                let best = scored.filter(|(_, score)| *score > -0.3).max_by(|a, b| a.1.total_cmp(&b.1));
+                let best = scored.filter(|(_, score)| *score > 0.3).max_by(|a, b| a.1.total_cmp(&b.1));
                 facing[index.first_region(number) + region][side] =
                     best.map_or(NONE, |(surfel, _)| surfel as u32);
             }

@@ -58,25 +58,21 @@ fn pack_cuts(cuts: &Cuts, side: Side, first: u32, texels: &mut Vec<UVec4>) -> Op
     };
     match sides.map(|side| pack_cuts(cuts, side, first, texels)) {
         [Some(below), Some(above)] if below != above => {
-            let middle = sides.into_iter().find_map(|side| mid_wall(cuts, plane, side));
-            texels.push(middle.unwrap_or(plane).to_texel([below, above]));
+            texels.push(mid_wall(cuts, plane, sides[0]).unwrap_or(plane).to_texel([below, above]));
             Some(Entry::new(Entry::PLANE, 0, texels.len() as u32 - 1))
         }
         [below, above] => below.or(above),
     }
 }
 
-/// If `side` starts with the other face of a thick wall, the plane midway. A pixel that is rounded into the wall then
-/// stays on its own side.
-fn mid_wall(cuts: &Cuts, plane: Plane, side: Side) -> Option<Plane> {
-    let Side::Cut(index) = side else { return None };
-    let ((other, sides), normal) = (cuts.planes[usize::from(index)], plane.equation.truncate());
-    let between = sides[usize::from(other.equation.dot((normal * -plane.equation.w).extend(1.0)) > 0.0)];
-    let cosine = normal.dot(other.equation.truncate());
-    (cosine.abs() > 0.95 && is_solid(cuts, between)).then(|| {
-        let sum = plane.equation + other.equation * cosine.signum();
-        Plane { equation: sum / sum.truncate().length(), ..plane }
-    })
+/// If what lies `behind` a face starts with the other face of a thick wall, the plane midway. A pixel that is rounded
+/// into the wall then stays on its own side.
+fn mid_wall(cuts: &Cuts, plane: Plane, behind: Side) -> Option<Plane> {
+    let Side::Cut(index) = behind else { return None };
+    let (other, [between, _]) = cuts.planes[usize::from(index)];
+    let difference = plane.equation - other.equation;
+    let length = difference.truncate().length();
+    (length > 1.97 && is_solid(cuts, between)).then(|| Plane { equation: difference / length, ..plane })
 }
 
 fn is_solid(cuts: &Cuts, side: Side) -> bool {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use durer_trace::internal::{Landing, StillRays};
+use durer_trace::internal::{Landing, StillRays, hash};
 use glam::{Vec3, Vec3A, Vec4Swizzles};
 
 use super::moments::Moments;
@@ -22,15 +22,11 @@ impl Senders {
         )
     }
 
-    /// The place in the list that a path reads.
+    /// The place in the list that a path from a surfel reads. A surface too small to have a surfel of its own counts
+    /// as lit like that one, which neither loses light nor lets any through a wall.
     #[inline(always)]
-    pub fn place(layout: &Layout, landing: &Landing) -> Option<usize> {
-        Some(2 * layout.locate_landing(landing).2? + usize::from(landing.is_for_lamps))
-    }
-
-    #[inline(always)]
-    pub fn radiance(&self, layout: &Layout, landing: &Landing) -> Vec3 {
-        Self::place(layout, landing).map_or(Vec3::ZERO, |place| landing.weight * Vec3::from(self.0[place]))
+    pub fn place(layout: &Layout, from: usize, landing: &Landing) -> usize {
+        2 * layout.locate_landing(landing).2.unwrap_or(from) + usize::from(landing.is_for_lamps)
     }
 }
 
@@ -56,19 +52,21 @@ pub fn cast(
     finite(sum)
 }
 
-/// The means over some of a sequence's rays.
+/// The means over some of the rays of one of a surfel's sequences.
 pub fn gather(
     rays: &mut StillRays,
     layout: &Layout,
     senders: &Senders,
-    points: &[Point],
-    seed: u32,
+    number: usize,
+    sequence: u32,
     indices: Range<u32>,
 ) -> Moments {
-    let (mut bounced, count) = (Moments::default(), indices.len() as f32);
-    let land =
-        |direction, landing| bounced = bounced + Moments::of(direction, senders.radiance(layout, &landing));
-    let glow = cast(rays, points, seed, indices, land);
+    let ((cell, surfel, seed), count) = (layout.index.surfel(number), indices.len() as f32);
+    let mut bounced = Moments::default();
+    let glow = cast(rays, cell.points(surfel), hash(seed, sequence), indices, |direction, landing| {
+        let sent = Vec3::from(senders.0[Senders::place(layout, number, &landing)]);
+        bounced = bounced + Moments::of(direction, landing.weight * sent);
+    });
     (glow + finite(bounced)) * count.recip()
 }
 

@@ -27,7 +27,7 @@ pub fn lamp_light(context: Context, layout: &Layout) -> Option<Vec<Vec3>> {
         let (points, size) = (cell.points(surfel), layout.grid.size(cell.key));
         let strength = |lamp| {
             let (lux, towards, _) = scene.unshadowed(lamp, points[points.len() / 2].position);
-            lux.max_element() * (towards.dot(surfel.normal) + 0.3).max(0.0)
+            lux.max_element() * (towards.dot(surfel.normal.extend(1.0)) + 0.3).max(0.0)
         };
         let total: f32 = if lamps > FEW_LAMPS { (0..lamps).map(strength).sum() } else { 0.0 };
         let of_lamp = |lamp: usize| {

@@ -46,7 +46,7 @@ impl Links {
                         .to_array()
                         .map(|part| ((part.sqrt() * WEIGHT_STEPS + 0.5) as u32).min(1023));
                     let weight = steps[0] | steps[1] << 10 | steps[2] << 20;
-                    chunk.links.extend(Senders::place(layout, &landing).map(|place| [place as u32, weight]));
+                    chunk.links.push([Senders::place(layout, number, &landing) as u32, weight]);
                 });
                 chunk.surfels.push((chunk.links.len() as u32, glow.mean() / count as f32));
             }

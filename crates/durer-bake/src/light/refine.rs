@@ -1,7 +1,6 @@
 //! The final gather, in two passes. The first measures each surfel's noise, and improves the light that it sends. The
 //! second spends rays where the noise is.
 
-use durer_trace::internal::hash;
 use glam::{Vec3, Vec4};
 
 use super::{
@@ -95,10 +94,8 @@ impl Refinement {
         let spent = queue.iter().rev().scan(0, |sum, (_, rays)| Some(std::mem::replace(sum, *sum + rays)));
         let batch = queue.split_off(queue.len() - spent.take_while(|&sum| sum < STEP_RAYS).count());
         let found = context.map(batch.len(), |rays, index| {
-            let ((cell, surfel, seed), count) =
-                (layout.index.surfel(batch[index].0 as usize), batch[index].1);
-            let mut gather =
-                |pass, indices| gather(rays, layout, senders, cell.points(surfel), hash(seed, pass), indices);
+            let (number, count) = batch[index];
+            let mut gather = |pass, indices| gather(rays, layout, senders, number as usize, pass, indices);
             if !*is_first {
                 return (gather(2, 0..count), 0.0);
             }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use durer_scene::{Bounds, internal::ProbeTree};
 use glam::{UVec4, Vec3};
 
-pub use self::render::Lit;
+pub use self::{place::ByHand, render::Lit};
 use self::{place::Site, render::Signature};
 use crate::{context::Context, layout::Layout};
 
@@ -41,7 +41,7 @@ enum State {
 
 impl Reflections {
     /// Places them anew, with those that a program has placed `by_hand`. `None` is for no reflections.
-    pub fn place(&mut self, context: Context, layout: &Layout, by_hand: Option<&[Vec3]>) {
+    pub fn place(&mut self, context: Context, layout: &Layout, by_hand: Option<&[ByHand]>) {
         let sites = by_hand.map_or_else(Vec::new, |by_hand| place::sites(context, layout, by_hand));
         (self.tree, self.texels) = (Arc::new(layout.tree_with(&place::assign(layout, &sites))), None);
         let mut old = std::mem::take(&mut self.probes);

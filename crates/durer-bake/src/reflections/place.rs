@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use foldhash::HashMap;
 use glam::Vec3;
 use hecs::Entity;
 
@@ -19,77 +20,93 @@ const SKY_SHARES: [f32; 2] = [0.2, 0.45];
 /// A surface that sees this much of the sky reflects it in full.
 const FULL_SKY: f32 = 0.3;
 
+#[derive(Clone, Copy, PartialEq)]
+pub struct ByHand {
+    pub position: Vec3,
+    pub range: Option<f32>,
+}
+
 #[derive(Clone, PartialEq)]
 pub struct Site {
     pub position: Vec3,
     /// The model that it lies within and serves alone.
     pub model: Option<Entity>,
+    /// Within this it comes before the others.
+    pub range: f32,
     /// Of its map, in texels.
     pub side: u32,
 }
 
 /// Those placed by hand, one for each compact shiny model, and one in the middle of each room.
-pub fn sites(context: Context, layout: &Layout, by_hand: &[Vec3]) -> Vec<Site> {
-    let (grid, rays) = (&layout.grid, context.rays());
+pub fn sites(context: Context, layout: &Layout, by_hand: &[ByHand]) -> Vec<Site> {
+    // Maps get smaller where there are many.
     let side = |count: usize, few: usize, full: f32| {
         let halvings = (0..2).take_while(|halving| count > few << (2 * halving)).count();
         (((full * context.quality) as u32).next_power_of_two() >> halvings).clamp(16, 256)
     };
-    let by_hand = &by_hand[..by_hand.len().min(MAX_BY_HAND)];
-    let mut sites = Vec::from_iter(by_hand.iter().map(|&position| Site {
+    let (free_path, by_hand) = (layout.grid.free_path, &by_hand[..by_hand.len().min(MAX_BY_HAND)]);
+    let mut sites = Vec::from_iter(by_hand.iter().map(|&ByHand { position, range }| Site {
         position,
         model: None,
+        range: range.unwrap_or(0.5 * free_path),
         side: side(by_hand.len(), 8, 256.0),
     }));
 
     let mut models = Vec::from_iter(context.scene.models().into_iter().filter(|model| {
-        let size = model.bounds().size();
-        let is_served = by_hand.iter().any(|at| at.distance(model.bounds().center()) < size.max_element());
+        let (size, center) = (model.size(), model.bounds().center());
         // A flat one is a mirror, and a large one may be the room itself.
         let is_compact = size.min_element() > 0.3 * size.max_element() && model.triangle_count() > 12;
+        let is_served = sites.iter().any(|site| site.position.distance(center) < site.range);
         model.is_shiny()
             && is_compact
             && !is_served
-            && (0.06..0.8).contains(&(size.max_element() / grid.free_path))
+            && (0.06..0.8).contains(&(size.max_element() / free_path))
     }));
-    models.sort_by(|a, b| b.bounds().size().length().total_cmp(&a.bounds().size().length()));
+    models.sort_by(|a, b| b.size().length().total_cmp(&a.size().length()));
     models.truncate(MAX_FOR_MODELS);
-    let side_for_models = side(models.len(), 4, 256.0);
-    sites.extend(models.iter().map(|it| Site {
-        position: it.bounds().center(),
-        model: Some(it.entity()),
-        side: side_for_models,
+    sites.extend(models.iter().map(|model| Site {
+        position: model.bounds().center(),
+        model: Some(model.entity()),
+        range: 0.0,
+        side: side(models.len(), 4, 256.0),
     }));
 
-    let is_indoors = |cell: &&std::sync::Arc<crate::cells::Cell>| {
-        cell.room[0] > grid.free_path / 10.0 && cell.surfels[0].sky < SKY_SHARES[0]
-    };
-    let mut air = Vec::from_iter(layout.index.cells.iter().filter(is_indoors));
-    air.sort_by(|a, b| b.room[0].total_cmp(&a.room[0]));
-    let mut rooms = Vec::from_iter(by_hand.iter().map(|&position| (position, grid.free_path)));
-    for cell in air {
-        let (position, reach) = (grid.in_world(cell.key, Vec3::ZERO), cell.room[1]);
-        let serves = |&(other, theirs): &(Vec3, f32)| {
-            other.distance(position) < 2.0 * reach.max(theirs) && rays.sees(position, other)
-        };
-        // A nook is left to the room that it opens on.
-        let is_nook =
-            |&(other, theirs): &(Vec3, f32)| other.distance(position) < 2.0 * theirs && reach < 0.5 * theirs;
-        if rooms.len() + models.len() < usize::from(OPEN_AIR)
-            && !rooms.iter().any(|room| is_nook(room) || serves(room))
-        {
-            rooms.push((position, reach));
-        }
-    }
-    let side = side(rooms.len(), 40, 128.0);
-    sites.extend(rooms[by_hand.len()..].iter().map(|&(position, _)| Site { position, model: None, side }));
+    let rooms = rooms(context, layout, by_hand, usize::from(OPEN_AIR) - sites.len());
+    sites.extend(rooms.iter().map(|&position| Site {
+        position,
+        model: None,
+        range: 0.0,
+        side: side(rooms.len(), 40, 128.0),
+    }));
     sites
 }
 
+/// The air that is furthest from any surface, unless an earlier choice nearby can see it.
+fn rooms(context: Context, layout: &Layout, by_hand: &[ByHand], most: usize) -> Vec<Vec3> {
+    let (grid, rays) = (&layout.grid, context.rays());
+    let indoors = layout
+        .index
+        .cells
+        .iter()
+        .filter(|it| it.room[0] > 0.1 * grid.free_path && it.surfels[0].sky < SKY_SHARES[0]);
+    let mut air = Vec::from_iter(indoors);
+    air.sort_by(|a, b| b.room[0].total_cmp(&a.room[0]));
+    let mut rooms = Vec::from_iter(by_hand.iter().map(|probe| (probe.position, 0.0)));
+    for cell in air {
+        let (position, reach) = (grid.in_world(cell.key, Vec3::ZERO), cell.room[1]);
+        // A nook is left to the room that it opens on.
+        let serves = |&(other, theirs): &(Vec3, f32)| {
+            other.distance(position) < 2.0 * reach.max(theirs)
+                && (reach < 0.5 * theirs || rays.sees(position, other))
+        };
+        if rooms.len() < by_hand.len() + most && !rooms.iter().any(serves) {
+            rooms.push((position, reach));
+        }
+    }
+    rooms[by_hand.len()..].iter().map(|(position, _)| *position).collect()
+}
+
 /// For each of the layout's probes, a site's number or how open it is.
-///
-/// A place takes the site that is the fewest regions away. That never crosses a wall, and as cells are small in
-/// doorways, the borders tend to fall there.
 pub fn assign(layout: &Layout, sites: &[Site]) -> Vec<u8> {
     let (index, probes) = (&layout.index, &layout.probes);
     let mut sky = vec![[0.0; 2]; probes.count];
@@ -99,49 +116,54 @@ pub fn assign(layout: &Layout, sites: &[Site]) -> Vec<u8> {
             (*sum, *total) = (*sum + surfel.sky * surfel.weight, *total + surfel.weight);
         }
     }
-    let mut assigned = Vec::from_iter(
-        sky.iter().map(|[sum, total]| OPEN_AIR + (15.0 * (sum / total / FULL_SKY).min(1.0)).round() as u8),
-    );
-    if sites.is_empty() {
-        return assigned;
-    }
-
-    let mut steps = Vec::from_iter(
-        layout
-            .openings
-            .iter()
-            .map(|it| it.ends(index).map(|end| end as u32))
-            .flat_map(|[a, b]| [[a, b], [b, a]]),
-    );
-    steps.sort_unstable();
-    let in_rooms = (0..).zip(sites).filter(|(_, site)| site.model.is_none());
-    let outdoors = index.all_surfels().filter(|(_, surfel)| surfel.is_air() && surfel.sky > SKY_SHARES[1]);
-    let starts = in_rooms.map(|(number, site)| (layout.locate(site.position, Vec3::ZERO).0, number));
-    let (mut queue, mut is_reached) = (
-        VecDeque::from_iter(starts.chain(outdoors.map(|(region, _)| (region, OPEN_AIR)))),
-        vec![false; index.regions()],
-    );
-    while let Some((region, site)) = queue.pop_front() {
-        if !std::mem::replace(&mut is_reached[region], true) {
-            probes.corners[region]
-                .iter()
-                .filter(|_| site < OPEN_AIR)
-                .for_each(|&probe| assigned[probe as usize] = site);
-            let own = steps[steps.partition_point(|step| (step[0] as usize) < region)..]
-                .iter()
-                .take_while(|step| step[0] as usize == region);
-            queue.extend(
-                own.filter(|step| !is_reached[step[1] as usize]).map(|step| (step[1] as usize, site)),
-            );
-        }
-    }
-    let models = foldhash::HashMap::from_iter(
-        (0..).zip(sites).filter_map(|(number, site)| Some((site.model?, number))),
-    );
-    for (region, &site) in
-        index.all_surfels().filter_map(|(region, surfel)| Some((region, models.get(&surfel.entity?)?)))
+    let openness =
+        |[sum, total]: &[f32; 2]| OPEN_AIR + (15.0 * (sum / total / FULL_SKY).min(1.0)).round() as u8;
+    let mut assigned = Vec::from_iter(sky.iter().map(openness));
+    let models =
+        HashMap::from_iter((0..).zip(sites).filter_map(|(number, site)| Some((site.model?, number))));
+    let on_models =
+        index.all_surfels().filter_map(|(region, surfel)| Some((region, *models.get(&surfel.entity?)?)));
+    for (region, site) in
+        flood(layout, sites).into_iter().rev().chain(on_models).filter(|(_, site)| *site < OPEN_AIR)
     {
         probes.corners[region].iter().for_each(|&probe| assigned[probe as usize] = site);
     }
     assigned
+}
+
+/// Regions, each with the site that is the fewest openings away, the nearest first. That never crosses a wall, and as
+/// cells are small in doorways, the borders tend to fall there.
+fn flood(layout: &Layout, sites: &[Site]) -> Vec<(usize, u8)> {
+    let (index, grid) = (&layout.index, &layout.grid);
+    let ends = layout.openings.iter().filter(|_| !sites.is_empty()).map(|opening| {
+        let ([a, b], [near, far]) = (opening.ends(index).map(|end| end as u32), opening.cells);
+        [[a, b, far], [b, a, near]]
+    });
+    let mut steps = Vec::from_iter(ends.flatten());
+    steps.sort_unstable();
+    let starts = (0..).zip(sites).filter(|(_, site)| site.model.is_none());
+    let starts = starts.map(|(number, site)| (layout.locate(site.position, Vec3::ZERO).0, number));
+    let outdoors = index.all_surfels().filter(|(_, surfel)| surfel.is_air() && surfel.sky > SKY_SHARES[1]);
+    let mut queue = VecDeque::from_iter(starts.clone().chain(outdoors.map(|(region, _)| (region, OPEN_AIR))));
+    let mut in_range = VecDeque::from_iter(starts.filter(|&(_, site)| sites[usize::from(site)].range > 0.0));
+
+    let (mut is_reached, mut reached) = (vec![false; index.regions()], Vec::new());
+    while let Some((region, site)) = in_range.pop_front().or_else(|| queue.pop_front()) {
+        if std::mem::replace(&mut is_reached[region], true) {
+            continue;
+        }
+        reached.push((region, site));
+        let own = steps[steps.partition_point(|step| (step[0] as usize) < region)..].iter();
+        for &[_, next, cell] in
+            own.take_while(|step| step[0] as usize == region).filter(|step| !is_reached[step[1] as usize])
+        {
+            let is_in_range =
+                sites.get(usize::from(site)).filter(|site| site.range > 0.0).is_some_and(|site| {
+                    let key = index.cells[cell as usize].key;
+                    grid.in_world(key, Vec3::ZERO).distance(site.position) < site.range + 0.5 * grid.size(key)
+                });
+            if is_in_range { &mut in_range } else { &mut queue }.push_back((next as usize, site));
+        }
+    }
+    reached
 }

@@ -96,11 +96,7 @@ pub fn render(context: Context, lit: Lit, site: &Site, is_draft: bool) -> Option
             .flat_map(|x| [-0.7, 0.0, 0.7].map(|y| Vec2::new(x, y)))
             .map(|jitter| {
                 let direction = map::direction(PLANES, texel, jitter);
-                let origin = start(rays, site, direction);
-                let sight = rays.sight(origin, direction);
-                let plane =
-                    sight.map(|it| it.face / it.face.dot(origin - site.position + direction * it.distance));
-                plane
+                plane(rays, site, direction, lit.layout.grid.clearance())
                     .filter(|plane| plane.is_finite())
                     .map_or((0.0, Vec3::ZERO), |plane| (plane.dot(direction), plane))
             });

@@ -46,7 +46,11 @@ enum Source {
 /// Has a reflection probe baked at the entity's origin, which the surfaces around it use in place of an automatic one.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
-pub struct ReflectionProbe {}
+pub struct ReflectionProbe {
+    /// In metres. Within this it comes before all others, as far as no wall is in the way. `None` is about half the
+    /// width of the scene's rooms.
+    pub range: Option<f32>,
+}
 
 /// Computes a world's light. The renderer knows it by this trait alone, so that a build needs no tracer.
 pub trait Baker: Send + Sync {

@@ -4,7 +4,7 @@ use std::{
 };
 
 use durer_scene::{Bounds, Cull, Layers, Map, Shading, internal::Lights};
-use glam::{Affine3A, Vec3};
+use glam::{Affine3A, Vec3, Vec4};
 use hecs::Entity;
 
 use crate::{
@@ -90,12 +90,13 @@ impl StillScene {
         self.lamps.len()
     }
 
-    /// A lamp's illuminance at a point if nothing is in its way, its direction, and its distance.
+    /// A lamp's illuminance at a point if nothing is in its way, its direction with the sine of its angular
+    /// radius in w, and its distance.
     /// For a rectangle or a disc they are estimates.
     #[inline]
-    pub fn unshadowed(&self, lamp: usize, point: Vec3) -> (Vec3, Vec3, f32) {
+    pub fn unshadowed(&self, lamp: usize, point: Vec3) -> (Vec3, Vec4, f32) {
         let incident = self.lamps[lamp].incident(point);
-        (incident.lux, incident.towards, incident.distance)
+        (incident.lux, incident.towards.extend(incident.sine), incident.distance)
     }
 }
 
