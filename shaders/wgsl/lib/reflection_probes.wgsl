@@ -3,7 +3,7 @@
 #include probes
 
 // Surfaces between these roughnesses go over to the diffuse probes, which know more of what stands close by.
-const BLURRED = vec2f(0.6, 0.8);
+const BLURRED = vec2f(0.55, 0.75);
 
 // The side of the map of planes.
 const PLANES = 24u;
@@ -34,7 +34,7 @@ fn most(shares: vec4f) -> f32 {
 fn probe_reflection(start: u32, position: vec3f, direction: vec3f, alpha: f32) -> vec4f {
     let header = baked_texel(start);
     let first = start + (header.w >> 4u);
-    let side = 1u << max(header.w & 15u, 3u);
+    let side = 1u << max(header.w & 15u, 4u);
     let origin = position - (bitcast<vec3f>(header.xyz) - view_uniform.origin);
 
     // Parallax: the ray is cut with the plane that the probe sees where the last cut was.
@@ -42,7 +42,9 @@ fn probe_reflection(start: u32, position: vec3f, direction: vec3f, alpha: f32) -
     seen = meet_plane(first, origin, direction, seen);
     seen = meet_plane(first, origin, direction, seen);
 
-    let level = clamp(log2(max(alpha * seen.w * f32(side) * 0.5, 1e-3) + 0.4), 0.0, f32(firstLeadingBit(side)) - 2.001);
+    // A level's alpha is 4 over its side, but the first is sharp.
+    let blur = alpha * seen.w * f32(side) * 0.25;
+    let level = min(select(log2(max(blur, 2.0)), 0.5 * blur, blur < 2.0), f32(firstLeadingBit(side)) - 3.001);
     let at = octahedral(seen.xyz);
     let finer = u32(level);
     let radiance = mix(map_level(first, side, finer, at), map_level(first, side, finer + 1u, at), fract(level));

@@ -9,8 +9,8 @@ use super::{
     triangles::Triangles,
 };
 
-const MAX_DEPTH: usize = 8;
-const MAX_PLANES: usize = 20;
+const MAX_DEPTH: usize = 10;
+const MAX_PLANES: usize = 96;
 
 /// A flat surface is a wall if it is at least this large, in the cell's faces, wherever the rest of it lies.
 const FLAT_AREA: f32 = 0.5;
@@ -48,7 +48,7 @@ impl Cuts {
         tolerance: f32,
     ) -> (Self, Vec<Vec<Piece>>) {
         let mut cutter = Cutter { triangles, size, tolerance, planes: Vec::new(), leaves: Vec::new() };
-        let root = cutter.cut(pieces, 0);
+        let root = cutter.cut(pieces, 0, MAX_PLANES);
         (Self { root, planes: cutter.planes }, cutter.leaves)
     }
 
@@ -96,9 +96,9 @@ struct Wall {
 }
 
 impl Cutter<'_> {
-    fn cut(&mut self, pieces: Vec<Piece>, depth: usize) -> Side {
-        let has_room =
-            depth < MAX_DEPTH && self.planes.len() < MAX_PLANES + MAX_DEPTH * usize::from(depth < 3);
+    /// Stops when there are `most` planes in all.
+    fn cut(&mut self, pieces: Vec<Piece>, depth: usize, most: usize) -> Side {
+        let has_room = depth < MAX_DEPTH && self.planes.len() < most;
         let Some(wall) = has_room.then(|| self.choose(&pieces)).flatten() else {
             self.leaves.push(pieces);
             return Side::Region(self.leaves.len() as u8 - 1);
@@ -122,7 +122,10 @@ impl Cutter<'_> {
             Plane { equation: wall.equation, thickness: ((1.2 * thickness / Plane::STEP) as u32).min(31) };
         let index = self.planes.len();
         self.planes.push((plane, [Side::Solid; 2]));
-        self.planes[index].1 = halves.map(|half| self.cut(half, depth + 1));
+        // What lies behind a wall may use up no more than half, or the room before it would go uncut.
+        let [below, above] = halves;
+        self.planes[index].1 =
+            [self.cut(below, depth + 1, (index + 1).midpoint(most)), self.cut(above, depth + 1, most)];
         Side::Cut(index as u8)
     }
 

@@ -6,12 +6,12 @@ use glam::{Vec2, Vec2Swizzles, Vec3, Vec3Swizzles};
 use crate::context::Context;
 
 /// The side of the last level.
-const LEAST_SIDE: usize = 4;
+const LEAST_SIDE: usize = 8;
 
 /// A level is filtered for an alpha of this over its side.
-const ALPHA_SIDES: f32 = 2.0;
+const ALPHA_SIDES: f32 = 4.0;
 
-const TAPS: usize = 48;
+const TAPS: usize = 96;
 
 pub struct Map {
     pub side: usize,
