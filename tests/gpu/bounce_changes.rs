@@ -103,6 +103,8 @@ fn a_capture_gives_the_same_bytes_whatever_the_threads_and_frames_before_it_and_
     bake(&mut second.stage.world, &settings);
     for house in [&mut first, &mut second] {
         house.stage.world.despawn(house.door).unwrap();
+        // The first frame reorders the lamps in the world, which is no change.
+        house.stage.light(vec3(1.0, 2.0, 1.0), Light::point(0.2));
         house.stage.add(
             Transform::from_xyz(0.0, 0.5, 0.0),
             Mesh::sphere(0.5),

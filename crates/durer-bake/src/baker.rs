@@ -2,7 +2,7 @@
 
 use std::{
     cell::LazyCell,
-    panic::{AssertUnwindSafe, catch_unwind},
+    panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
     sync::{Arc, Mutex, PoisonError},
     thread,
     time::{Duration, Instant},
@@ -46,8 +46,8 @@ impl WorldBaker {
         let worker = Arc::new(Worker::new(settings.thread_count(), settings.clamped_quality()));
         let running = worker.clone();
         let run = move || {
-            // After a panic, the last light stays and nobody waits for more.
-            _ = catch_unwind(AssertUnwindSafe(|| running.run()));
+            let panic = catch_unwind(AssertUnwindSafe(|| running.run())).err();
+            running.state().panic = panic;
             stop(&running);
         };
         if let Err(error) = thread::Builder::new().name("durer bake".into()).spawn(run) {
@@ -98,7 +98,8 @@ impl Watch {
             Some(last.as_ref().filter(|last| last.reflection_probes != reflection_probes)?.scene.clone())
         });
         (
-            scene.map(|scene| last.insert(Request { scene, reflection_probes }).clone()),
+            scene
+                .map(|scene| last.insert(Request { scene, reflection_probes, keeps_grid: !settles }).clone()),
             movers.are_settling(now),
         )
     }
@@ -135,6 +136,9 @@ impl Baker for WorldBaker {
                 .wait_timeout_while(state, time, is_pending)
                 .unwrap_or_else(PoisonError::into_inner)
                 .0;
+        }
+        if let Some(panic) = state.panic.take() {
+            resume_unwind(panic);
         }
         BakeStatus {
             is_pending: is_pending(&mut state) || is_settling,

@@ -20,6 +20,8 @@ pub struct Request {
     pub scene: Arc<StillScene>,
     /// The reflection probes that a program has placed. `None` is for no reflections.
     pub reflection_probes: Option<Vec<ByHand>>,
+    /// Whether the last grid may serve, though a fresh bake would lay another.
+    pub keeps_grid: bool,
 }
 
 /// Its methods return `None` once the workers are cancelled.
@@ -74,7 +76,7 @@ impl<'a> Solver<'a> {
         let changed = last.as_ref().map_or_else(Vec::new, |last| last.scene.differences(&request.scene));
         let is_rebuilt = last.is_none() || !changed.is_empty();
         if is_rebuilt {
-            self.cells = self.cells.updated(context, &changed)?;
+            self.cells = self.cells.updated(context, &changed, request.keeps_grid)?;
             report(0.5);
             let layout = match self.cells.grid.clone() {
                 Some(grid) => {
@@ -218,7 +220,7 @@ mod tests {
             source.update(world, Layers::ALL).into_iter().for_each(|(slot, _)| source.keep(slot, true));
             let (scene, before) =
                 (Arc::new(source.snapshot(world, None).unwrap()), solver.cells.leaves.clone());
-            solver.catch_up(Request { scene, reflection_probes: None }, |_| ()).unwrap();
+            solver.catch_up(Request { scene, reflection_probes: None, keeps_grid: false }, |_| ()).unwrap();
             let before = foldhash::HashSet::from_iter(before.iter().map(Arc::as_ptr));
             let made = solver.cells.leaves.iter().filter(|cell| !before.contains(&Arc::as_ptr(cell))).count();
             let shares = [

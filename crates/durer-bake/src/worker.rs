@@ -1,6 +1,7 @@
 //! The thread that bakes, and what it shares with the frame.
 
 use std::{
+    any::Any,
     sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError},
     time::{Duration, Instant},
 };
@@ -37,6 +38,8 @@ pub struct State {
     pub eye: Vec3,
     pub volume: Option<Arc<LightVolume>>,
     pub progress: f32,
+    /// What ended the thread, for the frame to pass on.
+    pub panic: Option<Box<dyn Any + Send>>,
 }
 
 impl State {

@@ -10,7 +10,10 @@ impl Warnings {
 
     pub fn add(&mut self, kind: &str, name: &str, message: impl std::fmt::Display) {
         let name = if name.is_empty() { String::new() } else { format!(" \"{name}\"") };
-        let warning = Warning::new(printable(format_args!("{kind}{name}: {message}")));
+        self.push(Warning::new(printable(format_args!("{kind}{name}: {message}"))));
+    }
+
+    pub fn push(&mut self, warning: Warning) {
         if self.0.len() < Self::KEPT && !self.0.contains(&warning) {
             log::warn!("{warning}");
             self.0.push(warning);

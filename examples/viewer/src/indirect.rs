@@ -60,26 +60,17 @@ enum Source {
 pub struct Indirect(Option<(Entity, Source)>);
 
 impl Indirect {
-    /// Brings the world in line with the flags, and keeps what is baked if it can. Returns a warning if it has opened
-    /// a file of another scene.
-    pub fn apply(&mut self, world: &mut World, flags: &IndirectFlags) -> Result<Option<String>> {
+    /// Brings the world in line with the flags, and keeps what is baked if it can.
+    pub fn apply(&mut self, world: &mut World, flags: &IndirectFlags) -> Result {
         // Finished light outlasts being switched off, so that the two pictures can be compared at once.
         let is_wanted = flags.is_on() || self.light(world).is_some_and(|light| light.progress() == 1.0);
         if let Some((entity, _)) = self.0.take_if(|(_, source)| !is_wanted || *source != flags.source()) {
             world.despawn(entity)?;
         }
-        let mut warning = None;
         if flags.is_on() && self.0.is_none() {
             let entity = match flags.source() {
-                Source::Baker { quality } => {
-                    place_lights(world)?;
-                    durer::bake(world, &BakeSettings::new(quality))
-                }
-                Source::File(path) => {
-                    let baked = BakedLight::open(&path)?;
-                    warning = baked.mismatch(world).map(|mismatch| format!("{}: {mismatch}", path.display()));
-                    world.spawn((IndirectLight::from(baked),))
-                }
+                Source::Baker { quality } => durer::bake(world, &BakeSettings::new(quality)),
+                Source::File(path) => world.spawn((IndirectLight::from(BakedLight::open(path)?),)),
             };
             self.0 = Some((entity, flags.source()));
         }
@@ -87,23 +78,12 @@ impl Indirect {
             let light = world.query_one_mut::<&mut IndirectLight>(entity)?;
             (light.diffuse, light.reflections) = (flags.indirect, flags.reflections);
         }
-        Ok(warning)
+        Ok(())
     }
 
     pub fn light(&self, world: &World) -> Option<IndirectLight> {
         Some(IndirectLight::clone(&*world.get::<&IndirectLight>(self.0.as_ref()?.0).ok()?))
     }
-}
-
-/// The first frame would do this, and so reorder the lights, which a baker takes for a change.
-fn place_lights(world: &mut World) -> Result {
-    let lights = Vec::from_iter(world.query_mut::<Entity>().with::<(&Light, &Transform)>());
-    lights.into_iter().try_for_each(|light| Ok(world.insert_one(light, world.world_transform(light)?)?))
-}
-
-/// Whether a warning is the renderer's own of a file of another scene. [`Indirect::apply`] gives one with the name.
-pub fn is_nameless_mismatch(warning: &str) -> bool {
-    warning.starts_with("baked light: it is of another scene")
 }
 
 /// Blocks until the stage's light is baked, if it has any. `progress` takes the share that is done.

@@ -71,7 +71,7 @@ impl Stage {
         self.warnings
             .extend(environments.filter_map(Environment::warning).map(|warning| warning.to_string()));
         self.set_look(flags)?;
-        self.warnings.extend(self.indirect.apply(&mut self.world, &flags.indirect)?);
+        self.indirect.apply(&mut self.world, &flags.indirect)?;
         if flags.indirect.indirect_view == Some(IndirectView::Probes) && !flags.indirect.is_on() {
             self.warnings.push("the scene has no probes to show; --indirect adds them".into());
         }

@@ -8,8 +8,6 @@ use std::{
 use durer::{Error, Result, printable};
 use serde::Serialize;
 
-use crate::indirect::is_nameless_mismatch;
-
 /// Writes lines to standard output. A reader that stops early, as `head` does, is no error.
 pub fn print(lines: impl IntoIterator<Item: Display>) -> Result {
     let mut out = io::stdout().lock();
@@ -56,7 +54,7 @@ impl log::Log for Logger {
     }
 
     fn log(&self, record: &log::Record) {
-        if self.enabled(record.metadata()) && !is_nameless_mismatch(&record.args().to_string()) {
+        if self.enabled(record.metadata()) {
             tell("warning", record.args());
         }
     }

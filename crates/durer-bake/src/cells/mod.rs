@@ -40,9 +40,9 @@ pub struct Cells {
 
 impl Cells {
     /// Those of a scene that differs from the last one in the `changed` boxes.
-    pub fn updated(&self, context: Context, changed: &[Bounds]) -> Option<Self> {
+    pub fn updated(&self, context: Context, changed: &[Bounds], keeps_grid: bool) -> Option<Self> {
         let mut triangles = Triangles::of(context.scene);
-        let Some(grid) = Grid::new(context, &triangles, self.grid.as_ref()) else {
+        let Some(grid) = Grid::new(context, &triangles, self.grid.as_ref().filter(|_| keeps_grid)) else {
             return Some(Self::default());
         };
         triangles.move_to(&grid.probes);

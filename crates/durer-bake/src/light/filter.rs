@@ -14,18 +14,35 @@ const EDGE: f32 = 10.0;
 const DENOISING_ROUNDS: usize = 8;
 
 pub struct Filter {
-    /// Neighbours, with the share of their difference that a round passes on.
-    pairs: Vec<([u32; 2], f32)>,
+    /// Neighbours, each with the share of their difference that a round gives it.
+    pairs: Vec<([u32; 2], [f32; 2])>,
 }
 
 impl Filter {
+    /// A round moves light by area, so that none is made or lost where small cells meet large ones.
     pub fn new(layout: &Layout) -> Self {
-        let (pairs, mut degrees) = (layout.neighbours(), vec![0u32; layout.index.surfels()]);
-        pairs.as_flattened().iter().for_each(|&surfel| degrees[surfel as usize] += 1);
+        let areas = Vec::from_iter((0..layout.index.surfels()).map(|number| {
+            let (cell, surfel, _) = layout.index.surfel(number);
+            (cell.key.size().powi(2) * surfel.weight).max(1e-12)
+        }));
+        let shares = |pair: [u32; 2]| {
+            let [a, b] = pair.map(|surfel| areas[surfel as usize]);
+            [a.min(b) / a, a.min(b) / b]
+        };
+        let (pairs, mut degrees) = (layout.neighbours(), vec![0.0; areas.len()]);
+        for (surfel, share) in pairs.iter().flat_map(|&pair| pair.into_iter().zip(shares(pair))) {
+            degrees[surfel as usize] += share;
+        }
         // Metropolis weights, with which no round can overshoot.
-        let weight =
-            |[a, b]: [u32; 2]| ((1 + degrees[a as usize].max(degrees[b as usize]).max(4)) as f32).recip();
-        Self { pairs: pairs.into_iter().map(|pair| (pair, weight(pair))).collect() }
+        let degree = |pair: [u32; 2]| {
+            1.0 + pair.map(|surfel| degrees[surfel as usize]).into_iter().fold(4.0, f32::max)
+        };
+        Self {
+            pairs: pairs
+                .into_iter()
+                .map(|pair| (pair, shares(pair).map(|share| share / degree(pair))))
+                .collect(),
+        }
     }
 
     pub fn blur<T>(&self, values: &mut [T], rounds: usize)
@@ -35,15 +52,15 @@ impl Filter {
         (0..rounds).for_each(|_| self.diffuse(values, |_, _| 1.0));
     }
 
-    fn diffuse<T>(&self, values: &mut [T], mut share: impl FnMut([usize; 2], f32) -> f32)
+    fn diffuse<T>(&self, values: &mut [T], mut share: impl FnMut([usize; 2], [f32; 2]) -> f32)
     where
         T: Copy + Add<Output = T> + Sub<Output = T> + Mul<f32, Output = T>,
     {
         let before = values.to_vec();
-        for &(pair, weight) in &self.pairs {
+        for &(pair, weights) in &self.pairs {
             let [a, b] = pair.map(|surfel| surfel as usize);
-            let flow = (before[b] - before[a]) * (weight * share([a, b], weight));
-            (values[a], values[b]) = (values[a] + flow, values[b] - flow);
+            let flow = (before[b] - before[a]) * share([a, b], weights);
+            (values[a], values[b]) = (values[a] + flow * weights[0], values[b] - flow * weights[1]);
         }
     }
 
@@ -52,14 +69,14 @@ impl Filter {
         for _ in 0..DENOISING_ROUNDS {
             let brightness = Vec::from_iter(values.iter().map(|value| value.mean().element_sum()));
             let mut mixed = vec![0.0; values.len()];
-            self.diffuse(values, |[a, b], weight| {
+            self.diffuse(values, |[a, b], weights| {
                 let variance = variances[a] + variances[b];
                 let step = 2.0 * (brightness[a] - brightness[b]) / (brightness[a] + brightness[b]);
                 let share = (variance / (2.0 * UNSEEN_NOISE.powi(2)) - 0.5).min(1.0)
                     * (-step * step / (EDGE * variance)).exp();
                 // No light or no noise gives NaN, and so 0.
                 let share = if share > 0.0 { share } else { 0.0 };
-                (mixed[a], mixed[b]) = (mixed[a] + share * weight, mixed[b] + share * weight);
+                (mixed[a], mixed[b]) = (mixed[a] + share * weights[0], mixed[b] + share * weights[1]);
                 share
             });
             variances.iter_mut().zip(mixed).for_each(|(variance, mixed)| *variance *= 1.0 - 0.6 * mixed);

@@ -1,7 +1,7 @@
 //! Octahedral maps, prefiltered for GGX. The outer texels lie on the edges, so that filtering needs no border.
 
 use durer_trace::internal::on_circle;
-use glam::{Vec2, Vec2Swizzles, Vec3, Vec3Swizzles};
+use glam::{Vec2, Vec2Swizzles, Vec3, Vec3A, Vec3Swizzles, Vec4};
 
 use crate::context::Context;
 
@@ -11,7 +11,9 @@ const LEAST_SIDE: usize = 8;
 /// A level is filtered for an alpha of this over its side.
 const ALPHA_SIDES: f32 = 4.0;
 
-const TAPS: usize = 96;
+/// Levels up to this side are filtered over every texel of that side, and finer ones by a number of taps.
+const WHOLE_SIDE: usize = 32;
+const TAPS: usize = 64;
 
 pub struct Map {
     pub side: usize,
@@ -28,7 +30,7 @@ pub fn direction(side: usize, texel: usize, jitter: Vec2) -> Vec3 {
 }
 
 impl Map {
-    fn at(&self, direction: Vec3) -> Vec3 {
+    pub fn at(&self, direction: Vec3) -> Vec3 {
         let flat = direction.xz() / direction.abs().element_sum();
         let flat = if direction.y < 0.0 { (1.0 - flat.yx().abs()) * flat.signum() } else { flat };
         let place = (flat * 0.5 + 0.5) * (self.side - 1) as f32;
@@ -48,21 +50,44 @@ impl Map {
         Self { side, texels: (0..side * side).map(|texel| taps(texel).sum::<Vec3>() / 16.0).collect() }
     }
 
+    /// Each one's direction, and its light and 1 times its solid angle, in some unit.
+    fn weighted_texels(&self) -> Vec<(Vec3A, Vec4)> {
+        let share = |place: usize| if place == 0 || place + 1 == self.side { 0.5 } else { 1.0 };
+        let weighted = self.texels.iter().enumerate().map(|(texel, light)| {
+            let towards = direction(self.side, texel, Vec2::ZERO);
+            let solid_angle =
+                towards.abs().element_sum().powi(3) * share(texel % self.side) * share(texel / self.side);
+            (towards.into(), light.extend(1.0) * solid_angle)
+        });
+        weighted.collect()
+    }
+
     /// The words of every level, from this one down.
     pub fn levels(self, context: Context) -> Option<Vec<u32>> {
         let mut words = Vec::from_iter(self.texels.iter().copied().map(color_word));
         let pyramid = Vec::from_iter(std::iter::successors(Some(self), |map| {
             (map.side > LEAST_SIDE).then(|| map.halved())
         }));
-        for Self { side, .. } in &pyramid[1..] {
-            let taps = ggx_taps(ALPHA_SIDES / *side as f32, &pyramid);
-            let total: f32 = taps.iter().map(|(tap, _)| tap.z).sum();
+        let whole = pyramid.iter().find(|map| map.side <= WHOLE_SIDE)?.weighted_texels();
+        for &Self { side, .. } in &pyramid[1..] {
+            let alpha = ALPHA_SIDES / side as f32;
+            let taps = ggx_taps(alpha, &pyramid);
             words.extend(context.map(side * side, |_, texel| {
-                let normal = direction(*side, texel, Vec2::ZERO);
+                let normal = direction(side, texel, Vec2::ZERO);
                 let (right, up) = normal.any_orthonormal_pair();
-                let light =
-                    taps.iter().map(|(tap, map)| map.at(right * tap.x + up * tap.y + normal * tap.z) * tap.z);
-                color_word(light.sum::<Vec3>() / total)
+                let tap = |(tap, map): &(Vec3, &Self)| {
+                    map.at(right * tap.x + up * tap.y + normal * tap.z).extend(1.0) * tap.z
+                };
+                let of_texel = |&(towards, light): &(Vec3A, Vec4)| {
+                    let cosine = towards.dot(normal.into()).max(0.0);
+                    light * (cosine / (0.5 * (1.0 + cosine) * (alpha * alpha - 1.0) + 1.0).powi(2))
+                };
+                let sum: Vec4 = if side <= WHOLE_SIDE {
+                    whole.iter().map(of_texel).sum()
+                } else {
+                    taps.iter().map(tap).sum()
+                };
+                color_word(sum.truncate() / sum.w)
             })?);
         }
         Some(words)

@@ -35,9 +35,9 @@ impl Lit<'_> {
         direction: Vec3,
         sharp_lamps: Option<usize>,
     ) -> Vec3 {
-        let origin = start(rays, site, direction);
+        rays.skipped = site.model;
         let mut landings = arrayvec::ArrayVec::<Landing, 8>::new();
-        let mut radiance = rays.follow(origin, direction, |landing| _ = landings.try_push(landing));
+        let mut radiance = rays.follow(site.position, direction, |landing| _ = landings.try_push(landing));
         for landing in landings.iter().filter(|landing| !landing.is_for_lamps) {
             let (region, in_cell, surfel) = self.layout.locate_landing(landing);
             let point = landing.position + landing.face * self.layout.grid.clearance();
@@ -55,19 +55,16 @@ impl Lit<'_> {
     }
 }
 
-fn start(rays: &mut StillRays, site: &Site, direction: Vec3) -> Vec3 {
-    site.model.map_or(site.position, |model| rays.beyond(model, site.position, direction))
-}
-
 /// What a site sees along a direction, as the vector whose product with its points is 1. In a mirror it is the image.
 fn plane(rays: &mut StillRays, site: &Site, direction: Vec3, clearance: f32) -> Option<Vec3> {
-    let origin = start(rays, site, direction);
+    rays.skipped = site.model;
+    let origin = site.position;
     let Sight { mut distance, mut face, is_mirror, .. } = rays.sight(origin, direction)?;
     if is_mirror {
         let image = rays.sight(origin + direction * distance + face * clearance, direction.reflect(face))?;
         (distance, face) = (distance + image.distance, image.face.reflect(face));
     }
-    Some(face / face.dot(origin - site.position + direction * distance))
+    Some(face / face.dot(direction * distance))
 }
 
 /// The planes that it sees, and then its light at each roughness.
@@ -77,9 +74,9 @@ pub fn render(context: Context, lit: Lit, site: &Site, is_draft: bool) -> Option
     let texels = context.map(side * side, |rays, texel| {
         let middle = map::direction(side, texel, Vec2::ZERO);
         rays.start(hash(1, texel as u32), 0);
-        let origin = start(rays, site, middle);
+        rays.skipped = site.model;
         // A glossy mirror finds small lights only by chance.
-        let samples = match rays.sight(origin, middle) {
+        let samples = match rays.sight(site.position, middle) {
             _ if is_draft => return lit.radiance(rays, site, middle, sharp_lamps),
             Some(sight) if sight.is_mirror => 32,
             _ => 4,
@@ -90,25 +87,39 @@ pub fn render(context: Context, lit: Lit, site: &Site, is_draft: bool) -> Option
         });
         light.sum::<Vec3>() / samples as f32
     })?;
-    let mut packed = context.map(PLANES * PLANES, |rays, texel| {
-        let planes = [-0.7, 0.0, 0.7]
-            .into_iter()
-            .flat_map(|x| [-0.7, 0.0, 0.7].map(|y| Vec2::new(x, y)))
-            .map(|jitter| {
-                let direction = map::direction(PLANES, texel, jitter);
-                plane(rays, site, direction, lit.layout.grid.clearance())
-                    .filter(|plane| plane.is_finite())
-                    .map_or((0.0, Vec3::ZERO), |plane| (plane.dot(direction), plane))
-            });
-        // The median by distance, which leaves out what is thin.
-        let mut planes = Vec::from_iter(planes);
-        planes.sort_by(|a, b| a.0.total_cmp(&b.0));
-        UVec4::from(planes[4].1.extend(0.0).to_array().map(f32::to_bits))
-    })?;
+    let mut packed = planes(context, site, lit.layout.grid.clearance())?;
     packed.extend(
         Map { side, texels }.levels(context)?.as_chunks().0.iter().map(|&four| UVec4::from_array(four)),
     );
     Some(packed)
+}
+
+/// Each texel's is the median by distance of those around it, which leaves out what is small. A room's probe is far
+/// from most that it serves, so it keeps only the walls, or its reflections would wave.
+fn planes(context: Context, site: &Site, clearance: f32) -> Option<Vec<UVec4>> {
+    let step = if site.model.is_some() || site.range > 0.0 { 0.3 } else { 1.2 };
+    let around = |steps: i8| {
+        (-steps..=steps)
+            .flat_map(move |x| (-steps..=steps).map(move |y| Vec2::new(x.into(), y.into()) * step))
+    };
+    let texels = context.map(PLANES * PLANES, |rays, texel| {
+        let mut planes = Vec::from_iter(around(2).map(|jitter| {
+            let direction = map::direction(PLANES, texel, jitter);
+            let plane =
+                plane(rays, site, direction, clearance).filter(|plane| plane.is_finite()).unwrap_or_default();
+            (plane.dot(direction), plane)
+        }));
+        planes.sort_by(|a, b| a.0.total_cmp(&b.0));
+        planes[planes.len() / 2].1
+    })?;
+    let map = Map { side: PLANES, texels };
+    let blurred =
+        |texel| around(1).map(|jitter| map.at(map::direction(PLANES, texel, jitter))).sum::<Vec3>() / 9.0;
+    Some(
+        (0..PLANES * PLANES)
+            .map(|texel| UVec4::from(blurred(texel).extend(0.0).to_array().map(f32::to_bits)))
+            .collect(),
+    )
 }
 
 /// A very small picture from a site, which tells whether its light has changed.
@@ -132,9 +143,9 @@ impl Signature {
             let random = rays.start(0, index).xy();
             let (direction, part) = (scatter(Vec3::ZERO, random), (random * 8.0).as_uvec2());
             signature.parts[(8 * part.y + part.x) as usize] += lit.radiance(rays, site, direction, None);
-            let origin = start(rays, site, direction);
-            let distance =
-                rays.sight(origin, direction).map_or(4.0 * lit.layout.grid.free_path, |sight| sight.distance);
+            let distance = rays
+                .sight(site.position, direction)
+                .map_or(4.0 * lit.layout.grid.free_path, |sight| sight.distance);
             signature.reach = signature.reach.max(distance);
         }
         signature

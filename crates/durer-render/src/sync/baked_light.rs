@@ -92,7 +92,7 @@ impl GpuBakedLight {
         self.arriving.take_if(|arriving| !status.fades && !Arc::ptr_eq(&arriving.volume, &volume));
         if !is(&self.shown) && self.arriving.is_none() && self.fade_start.is_none() {
             let mismatch = light.as_ref().and_then(|light| light.saved()?.mismatch(world));
-            mismatch.inspect(|mismatch| warnings.add("baked light", "", mismatch));
+            mismatch.into_iter().for_each(|mismatch| warnings.push(mismatch));
             self.arriving = Some(self.place(gpu, volume.clone())?);
         }
         if self.send(gpu, uploads) {

@@ -16,6 +16,7 @@ use crate::{Warning, printable, read_regular_file, write_whole_file};
 pub struct BakedLight {
     pub(super) volume: Arc<LightVolume>,
     pub(super) fingerprint: Arc<Fingerprint>,
+    pub(super) path: Option<Arc<Path>>,
 }
 
 impl BakedLight {
@@ -26,7 +27,8 @@ impl BakedLight {
     pub fn open(path: impl AsRef<Path>) -> Result<Self, BakedLightError> {
         let path = path.as_ref();
         let bytes = read_regular_file(path, file::MAX_BYTES as u64).map_err(BakedLightError::new);
-        bytes.and_then(|bytes| Self::from_bytes(&bytes)).map_err(|error| error.in_file(path))
+        let baked = bytes.and_then(|bytes| Self::from_bytes(&bytes)).map_err(|error| error.in_file(path))?;
+        Ok(Self { path: Some(path.into()), ..baked })
     }
 
     /// Reads what [`to_bytes`](Self::to_bytes) gave.
@@ -35,7 +37,7 @@ impl BakedLight {
     /// If they are cut short or damaged, or from a later version.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, BakedLightError> {
         let (volume, fingerprint) = file::read(bytes).map_err(BakedLightError::new)?;
-        Ok(Self { volume: Arc::new(volume), fingerprint: Arc::new(fingerprint) })
+        Ok(Self { volume: Arc::new(volume), fingerprint: Arc::new(fingerprint), path: None })
     }
 
     /// Writes a file, whole or not at all.
@@ -55,8 +57,13 @@ impl BakedLight {
     /// Says so if `world` lacks a model or light that this was baked with, or has it elsewhere. It may have more
     /// models. The renderer checks this when it first draws the light.
     pub fn mismatch(&self, world: &World) -> Option<Warning> {
-        self.fingerprint.mismatch(world).map(|cause| Warning::new(format!("it is of another scene: {cause}")))
+        let cause = self.fingerprint.mismatch(world)?;
+        Some(Warning::new(format!("{}: it is of another scene: {cause}", label(self.path.as_deref()))))
     }
+}
+
+fn label(path: Option<&Path>) -> String {
+    path.map_or("baked light".into(), |path| printable(path.display()))
 }
 
 impl fmt::Debug for BakedLight {
@@ -94,8 +101,7 @@ impl BakedLightError {
 
 impl fmt::Display for BakedLightError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let place = self.path.as_ref().map_or("baked light".into(), |path| printable(path.display()));
-        write!(f, "{place}: {}", self.cause)
+        write!(f, "{}: {}", label(self.path()), self.cause)
     }
 }
 

@@ -84,7 +84,11 @@ impl IndirectLight {
             Source::Saved(baked) => Some(baked.clone()),
             Source::Baker(baker) => {
                 let volume = baker.update(world, self.reflections, Some(Duration::MAX)).volume?;
-                Some(BakedLight { volume, fingerprint: Arc::new(Fingerprint::of(world, baker.layers())) })
+                Some(BakedLight {
+                    volume,
+                    fingerprint: Arc::new(Fingerprint::of(world, baker.layers())),
+                    path: None,
+                })
             }
         }
     }

@@ -4,13 +4,14 @@ use std::f32::consts::{FRAC_1_PI, PI};
 
 use durer_scene::{AlphaMode, Map};
 use glam::{Vec2, Vec3, Vec4Swizzles};
+use hecs::Entity;
 
 use super::{Integrator, direct::Receiver, lamps::shadow_length, rays::unpremultiplied};
 use crate::{
     geometry::{Flags, Intersection, Ray},
     light::Lamp,
     sampling::power_heuristic,
-    shading::{Bsdf, Lobe, Surface, ggx_albedo, specular_albedo},
+    shading::{Bsdf, Lobe, Surface, SurfacePoint, ggx_albedo, specular_albedo},
 };
 
 /// A reflection that is wider or fainter than this counts as diffuse.
@@ -18,7 +19,7 @@ const WIDEST_FOLLOWED: f32 = 0.3;
 const FAINTEST_FOLLOWED: f32 = 0.2;
 
 /// The most mirrors and panes that a path passes.
-const MAX_FOLLOWED: usize = 12;
+const MAX_FOLLOWED: usize = 16;
 
 /// Where a path takes up light that a surface reflects diffusely.
 #[derive(Clone, Copy, Debug)]
@@ -63,9 +64,16 @@ fn rough_albedo(hit: &Intersection, cosine: f32) -> Option<Vec3> {
 
 impl<'a> Integrator<'a> {
     /// Returns what the sky and glowing surfaces send back along a ray, and hands the rest to `land`. Where it is
-    /// gathered about a `normal`, [`sample_glow`](Self::sample_glow) finds a part of the former.
+    /// gathered about a `normal`, [`sample_glow`](Self::sample_glow) finds a part of the former. It passes through
+    /// a `skipped` model.
     #[inline(always)]
-    pub fn gather(&mut self, mut ray: Ray, normal: Option<Vec3>, land: &mut impl FnMut(Landing)) -> Vec3 {
+    pub fn gather(
+        &mut self,
+        mut ray: Ray,
+        normal: Option<Vec3>,
+        skipped: Option<Entity>,
+        land: &mut impl FnMut(Landing),
+    ) -> Vec3 {
         let choice = &self.lights.uninformed.bounced;
         let mut rival = normal.map(|normal| {
             (Receiver { position: ray.origin, normal, choice }, gather_pdf(normal, ray.direction))
@@ -80,6 +88,10 @@ impl<'a> Integrator<'a> {
                 };
                 return radiance + throughput * sky;
             };
+            if Some(hit.instance.entity) == skipped {
+                ray = SurfacePoint::new(self.geometry, &hit, direction, true).0.spawn_ray(direction);
+                continue;
+            }
             let at = hit.locate(self.geometry, direction);
             if let Some(albedo) = rough_albedo(&hit, -direction.dot(at.face)) {
                 let weight = throughput * albedo;

@@ -8,7 +8,6 @@ use crate::{
     geometry::{Flags, Intersection, Ray},
     integrator::{Integrator, Landing},
     sampling::SobolTable,
-    shading::SurfacePoint,
 };
 
 /// Casts rays through a [`StillScene`]. Their origins must be clear of its surfaces.
@@ -16,6 +15,8 @@ pub struct StillRays<'a> {
     scene: &'a StillScene,
     table: &'a SobolTable,
     integrator: Integrator<'a>,
+    /// A model that [`sight`](Self::sight) and [`follow`](Self::follow) pass through.
+    pub skipped: Option<Entity>,
 }
 
 /// The first surface along a ray that blocks light.
@@ -44,7 +45,7 @@ impl<'a> StillRays<'a> {
         let unlit = scene.unlit();
         let integrator =
             Integrator::new(unlit, &unlit.light_sets(true)[0], &scene.options, table.sampler(0, 0));
-        Self { scene, table, integrator }
+        Self { scene, table, integrator, skipped: None }
     }
 
     /// Starts a sample of the sequence that `seed` names, and returns its first four numbers.
@@ -57,9 +58,10 @@ impl<'a> StillRays<'a> {
     /// What a ray meets.
     #[inline]
     pub fn sight(&self, origin: Vec3, direction: Vec3) -> Option<Sight> {
-        let (geometry, query) =
-            (self.integrator.geometry, self.integrator.query(Flags::OCCLUDES, Flags::BLOCKS_LIGHT));
-        let hit = geometry.closest_hit(&Ray::new(origin, direction), &query, &mut blocks)?;
+        let trusts = if self.skipped.is_some() { Flags::NONE } else { Flags::BLOCKS_LIGHT };
+        let (geometry, query) = (self.integrator.geometry, self.integrator.query(Flags::OCCLUDES, trusts));
+        let mut counts = |hit: &Intersection| Some(hit.instance.entity) != self.skipped && blocks(hit);
+        let hit = geometry.closest_hit(&Ray::new(origin, direction), &query, &mut counts)?;
         let (face, constants) = (hit.locate(geometry, direction).face, &hit.instance.material.constants);
         let is_mirror = constants.metallic > 0.5
             && constants.roughness < 0.35
@@ -83,23 +85,10 @@ impl<'a> StillRays<'a> {
         !self.integrator.geometry.any_hit(&Ray::new(from, direction).with_length(length), &query, &mut blocks)
     }
 
-    /// Where a ray from within an entity's model has left it behind.
-    pub fn beyond(&mut self, entity: Entity, origin: Vec3, direction: Vec3) -> Vec3 {
-        let (geometry, query) =
-            (self.integrator.geometry, self.integrator.query(Flags::SCATTERS, Flags::NONE));
-        let mut ray = Ray::new(origin, direction);
-        for _ in 0..16 {
-            let hit = geometry.closest_hit(&ray, &query, &mut |_| true);
-            let Some(hit) = hit.filter(|hit| hit.instance.entity == entity) else { break };
-            ray = SurfacePoint::new(geometry, &hit, direction, true).0.spawn_ray(direction);
-        }
-        ray.origin
-    }
-
     /// The light of the sky and of glowing surfaces along a ray. What other surfaces reflect goes to `land`.
     #[inline]
     pub fn follow(&mut self, origin: Vec3, direction: Vec3, mut land: impl FnMut(Landing)) -> Vec3 {
-        self.integrator.gather(Ray::new(origin, direction), None, &mut land)
+        self.integrator.gather(Ray::new(origin, direction), None, self.skipped, &mut land)
     }
 
     /// Like [`follow`](Self::follow), for a direction that was drawn by the cosine about a normal, or evenly if that
@@ -113,7 +102,7 @@ impl<'a> StillRays<'a> {
         mut add: impl FnMut(Vec3, Vec3),
     ) {
         self.integrator.sample_glow(origin, normal, &mut add);
-        add(direction, self.integrator.gather(Ray::new(origin, direction), Some(normal), &mut land));
+        add(direction, self.integrator.gather(Ray::new(origin, direction), Some(normal), None, &mut land));
     }
 
     /// A lamp's illuminance on a plane, past its shadows.

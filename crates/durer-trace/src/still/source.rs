@@ -87,7 +87,12 @@ impl StillSource {
 
     /// The kept models under the world's lights. `None` if that is the same as `last`.
     pub fn snapshot(&mut self, world: &World, last: Option<&StillScene>) -> Option<StillScene> {
-        let lights = Lights::of(world, self.hierarchy());
+        let mut lights = Lights::of(world, self.hierarchy());
+        // A query's own order follows the entities' other components.
+        lights.suns.sort_unstable_by_key(|sun| sun.entity.id());
+        lights.lamps.sort_unstable_by_key(|lamp| lamp.entity.id());
+        // So does the rounding of this sum.
+        lights.ambient = lights.ambient.map(|part| f32::from_bits((part.to_bits() + 0x55) & !0xff));
         let environment = self.cache.environment(std::slice::from_ref(&lights));
         let geometry = self
             .geometry

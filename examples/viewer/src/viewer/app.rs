@@ -13,11 +13,7 @@ use super::{
     sources::{Loaded, Sources},
     tracing::Tracing,
 };
-use crate::{
-    flags::Flags,
-    indirect::{IndirectFlags, is_nameless_mismatch},
-    terminal,
-};
+use crate::{flags::Flags, indirect::IndirectFlags, terminal};
 
 const KEYS: [(KeyCode, Action); 9] = [
     (KeyCode::Space, Action::PlayOrPause),
@@ -153,8 +149,9 @@ impl App {
     }
 
     fn show_panels(&mut self, frame: &mut Frame) -> Vec<Action> {
-        let warnings = frame.renderer_mut().take_warnings().into_iter().map(|warning| warning.to_string());
-        warnings.filter(|it| !is_nameless_mismatch(it)).for_each(|it| self.document.stage.warn(it));
+        for warning in frame.renderer_mut().take_warnings() {
+            self.document.stage.warn(warning.to_string());
+        }
         self.tracing.receive();
         self.panels.observe(frame);
         let mut actions = Vec::new();

@@ -90,8 +90,7 @@ impl Document {
             stage.lighting.apply(&mut stage.world, &flags.light)?;
         }
         if flags.indirect != old.indirect {
-            let warning = stage.indirect.apply(&mut stage.world, &flags.indirect)?;
-            warning.into_iter().for_each(|warning| stage.warn(warning));
+            stage.indirect.apply(&mut stage.world, &flags.indirect)?;
         }
         stage.set_look(flags)
     }

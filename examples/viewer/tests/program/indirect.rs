@@ -101,10 +101,9 @@ fn the_light_follows_the_frames_of_a_clip() {
     });
     desk.run(&format!("render card.gltf {EXACT} {NOON} --indirect --frames 0..1 --fps 0.5 -o clip/"), 0);
     let fresh = desk.card(&format!("{NOON} --indirect --time 2"));
-    // A kept baker keeps its grid, so its probes lie elsewhere than those of a fresh one.
     let [first, last] =
         [0, 1].map(|frame| differing(&desk.open(&format!("clip/card-000{frame}.png")), &fresh, 8));
-    assert!(first > 500 && last < first / 5, "{first} and {last}");
+    assert!(first > 500 && last == 0, "{first} and {last}");
 }
 
 #[test]
