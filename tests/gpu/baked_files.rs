@@ -51,11 +51,12 @@ fn a_file_of_version_1_still_lights_its_scene() {
 
 #[test]
 fn light_from_another_scene_is_warned_of_once_and_more_models_are_no_fault() {
-    let edits: [(&dyn Fn(&mut Stage), _); 3] = [
-        (&|stage| _ = stage.add(Transform::IDENTITY, Mesh::sphere(0.1), silver(0.2)), None),
-        (&|stage| _ = stage.light(Vec3::Y, Light::point(1.0)), Some("the lights differ")),
+    type Edit = fn(&mut Stage);
+    let edits: [(Edit, _); 3] = [
+        (|stage| _ = stage.add(Transform::IDENTITY, Mesh::sphere(0.1), silver(0.2)), None),
+        (|stage| _ = stage.light(Vec3::Y, Light::point(1.0)), Some("the lights differ")),
         (
-            &|stage| {
+            |stage| {
                 stage
                     .world
                     .query_mut::<(&mut Transform, &Model)>()

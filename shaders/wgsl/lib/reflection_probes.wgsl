@@ -31,11 +31,13 @@ fn most(shares: vec4f) -> f32 {
 }
 
 // Alpha is 0 for a probe that has not been rendered yet.
-fn probe_reflection(start: u32, position: vec3f, direction: vec3f, alpha: f32) -> vec4f {
+fn probe_reflection(start: u32, position: vec3f, reflected: vec3f, alpha: f32) -> vec4f {
     let header = baked_texel(start);
-    let first = start + (header.w >> 4u);
+    let first = start + (header.w >> 4u) + 1u;
     let side = 1u << max(header.w & 15u, 4u);
-    let origin = position - (bitcast<vec3f>(header.xyz) - view_uniform.origin);
+    var origin = position - (bitcast<vec3f>(header.xyz) - view_uniform.origin);
+    var direction = reflected;
+    let kept = meet_own_image(baked_texel(first - 1u), &origin, &direction, alpha);
 
     // Parallax: the ray is cut with the plane that the probe sees where the last cut was.
     var seen = vec4f(direction, 1.0);
@@ -48,7 +50,26 @@ fn probe_reflection(start: u32, position: vec3f, direction: vec3f, alpha: f32) -
     let at = octahedral(seen.xyz);
     let finer = u32(level);
     let radiance = mix(map_level(first, side, finer, at), map_level(first, side, finer + 1u, at), fract(level));
-    return vec4f(radiance, 1.0) * f32(header.w != 0u);
+    return vec4f(radiance * kept, 1.0) * f32(header.w != 0u);
+}
+
+// A model's probe leaves the model out, so its image in a mirror is a ball. A ray that meets that goes on from there,
+// and one that comes back is lost between the two. Returns the share of the light that is kept.
+fn meet_own_image(ball: vec4u, origin: ptr<function, vec3f>, direction: ptr<function, vec3f>, alpha: f32) -> f32 {
+    let radius = bitcast<f32>(ball.w & 0xffffff00u);
+    let offset = *origin - bitcast<vec3f>(ball.xyz);
+    let along = -dot(offset, *direction);
+    let inside = radius * radius - dot(offset, offset) + along * along;
+    if inside <= 0.0 || along <= 0.0 || radius == 0.0 || alpha > 0.1 {
+        return 1.0;
+    }
+    let distance = max(along - sqrt(inside), 0.0);
+    *origin += *direction * distance;
+    *direction = reflect(*direction, safe_normalize(offset + *direction * distance));
+    let back = -dot(*origin, *direction);
+    let reflectance = f32(ball.w & 255u) / 255.0;
+    let comes_back = back > 0.0 && dot(*origin, *origin) - back * back < radius * radius;
+    return reflectance * select(1.0, 0.25 * reflectance, comes_back);
 }
 
 // Where the ray meets the plane, and in w how much nearer that is to the surface than to the probe.

@@ -49,37 +49,51 @@ impl Filter {
     where
         T: Copy + Add<Output = T> + Sub<Output = T> + Mul<f32, Output = T>,
     {
-        (0..rounds).for_each(|_| self.diffuse(values, |_, _| 1.0));
+        (0..rounds).for_each(|_| self.diffuse(values, |_| 1.0));
     }
 
-    fn diffuse<T>(&self, values: &mut [T], mut share: impl FnMut([usize; 2], [f32; 2]) -> f32)
+    /// One round, in which each pair passes a `share` of what it could.
+    fn diffuse<T>(&self, values: &mut [T], share: impl Fn(usize) -> f32)
     where
         T: Copy + Add<Output = T> + Sub<Output = T> + Mul<f32, Output = T>,
     {
         let before = values.to_vec();
-        for &(pair, weights) in &self.pairs {
+        for (index, &(pair, weights)) in self.pairs.iter().enumerate() {
             let [a, b] = pair.map(|surfel| surfel as usize);
-            let flow = (before[b] - before[a]) * share([a, b], weights);
+            let flow = (before[b] - before[a]) * share(index);
             (values[a], values[b]) = (values[a] + flow * weights[0], values[b] - flow * weights[1]);
         }
     }
 
     /// Blurs only as far as each value's relative `variance` calls for, and not across what noise cannot explain.
     pub fn denoise(&self, values: &mut [Moments], mut variances: Vec<f32>) {
+        let (mut removed, mut totals) = (values.to_vec(), vec![0.0; self.pairs.len()]);
         for _ in 0..DENOISING_ROUNDS {
             let brightness = Vec::from_iter(values.iter().map(|value| value.mean().element_sum()));
             let mut mixed = vec![0.0; values.len()];
-            self.diffuse(values, |[a, b], weights| {
-                let variance = variances[a] + variances[b];
-                let step = 2.0 * (brightness[a] - brightness[b]) / (brightness[a] + brightness[b]);
-                let share = (variance / (2.0 * UNSEEN_NOISE.powi(2)) - 0.5).min(1.0)
-                    * (-step * step / (EDGE * variance)).exp();
-                // No light or no noise gives NaN, and so 0.
-                let share = if share > 0.0 { share } else { 0.0 };
-                (mixed[a], mixed[b]) = (mixed[a] + share * weights[0], mixed[b] + share * weights[1]);
-                share
-            });
+            let shares =
+                Vec::from_iter(self.pairs.iter().zip(&mut totals).map(|(&(pair, weights), total)| {
+                    let [a, b] = pair.map(|surfel| surfel as usize);
+                    let variance = variances[a] + variances[b];
+                    let step = 2.0 * (brightness[a] - brightness[b]) / (brightness[a] + brightness[b]);
+                    let need = (variance / (2.0 * UNSEEN_NOISE.powi(2)) - 0.5).min(1.0);
+                    // No light or no noise gives NaN, and so 0.
+                    let share = (need * (-step * step / (EDGE * variance)).exp()).max(0.0);
+                    (mixed[a], mixed[b]) = (mixed[a] + share * weights[0], mixed[b] + share * weights[1]);
+                    *total += share;
+                    share
+                }));
+            self.diffuse(values, |pair| shares[pair]);
             variances.iter_mut().zip(mixed).for_each(|(variance, mixed)| *variance *= 1.0 - 0.6 * mixed);
+        }
+        // Twicing (Tukey 1977): the smooth part of what was taken out is the light's own curve, and goes back.
+        removed.iter_mut().zip(&*values).for_each(|(removed, value)| *removed = *removed - *value);
+        (0..DENOISING_ROUNDS)
+            .for_each(|_| self.diffuse(&mut removed, |pair| totals[pair] / DENOISING_ROUNDS as f32));
+        for (value, removed) in values.iter_mut().zip(removed) {
+            if (*value + removed).mean().min_element() >= 0.0 {
+                *value = *value + removed;
+            }
         }
     }
 }

@@ -22,6 +22,9 @@ const FIRST_RAYS: u32 = BLOCKS * BLOCK;
 const NOISE: f32 = 0.011;
 const MAX_RAYS: f32 = 60e6;
 
+/// A scene that needs fewer rays than this gets up to four times as many.
+const CHEAP_RAYS: f32 = 20e6;
+
 /// A surfel is gathered again once its rough light has changed by this share, and at once shows that if by more.
 const STALE: f32 = 0.02;
 const OUTDATED: f32 = 0.3;
@@ -219,7 +222,9 @@ fn share_rays(context: Context, layout: &Layout, variances: &[f32]) -> Vec<u32> 
             .iter()
             .map(move |rays| ((rays * scale) as u32).clamp(1, MAX_SAMPLES).next_multiple_of(FIRST_RAYS))
     };
-    let fits =
-        |&scale: &f32| rays(scale).map(u64::from).sum::<u64>() as f32 <= MAX_RAYS * context.quality.powi(2);
-    rays((0..40).map(|step| 0.8f32.powi(step)).find(fits).unwrap_or(0.0)).collect()
+    let fits = |&scale: &f32| {
+        let most = if scale > 1.0 { CHEAP_RAYS } else { MAX_RAYS };
+        rays(scale).map(u64::from).sum::<u64>() as f32 <= most * context.quality.powi(2)
+    };
+    rays((-6..40).map(|step| 0.8f32.powi(step)).find(fits).unwrap_or(0.0)).collect()
 }

@@ -30,7 +30,7 @@ pub fn direction(side: usize, texel: usize, jitter: Vec2) -> Vec3 {
 }
 
 impl Map {
-    pub fn at(&self, direction: Vec3) -> Vec3 {
+    fn at(&self, direction: Vec3) -> Vec3 {
         let flat = direction.xz() / direction.abs().element_sum();
         let flat = if direction.y < 0.0 { (1.0 - flat.yx().abs()) * flat.signum() } else { flat };
         let place = (flat * 0.5 + 0.5) * (self.side - 1) as f32;
@@ -41,13 +41,18 @@ impl Map {
         row(y).lerp(row(y + 1), place.y - y as f32)
     }
 
+    /// The mean within `reach` texels of a texel of a map with this `side`.
+    pub fn around(&self, side: usize, texel: usize, reach: f32) -> Vec3 {
+        let steps = [-1.0, -1.0 / 3.0, 1.0 / 3.0, 1.0].map(|step| step * reach);
+        let taps =
+            steps.iter().flat_map(|&x| steps.map(|y| self.at(direction(side, texel, Vec2::new(x, y)))));
+        taps.sum::<Vec3>() / 16.0
+    }
+
     /// Of half the side, blurred by about one of its own texels.
     fn halved(&self) -> Self {
-        let (side, steps) = (self.side / 2, [-0.6, -0.2, 0.2, 0.6]);
-        let taps = |texel| {
-            steps.iter().flat_map(move |&x| steps.map(|y| self.at(direction(side, texel, Vec2::new(x, y)))))
-        };
-        Self { side, texels: (0..side * side).map(|texel| taps(texel).sum::<Vec3>() / 16.0).collect() }
+        let side = self.side / 2;
+        Self { side, texels: (0..side * side).map(|texel| self.around(side, texel, 0.6)).collect() }
     }
 
     /// Each one's direction, and its light and 1 times its solid angle, in some unit.

@@ -1,6 +1,7 @@
 //! Reflection probes: pictures of all that a point sees, for the shiny surfaces around it.
 
 mod map;
+mod parallax;
 mod place;
 mod render;
 

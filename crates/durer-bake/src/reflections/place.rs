@@ -31,6 +31,8 @@ pub struct Site {
     pub position: Vec3,
     /// The model that it lies within and serves alone.
     pub model: Option<Entity>,
+    /// Of a ball as large as that.
+    pub radius: f32,
     /// Within this it comes before the others.
     pub range: f32,
     /// Of its map, in texels.
@@ -48,6 +50,7 @@ pub fn sites(context: Context, layout: &Layout, by_hand: &[ByHand]) -> Vec<Site>
     let mut sites = Vec::from_iter(by_hand.iter().map(|&ByHand { position, range }| Site {
         position,
         model: None,
+        radius: 0.0,
         range: range.unwrap_or(0.5 * free_path),
         side: side(by_hand.len(), 8, 256.0),
     }));
@@ -67,6 +70,7 @@ pub fn sites(context: Context, layout: &Layout, by_hand: &[ByHand]) -> Vec<Site>
     sites.extend(models.iter().map(|model| Site {
         position: model.bounds().center(),
         model: Some(model.entity()),
+        radius: model.size().element_sum() / 6.0,
         range: 0.0,
         side: side(models.len(), 4, 256.0),
     }));
@@ -75,6 +79,7 @@ pub fn sites(context: Context, layout: &Layout, by_hand: &[ByHand]) -> Vec<Site>
     sites.extend(rooms.iter().map(|&position| Site {
         position,
         model: None,
+        radius: 0.0,
         range: 0.0,
         side: side(rooms.len(), 40, 128.0),
     }));

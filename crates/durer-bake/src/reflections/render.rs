@@ -2,11 +2,12 @@
 
 use std::f32::consts::FRAC_1_PI;
 
-use durer_trace::internal::{Landing, Sight, StillRays, hash};
+use durer_trace::internal::{Landing, StillRays, hash};
 use glam::{UVec4, Vec2, Vec3, Vec4Swizzles};
 
 use super::{
     map::{self, Map},
+    parallax::{own_image, planes},
     place::Site,
 };
 use crate::{
@@ -14,9 +15,6 @@ use crate::{
     layout::Layout,
     light::{FEW_LAMPS, Fitted},
 };
-
-/// The side of the map of planes.
-const PLANES: usize = 24;
 
 /// The light that the surfaces are seen in.
 #[derive(Clone, Copy)]
@@ -55,19 +53,7 @@ impl Lit<'_> {
     }
 }
 
-/// What a site sees along a direction, as the vector whose product with its points is 1. In a mirror it is the image.
-fn plane(rays: &mut StillRays, site: &Site, direction: Vec3, clearance: f32) -> Option<Vec3> {
-    rays.skipped = site.model;
-    let origin = site.position;
-    let Sight { mut distance, mut face, is_mirror, .. } = rays.sight(origin, direction)?;
-    if is_mirror {
-        let image = rays.sight(origin + direction * distance + face * clearance, direction.reflect(face))?;
-        (distance, face) = (distance + image.distance, image.face.reflect(face));
-    }
-    Some(face / face.dot(direction * distance))
-}
-
-/// The planes that it sees, and then its light at each roughness.
+/// The shape of what it sees, and then its light at each roughness.
 pub fn render(context: Context, lit: Lit, site: &Site, is_draft: bool) -> Option<Vec<UVec4>> {
     let (side, lamps) = (site.side as usize, context.scene.lamp_count());
     let sharp_lamps = Some(lamps).filter(|&lamps| lamps <= FEW_LAMPS);
@@ -75,51 +61,34 @@ pub fn render(context: Context, lit: Lit, site: &Site, is_draft: bool) -> Option
         let middle = map::direction(side, texel, Vec2::ZERO);
         rays.start(hash(1, texel as u32), 0);
         rays.skipped = site.model;
+        if is_draft {
+            return (lit.radiance(rays, site, middle, sharp_lamps), 0.0);
+        }
         // A glossy mirror finds small lights only by chance.
-        let samples = match rays.sight(site.position, middle) {
-            _ if is_draft => return lit.radiance(rays, site, middle, sharp_lamps),
-            Some(sight) if sight.is_mirror => 32,
-            _ => 4,
-        };
+        let alpha = rays
+            .sight(site.position, middle)
+            .and_then(|sight| sight.mirror)
+            .map_or(0.0, |[_, roughness]| roughness * roughness);
+        let samples = if alpha > 0.005 { 32 } else { 4 };
         let light = (0..samples).map(|sample| {
             let jitter = rays.start(hash(1, texel as u32), sample).xy() - 0.5;
             lit.radiance(rays, site, map::direction(side, texel, jitter), sharp_lamps)
         });
-        light.sum::<Vec3>() / samples as f32
+        (light.sum::<Vec3>() / samples as f32, alpha)
     })?;
-    let mut packed = planes(context, site, lit.layout.grid.clearance())?;
+    // What is left of that noise is blurred by a part of the mirror's own lobe.
+    let (texels, alphas): (Vec<_>, Vec<_>) = texels.into_iter().unzip();
+    let noisy = Map { side, texels };
+    let texels = context.map(side * side, |_, texel| match alphas[texel] {
+        0.0 => noisy.texels[texel],
+        alpha => noisy.around(side, texel, 0.25 * alpha * side as f32),
+    })?;
+    let mut packed = vec![own_image(&mut context.rays(), site)];
+    packed.extend(planes(context, site, lit.layout.grid.clearance())?);
     packed.extend(
         Map { side, texels }.levels(context)?.as_chunks().0.iter().map(|&four| UVec4::from_array(four)),
     );
     Some(packed)
-}
-
-/// Each texel's is the median by distance of those around it, which leaves out what is small. A room's probe is far
-/// from most that it serves, so it keeps only the walls, or its reflections would wave.
-fn planes(context: Context, site: &Site, clearance: f32) -> Option<Vec<UVec4>> {
-    let step = if site.model.is_some() || site.range > 0.0 { 0.3 } else { 1.2 };
-    let around = |steps: i8| {
-        (-steps..=steps)
-            .flat_map(move |x| (-steps..=steps).map(move |y| Vec2::new(x.into(), y.into()) * step))
-    };
-    let texels = context.map(PLANES * PLANES, |rays, texel| {
-        let mut planes = Vec::from_iter(around(2).map(|jitter| {
-            let direction = map::direction(PLANES, texel, jitter);
-            let plane =
-                plane(rays, site, direction, clearance).filter(|plane| plane.is_finite()).unwrap_or_default();
-            (plane.dot(direction), plane)
-        }));
-        planes.sort_by(|a, b| a.0.total_cmp(&b.0));
-        planes[planes.len() / 2].1
-    })?;
-    let map = Map { side: PLANES, texels };
-    let blurred =
-        |texel| around(1).map(|jitter| map.at(map::direction(PLANES, texel, jitter))).sum::<Vec3>() / 9.0;
-    Some(
-        (0..PLANES * PLANES)
-            .map(|texel| UVec4::from(blurred(texel).extend(0.0).to_array().map(f32::to_bits)))
-            .collect(),
-    )
 }
 
 /// A very small picture from a site, which tells whether its light has changed.

@@ -30,8 +30,8 @@ pub struct Sight {
     pub is_back: bool,
     /// See [`is_back`](Self::is_back).
     pub is_culled: bool,
-    /// Whether it is a flat piece of smooth metal.
-    pub is_mirror: bool,
+    /// If it is a flat piece of smooth metal: how much it reflects, and its roughness.
+    pub mirror: Option<[f32; 2]>,
 }
 
 /// Glass and the clearer half of blended surfaces do not.
@@ -68,12 +68,13 @@ impl<'a> StillRays<'a> {
             && hit
                 .corner_normals()
                 .is_none_or(|normals| normals.iter().all(|normal| normal.dot(face) > 0.9999));
+        let mirror = is_mirror.then(|| [hit.instance.material.data.color.luminance(), constants.roughness]);
         Some(Sight {
             distance: hit.distance,
             face,
             is_back: !hit.is_front,
             is_culled: hit.is_culled(),
-            is_mirror,
+            mirror,
         })
     }
 
