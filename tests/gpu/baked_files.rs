@@ -50,11 +50,12 @@ fn a_file_of_version_1_still_lights_its_scene() {
 }
 
 #[test]
-fn light_from_another_scene_is_warned_of_once_and_more_models_are_no_fault() {
+fn light_from_another_scene_is_warned_of_once_and_more_models_and_lamps_are_no_fault() {
     type Edit = fn(&mut Stage);
-    let edits: [(Edit, _); 3] = [
+    let edits: [(Edit, _); 4] = [
         (|stage| _ = stage.add(Transform::IDENTITY, Mesh::sphere(0.1), silver(0.2)), None),
-        (|stage| _ = stage.light(Vec3::Y, Light::point(1.0)), Some("the lights differ")),
+        (|stage| _ = stage.light(Vec3::Y, Light::point(1.0)), None),
+        (|stage| _ = stage.light(Vec3::Y, Light::sun(1.0)), Some("the suns")),
         (
             |stage| {
                 stage
@@ -102,6 +103,11 @@ fn a_file_that_is_cut_short_damaged_or_too_new_is_an_error_that_names_it() {
     std::fs::write(&path, [&VERSION_1[..8], &[2], &VERSION_1[9..]].concat()).unwrap();
     let error = BakedLight::open(&path).unwrap_err();
     assert!(error.to_string().contains("later.light: it is of version 2") && error.path() == Some(&path));
+    assert_eq!(error.kind(), BakedLightErrorKind::LaterVersion);
+    assert_eq!(
+        IndirectLight::default().wait(&World::new()).unwrap_err().kind(),
+        BakedLightErrorKind::NotBaked
+    );
     assert!(BakedLight::open(folder.path()).unwrap_err().cause().contains("not a regular file"));
 }
 

@@ -275,6 +275,8 @@ fn worlds_with_nothing_to_bake_or_with_absurd_models_still_draw() {
     assert_eq!(mean(&stage.radiance()), Vec3::ZERO);
     stage.card(Vec3::ZERO, 1.0, matte(0.5));
     assert_near(mean(&stage.radiance()), Vec3::splat(0.5), 0.02);
+    stage.light(Vec3::NEG_Z, Light::spot(1.0, 0.1, f32::NAN));
+    assert!(stage.radiance() == stage.radiance() && stage.renderer.stats().is_complete());
     for (x, scale) in [(5.0, 0.0), (5.0, 1e-20), (1e9, 1.0), (f32::NAN, 1.0), (3e30, 1e30)] {
         let place = Transform::from_xyz(x, 0.0, -2.0 - scale).with_scale(Vec3::splat(scale));
         let model = stage.add(place, Mesh::cuboid(Vec3::ONE), matte(0.5));

@@ -34,6 +34,21 @@ fn a_ball_shows_its_room_with_what_is_off_screen_as_blurred_as_it_is_rough() {
 }
 
 #[test]
+fn a_ball_on_a_mirror_shows_the_lamp_in_it_only_where_its_own_image_does_not_hide_that() {
+    let mut stage = gallery(0.5);
+    slab(&mut stage, vec3(-2.0, 0.0, -2.0), vec3(2.0, 0.01, 2.0), silver(0.1));
+    slab(
+        &mut stage,
+        vec3(-1.0, 2.49, -1.0),
+        vec3(0.0, 2.5, 0.0),
+        matte(0.0).with(|panel| panel.emissive = Color::grey(10.0)),
+    );
+    stage.add(Transform::from_xyz(-0.5, 0.51, -0.5), Mesh::sphere(0.5), silver(0.0));
+    stage.look(vec3(1.2, 0.7, 1.2), vec3(-0.5, 0.1, -0.5), 0.9);
+    assert_as_traced("ball-on-mirror", &mut stage, 24, (256, [6.0, 20.0]));
+}
+
+#[test]
 fn a_floor_that_is_too_rough_for_a_mirror_shows_each_wall_where_it_stands() {
     let mut stage = gallery(0.5);
     slab(&mut stage, vec3(-2.0, 0.0, -2.0), vec3(2.0, 0.01, 2.0), silver(0.42));

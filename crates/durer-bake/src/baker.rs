@@ -28,6 +28,9 @@ use crate::{
 /// A model is flat if it is no thicker than this share of its length.
 const FLAT: f32 = 0.1;
 
+/// It is large if it is this share as long as the longest.
+const LARGE: f32 = 0.5;
+
 pub struct WorldBaker {
     layers: Layers,
     watch: Mutex<Watch>,
@@ -80,13 +83,15 @@ impl Watch {
             let mut players = world.query::<&AnimationPlayer>();
             HashSet::from_iter(players.iter().flat_map(AnimationPlayer::moving_entities))
         });
-        // A flat one may be a door, whose light a film must follow.
+        let longest = LazyCell::new(|| source.longest());
+        // A flat one may be a door and a large one a room, whose light a film must follow.
         let is_animated = |model: StillModel| {
-            let mut ancestors =
-                std::iter::successors(Some(model.entity()), |&it| source.hierarchy().parent(it));
+            let (size, hierarchy) = (model.size(), source.hierarchy());
+            let mut ancestors = std::iter::successors(Some(model.entity()), |&it| hierarchy.parent(it));
             !moving.is_empty()
-                && model.size().min_element() > FLAT * model.size().max_element()
                 && ancestors.any(|it| moving.contains(&it))
+                && size.min_element() > FLAT * size.max_element()
+                && size.max_element() < LARGE * *longest
         };
         let settled_by = (!settles && last.is_some()).then_some(now);
         verdicts.extend(movers.settle(settled_by, |slot| source.model(slot).is_some_and(is_animated)));

@@ -2,7 +2,7 @@
 //!
 //! 1. One call, [`bake`], with nothing to place, unwrap or tune.
 //! 2. No light passes a wall, however thin.
-//! 3. Only what a change affects is computed again.
+//! 3. After a change, the costly work is done again only where the light has changed.
 //!
 //! ```
 //! # use durer_bake::*;
@@ -13,7 +13,7 @@
 //! let light = bake(&mut world, &BakeSettings::new(0.25));
 //!
 //! // A renderer shows the light as it converges. To ship it:
-//! let bytes = world.get::<&IndirectLight>(light)?.wait(&world).ok_or("no baker")?.to_bytes();
+//! let bytes = world.get::<&IndirectLight>(light)?.wait(&world)?.to_bytes();
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!

@@ -20,8 +20,11 @@ pub struct Movers {
 }
 
 struct Mover {
-    first_moved: Option<Instant>,
+    /// When it began to change, and when it last did.
+    first_changed: Instant,
     last_changed: Instant,
+    /// The same for its place and shape, while those are not the baked ones.
+    moved: Option<[Instant; 2]>,
     is_left_out: bool,
     /// Whether a clip was moving it when it was last due.
     is_animated: bool,
@@ -41,16 +44,22 @@ impl Movers {
                 verdicts.push((slot, false));
                 continue;
             }
-            let new = Mover { first_moved: None, last_changed: now, is_left_out: false, is_animated: false };
+            let new = Mover {
+                first_changed: now,
+                last_changed: now,
+                moved: None,
+                is_left_out: false,
+                is_animated: false,
+            };
             let mover = self.unsettled.entry(slot).or_insert(new);
             (mover.last_changed, mover.is_animated) = (now, false);
-            if change == Change::Moved
-                && now - *mover.first_moved.get_or_insert(now) > PATIENCE
-                && !mover.is_left_out
-            {
-                mover.is_left_out = true;
-                *self.times_left_out.entry(slot).or_default() += 1;
-                verdicts.push((slot, false));
+            if change == Change::Moved {
+                let [first, last] = mover.moved.get_or_insert([now; 2]);
+                *last = now;
+                if now - *first > PATIENCE && !std::mem::replace(&mut mover.is_left_out, true) {
+                    *self.times_left_out.entry(slot).or_default() += 1;
+                    verdicts.push((slot, false));
+                }
             }
         }
         verdicts
@@ -61,24 +70,24 @@ impl Movers {
         let mut verdicts = Vec::new();
         self.unsettled.retain(|&slot, mover| {
             let doublings = self.times_left_out.get(&slot).map_or(0, |&times| times.min(MOST_DOUBLINGS));
-            if !mover.is_animated
-                && now.is_some_and(|now| now - mover.last_changed <= SETTLING * (1 << doublings))
-            {
-                return true;
+            let has_rested = |since| now.is_none_or(|now| now - since > SETTLING * (1 << doublings));
+            // Paint that keeps changing is baked as it is when the model comes to rest, and again when it stops.
+            if mover.is_animated || has_rested(mover.moved.map_or(mover.last_changed, |[_, last]| last)) {
+                mover.is_animated = is_animated(slot);
+                mover.is_left_out = mover.is_animated;
+                mover.moved.take_if(|_| !mover.is_animated);
+                verdicts.push((slot, !mover.is_animated));
             }
-            mover.is_animated = is_animated(slot);
-            mover.is_left_out |= mover.is_animated;
-            verdicts.push((slot, !mover.is_animated));
-            mover.is_animated
+            mover.is_animated || !has_rested(mover.last_changed)
         });
         verdicts
     }
 
     /// Whether some model will be baked soon, unless it moves again. `now` is that of the last changes.
     pub fn are_settling(&self, now: Instant) -> bool {
-        self.unsettled
-            .values()
-            .any(|mover| !mover.is_left_out || mover.last_changed < now && !mover.is_animated)
+        let keeps_changing =
+            |mover: &Mover| mover.last_changed == now && now - mover.first_changed > PATIENCE;
+        self.unsettled.values().any(|mover| !mover.is_animated && !keeps_changing(mover))
     }
 }
 
@@ -86,12 +95,12 @@ impl Movers {
 mod tests {
     use super::*;
 
-    /// What is kept or left out, with its frame, for a model that moves in some of 100 frames of a tenth of a second.
-    fn verdicts(change: Change, moves: impl Fn(u32) -> bool) -> Vec<(u32, bool)> {
+    /// What is kept or left out, with its frame, for a model that changes in some of 100 frames of a tenth of a second.
+    fn verdicts(change: impl Fn(u32) -> Option<Change>) -> Vec<(u32, bool)> {
         let (mut movers, start) = (Movers::default(), Instant::now());
         let of_frame = |frame| {
             let now = start + Duration::from_millis(100) * frame;
-            let noted = movers.note(Vec::from_iter(moves(frame).then_some((7, change))), now);
+            let noted = movers.note(Vec::from_iter(change(frame).map(|change| (7, change))), now);
             noted
                 .into_iter()
                 .chain(movers.settle(Some(now), |_| false))
@@ -102,17 +111,20 @@ mod tests {
 
     #[test]
     fn a_door_is_baked_once_where_it_stops() {
-        assert_eq!(verdicts(Change::Moved, |frame| frame < 10), [(12, true)]);
+        assert_eq!(verdicts(|frame| (frame < 10).then_some(Change::Moved)), [(12, true)]);
     }
 
     #[test]
     fn what_keeps_moving_is_left_out_once_and_short_rests_do_not_bring_it_back() {
-        assert_eq!(verdicts(Change::Moved, |_| true), [(16, false)]);
-        assert_eq!(verdicts(Change::Moved, |frame| frame < 20 || frame % 4 == 0), [(16, false)]);
+        assert_eq!(verdicts(|_| Some(Change::Moved)), [(16, false)]);
+        assert_eq!(verdicts(|frame| (frame < 20 || frame % 4 == 0).then_some(Change::Moved)), [(16, false)]);
     }
 
     #[test]
-    fn a_wall_whose_colour_keeps_changing_still_blocks_light() {
-        assert_eq!(verdicts(Change::Repainted, |_| true), []);
+    fn a_wall_whose_colour_keeps_changing_is_baked_once_where_it_stands() {
+        assert_eq!(
+            verdicts(|frame| Some(if frame == 0 { Change::Moved } else { Change::Repainted })),
+            [(3, true)]
+        );
     }
 }

@@ -65,7 +65,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Catches up with a scene, as far as its rough light. `report` takes the share of that which is done.
-    pub fn catch_up(&mut self, request: Request, report: impl Fn(f32)) -> Option<()> {
+    pub fn catch_up(&mut self, request: Request, report: &dyn Fn(f32)) -> Option<()> {
         let context = Context {
             scene: &request.scene,
             table: &self.table,
@@ -78,12 +78,16 @@ impl<'a> Solver<'a> {
         if is_rebuilt {
             self.cells = self.cells.updated(context, &changed, request.keeps_grid)?;
             report(0.5);
-            let layout = match self.cells.grid.clone() {
-                Some(grid) => {
-                    Some(Layout::new(context, grid, self.cells.leaves.clone())?).filter(Layout::fits)
-                }
+            let grid = self.cells.grid.clone();
+            let layout = match grid {
+                Some(grid) => Some(Layout::new(context, grid, self.cells.leaves.clone())?),
                 None => None,
             };
+            if layout.as_ref().is_some_and(|layout| !layout.fits()) {
+                log::warn!("the baked light would have too many probes, so its quality is halved");
+                *self = Self::new(self.workers, 0.5 * self.quality);
+                return self.catch_up(request, report);
+            }
             self.solution = match layout {
                 Some(layout) => Some(Solution::new(context, layout, self.solution.take())?),
                 None => None,
@@ -98,7 +102,7 @@ impl<'a> Solver<'a> {
             it.links.bounce(context, &it.lamps, &mut it.bounced)?;
             it.refinement.relight(&it.filter, &it.bounced);
             if is_rebuilt || last.is_none_or(|last| last.reflection_probes != request.reflection_probes) {
-                it.reflections.place(context, &it.layout, request.reflection_probes.as_deref());
+                it.reflections.place(context, &it.layout, request.reflection_probes.as_deref())?;
             }
             it.changed.get_or_insert_default().extend(changed);
             (it.fitted, it.is_refined) = (None, false);
@@ -197,14 +201,14 @@ impl Solution {
 mod tests {
     use durer_scene::{Color, Cull, Layers, Light, Material, Mesh, Model, Transform};
     use durer_trace::internal::StillSource;
-    use hecs::World;
+    use hecs::{Entity, World};
 
     use super::*;
 
-    #[test]
-    fn a_change_in_one_room_of_six_leaves_the_work_on_the_others_alone() {
-        let (mut world, mut source, workers) = (World::new(), StillSource::default(), Workers::new(2));
-        let (paint, cube) = (Material::blinn_phong(Color::grey(0.6)), Mesh::cuboid(Vec3::ONE));
+    /// Six sealed rooms, each with its lamp and its crate.
+    fn rooms() -> (World, [[Entity; 2]; 6]) {
+        let (mut world, paint, cube) =
+            (World::new(), Material::blinn_phong(Color::grey(0.6)), Mesh::cuboid(Vec3::ONE));
         let walls = paint.clone().with(|walls| walls.cull = Cull::Front);
         let rooms = [0.0, 3.5, 7.0, 10.5, 14.0, 17.5].map(|x| {
             world.spawn((
@@ -214,13 +218,27 @@ mod tests {
             let lamp = world.spawn((Transform::from_xyz(x, 0.8, 0.0), Light::point(5.0)));
             [lamp, world.spawn((Transform::from_xyz(x, -1.0, 0.0), Model::new(cube.clone(), paint.clone())))]
         });
+        (world, rooms)
+    }
+
+    fn request(world: &World, source: &mut StillSource) -> Request {
+        source.update(world, Layers::ALL).into_iter().for_each(|(slot, _)| source.keep(slot, true));
+        Request {
+            scene: Arc::new(source.snapshot(world, None).unwrap()),
+            reflection_probes: None,
+            keeps_grid: false,
+        }
+    }
+
+    #[test]
+    fn a_change_in_one_room_of_six_leaves_the_work_on_the_others_alone() {
+        let (world, rooms) = rooms();
+        let (mut source, workers) = (StillSource::default(), Workers::new(2));
         let mut solver = Solver::new(&workers, 0.25);
         // Returns the shares of the cells that were made and of the surfels that were gathered.
         let mut bake = |world: &World| {
-            source.update(world, Layers::ALL).into_iter().for_each(|(slot, _)| source.keep(slot, true));
-            let (scene, before) =
-                (Arc::new(source.snapshot(world, None).unwrap()), solver.cells.leaves.clone());
-            solver.catch_up(Request { scene, reflection_probes: None, keeps_grid: false }, |_| ()).unwrap();
+            let before = solver.cells.leaves.clone();
+            solver.catch_up(request(world, &mut source), &|_| ()).unwrap();
             let before = foldhash::HashSet::from_iter(before.iter().map(Arc::as_ptr));
             let made = solver.cells.leaves.iter().filter(|cell| !before.contains(&Arc::as_ptr(cell))).count();
             let shares = [
@@ -240,5 +258,19 @@ mod tests {
                 "{cells} of the cells, {surfels} of the surfels"
             );
         }
+    }
+
+    #[test]
+    fn a_lamp_that_never_stops_changing_does_not_keep_other_rooms_from_finishing() {
+        let (world, rooms) = rooms();
+        let (mut source, workers) = (StillSource::default(), Workers::new(2));
+        let mut solver = Solver::new(&workers, 0.25);
+        for round in 0..12 {
+            world.get::<&mut Light>(rooms[0][0]).unwrap().intensity = 5.0 + (round % 2) as f32;
+            solver.catch_up(request(&world, &mut source), &|_| ()).unwrap();
+            solver.step(Vec3::ZERO).unwrap();
+        }
+        let due = solver.solution.unwrap().refinement.share_due();
+        assert!(due < 0.25, "{due}");
     }
 }

@@ -18,7 +18,7 @@ const DRAFT_QUALITY: f32 = 0.25;
 /// The share of the progress that catching up with a scene takes.
 const CATCHING_UP: f32 = 0.3;
 
-/// Unfinished light is shown at most this often, and so that showing it takes at most a quarter of the time.
+/// Between two changes, unfinished light is shown at most this often, and for at most a quarter of the time.
 const SHOWING_INTERVAL: Duration = Duration::from_millis(400);
 
 pub struct Worker {
@@ -62,14 +62,15 @@ impl Worker {
         let mut solver = Solver::new(&self.workers, self.quality);
         loop {
             let request = self.next_request()?;
-            let needs_draft =
-                Some(self.state()).is_some_and(|state| state.volume.is_none() && !state.is_awaited);
+            let needs_draft = Some(self.state()).is_some_and(|state| {
+                state.volume.as_ref().is_none_or(|it| it.probes.is_empty()) && !state.is_awaited
+            });
             if needs_draft {
                 let mut draft = Solver::new(&self.workers, (self.quality * DRAFT_QUALITY).max(0.125));
-                draft.catch_up(request.clone(), |_| ())?;
+                draft.catch_up(request.clone(), &|_| ())?;
                 self.show(&mut draft)?;
             }
-            solver.catch_up(request, |share| self.state().progress = share * CATCHING_UP)?;
+            solver.catch_up(request, &|share| self.state().progress = share * CATCHING_UP)?;
             self.refine(&mut solver)?;
         }
     }

@@ -60,7 +60,7 @@ pub use self::{
     environment::{Environment, Fog, Sky},
     file::{printable, read_regular_file, write_whole_file},
     image::{Image, ImageData, ImageError, ImageLimits, Picture, PixelFormat, PixelLayout},
-    indirect::{BakedLight, BakedLightError, IndirectLight, ReflectionProbe},
+    indirect::{BakedLight, BakedLightError, BakedLightErrorKind, IndirectLight, ReflectionProbe},
     inherited::{Layers, Parent, Visible},
     light::{Light, LightKind},
     material::{AlphaMode, Cull, DepthTest, Material, MaterialData, Shading, Stencil},

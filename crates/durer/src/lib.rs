@@ -60,15 +60,16 @@ pub use durer_render::{
     RenderSettings, RenderStats, Renderer, ShadowSettings,
 };
 pub use durer_scene::{
-    AlphaMode, AnimationPlayer, Axonometry, BakedLight, BakedLightError, Billboard, Bounds, Camera, Channel,
-    Clip, Color, Cull, Curve, CurveError, CustomShader, DebugShapes, DepthTest, DetailLevels, Encoding,
-    Environment, Exposure, Filter, Fog, GeometryError, Grading, Image, ImageData, ImageError, ImageLimits,
-    IndirectLight, Influence, Interpolation, Layers, Light, LightKind, Map, Material, MaterialData, Mesh,
-    MeshData, MeshError, Mirror, Model, MorphTarget, MorphWeights, Name, Parent, Picture, PixelFormat,
-    PixelLayout, Projection, Property, Ray, ReflectionProbe, Sampler, SceneError, SceneGraph, Shader,
-    ShaderData, ShaderError, Shading, Shared, Skin, Sky, Stencil, Stereo, StereoLayout, Target, Texture,
-    Tonemap, Topology, Transform, Uniform, ViewMode, Viewpoint, Viewport, Visible, Warning, Width,
-    WorldTransform, Wrap, animate, color, glam, hecs, printable, read_regular_file, write_whole_file,
+    AlphaMode, AnimationPlayer, Axonometry, BakedLight, BakedLightError, BakedLightErrorKind, Billboard,
+    Bounds, Camera, Channel, Clip, Color, Cull, Curve, CurveError, CustomShader, DebugShapes, DepthTest,
+    DetailLevels, Encoding, Environment, Exposure, Filter, Fog, GeometryError, Grading, Image, ImageData,
+    ImageError, ImageLimits, IndirectLight, Influence, Interpolation, Layers, Light, LightKind, Map,
+    Material, MaterialData, Mesh, MeshData, MeshError, Mirror, Model, MorphTarget, MorphWeights, Name,
+    Parent, Picture, PixelFormat, PixelLayout, Projection, Property, Ray, ReflectionProbe, Sampler,
+    SceneError, SceneGraph, Shader, ShaderData, ShaderError, Shading, Shared, Skin, Sky, Stencil, Stereo,
+    StereoLayout, Target, Texture, Tonemap, Topology, Transform, Uniform, ViewMode, Viewpoint, Viewport,
+    Visible, Warning, Width, WorldTransform, Wrap, animate, color, glam, hecs, printable, read_regular_file,
+    write_whole_file,
 };
 #[cfg(feature = "testing")]
 pub use durer_testing as testing;

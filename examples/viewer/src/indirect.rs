@@ -92,7 +92,7 @@ pub fn wait(stage: &Stage, progress: impl Fn(f32)) -> Result<Option<BakedLight>>
     while !light.wait_for(&stage.world, Duration::from_millis(100)) {
         progress(light.progress());
     }
-    light.wait(&stage.world).map(Some).ok_or_else(|| Error::new("its light could not be baked"))
+    Ok(Some(light.wait(&stage.world)?))
 }
 
 /// [`wait`], with a progress bar of its own.

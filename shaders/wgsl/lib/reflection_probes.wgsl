@@ -5,6 +5,9 @@
 // Surfaces between these roughnesses go over to the diffuse probes, which know more of what stands close by.
 const BLURRED = vec2f(0.55, 0.75);
 
+// The least alpha of what a model shows in its own image, which makes it very small.
+const SECOND_BOUNCE = 0.15;
+
 // The side of the map of planes.
 const PLANES = 24u;
 
@@ -45,7 +48,7 @@ fn probe_reflection(start: u32, position: vec3f, reflected: vec3f, alpha: f32) -
     seen = meet_plane(first, origin, direction, seen);
 
     // A level's alpha is 4 over its side, but the first is sharp.
-    let blur = alpha * seen.w * f32(side) * 0.25;
+    let blur = select(alpha, max(alpha, SECOND_BOUNCE), kept < 1.0) * seen.w * f32(side) * 0.25;
     let level = min(select(log2(max(blur, 2.0)), 0.5 * blur, blur < 2.0), f32(firstLeadingBit(side)) - 3.001);
     let at = octahedral(seen.xyz);
     let finer = u32(level);
@@ -69,7 +72,7 @@ fn meet_own_image(ball: vec4u, origin: ptr<function, vec3f>, direction: ptr<func
     let back = -dot(*origin, *direction);
     let reflectance = f32(ball.w & 255u) / 255.0;
     let comes_back = back > 0.0 && dot(*origin, *origin) - back * back < radius * radius;
-    return reflectance * select(1.0, 0.25 * reflectance, comes_back);
+    return reflectance * select(1.0, 0.6 * reflectance, comes_back);
 }
 
 // Where the ray meets the plane, and in w how much nearer that is to the surface than to the probe.

@@ -87,8 +87,9 @@ fn surface_at(in: Fragment, is_front: bool) -> Surface {
     surface.roughness = saturate(changed.roughness);
 #endif
 #if BOUNCE_LIGHT || REFLECTION_PROBES
-    // A pixel nearer the camera is on this side of any wall, whatever the rounding.
-    surface.light = local_light(surface.position + surface.view * (pixel_size(surface) + hidden_span(surface)), surface.axes[2]);
+    // A little nearer the camera is on this side of any wall. It stays on the surface, whose cells are the finest.
+    let nearer = surface.view - surface.axes[2] * dot(surface.view, surface.axes[2]);
+    surface.light = local_light(surface.position + nearer * (0.25 * pixel_size(surface) + hidden_span(surface)), surface.axes[2]);
 #endif
     return surface;
 }

@@ -124,7 +124,7 @@ fn start(world: &mut World) -> Result<IndirectLight> {
 /// The seconds from nothing to the finished light, and that light.
 fn finish(world: &mut World) -> Result<(f64, BakedLight)> {
     let began = Instant::now();
-    let baked = start(world)?.wait(world).ok_or_else(|| Error::new("the baker failed"))?;
+    let baked = start(world)?.wait(world)?;
     Ok((began.elapsed().as_secs_f64(), baked))
 }
 

@@ -8,7 +8,6 @@ use super::{
     grid::{Grid, Key},
     piece::{Piece, spread},
     samples::{POINTS, Sample, sample},
-    survey::Survey,
     triangles::Triangles,
 };
 
@@ -23,10 +22,8 @@ pub struct Cell {
     /// Each region has some.
     pub surfels: Box<[Surfel]>,
     points: Box<[Point]>,
-    /// Whether no triangle meets it.
+    /// Whether it is certain that no triangle meets it.
     pub is_empty: bool,
-    /// With no surface in the open: the harmonic and the plain mean of the distances from its middle. Else 0.
-    pub room: [f32; 2],
 }
 
 /// The surfaces of a region that face one of six ways. A cell with none has one for its air, with no normal.
@@ -42,8 +39,6 @@ pub struct Surfel {
     pub area: f32,
     pub weight: f32,
     pub albedo: Vec3,
-    /// The share of its rays that leave the scene.
-    pub sky: f32,
     pub entity: Option<Entity>,
 }
 
@@ -69,7 +64,7 @@ impl Cell {
         key: Key,
         pieces: Vec<Piece>,
     ) -> Self {
-        let is_empty = pieces.is_empty();
+        let is_empty = pieces.is_empty() && triangles.are_all;
         let (mut cuts, leaves) = Cuts::new(pieces, triangles, key.size(), grid.tolerance(key));
         let sample = |(leaf, pieces): (u32, &Vec<_>)| {
             sample(rays, grid, triangles, key, pieces, hash(key.seed(), leaf))
@@ -77,7 +72,7 @@ impl Cell {
         let leaves = Vec::from_iter((0..).zip(&leaves).map(sample));
         let (sides, regions) = join(leaves, |a, b| rays.sees(grid.in_world(key, a), grid.in_world(key, b)));
         if regions.is_empty() {
-            return Self::air(rays, grid, key, is_empty);
+            return Self::air(grid, key, is_empty);
         }
         cuts.rename(&sides);
 
@@ -103,25 +98,16 @@ impl Cell {
                     area: own.iter().map(|(it, _)| it.area).sum(),
                     weight,
                     albedo: mean(|it| it.albedo),
-                    sky: mean(|it| Vec3::splat(it.sky)).x,
                     entity: Some(first.entity),
                 });
             }
         }
         let regions = regions.iter().map(|samples| lookouts(samples)).collect();
-        Self { key, cuts, regions, surfels: surfels.into(), points: points.into(), is_empty, room: [0.0; 2] }
+        Self { key, cuts, regions, surfels: surfels.into(), points: points.into(), is_empty }
     }
 
-    fn air(rays: &mut StillRays, grid: &Grid, key: Key, is_empty: bool) -> Self {
+    fn air(grid: &Grid, key: Key, is_empty: bool) -> Self {
         let (position, normal) = (grid.in_world(key, Vec3::ZERO), Vec3::ZERO);
-        let survey = Survey::new(rays, (position, normal), 16, key.seed());
-        let (far, is_open) = (
-            4.0 * grid.free_path,
-            is_empty && survey.mean(|it| f32::from(it.is_some_and(|it| it.is_culled))) < 0.5,
-        );
-        let mean = |power: i32| {
-            survey.mean(|sight| sight.map_or(far, |it| it.distance.min(far)).powi(power)).powi(power)
-        };
         let surfel = Surfel {
             region: 0,
             side: 0,
@@ -131,7 +117,6 @@ impl Cell {
             area: 0.0,
             weight: 1.0,
             albedo: Vec3::ZERO,
-            sky: survey.share_beyond(f32::INFINITY),
             entity: None,
         };
         Self {
@@ -141,7 +126,6 @@ impl Cell {
             surfels: [surfel].into(),
             points: [Point { position, normal }].into(),
             is_empty,
-            room: if is_open && !survey.is_buried(grid.free_path) { [mean(-1), mean(1)] } else { [0.0; 2] },
         }
     }
 

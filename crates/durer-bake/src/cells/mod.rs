@@ -21,12 +21,15 @@ pub use self::{
     cell::{Cell, Point, Surfel},
     cuts::{Cuts, Side},
     grid::{Grid, Key, side_of},
+    survey::Survey,
 };
 use self::{piece::clip, triangles::Triangles};
 use crate::context::Context;
 
 /// A cell is kept if no change comes within this many of its sizes.
 const CELL_REACH: f32 = 2.0;
+
+const MAX_TRIANGLES: usize = 1 << 21;
 
 #[derive(Default)]
 pub struct Cells {
@@ -41,7 +44,7 @@ pub struct Cells {
 impl Cells {
     /// Those of a scene that differs from the last one in the `changed` boxes.
     pub fn updated(&self, context: Context, changed: &[Bounds], keeps_grid: bool) -> Option<Self> {
-        let mut triangles = Triangles::of(context.scene);
+        let mut triangles = Triangles::of(context.scene, MAX_TRIANGLES);
         let Some(grid) = Grid::new(context, &triangles, self.grid.as_ref().filter(|_| keeps_grid)) else {
             return Some(Self::default());
         };

@@ -34,7 +34,6 @@ pub struct Sample {
     /// That area, less what is hidden.
     pub weight: f32,
     pub albedo: Vec3,
-    pub sky: f32,
     pub entity: Entity,
 }
 
@@ -94,7 +93,6 @@ pub fn sample(
                 weight: area * open * open * if is_drawn { 1.0 } else { CULLED_WEIGHT },
                 albedo: model
                     .color(triangle.index, triangle.barycentrics(key.center() + in_cell * key.size())),
-                sky: survey.share_beyond(f32::INFINITY),
                 entity: model.entity(),
             });
         }

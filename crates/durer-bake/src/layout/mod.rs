@@ -70,11 +70,7 @@ impl Layout {
     pub fn fits(&self) -> bool {
         let (cells, probes) = (self.index.cells.len(), self.probes.count);
         log::debug!("{cells} cells of {} m or more, with {probes} probes", self.grid.probes.spacing);
-        let fits = probes + self.tree.texels.len() <= MAX_TEXELS;
-        if !fits {
-            log::warn!("no light is baked, since {probes} probes are too many; a lower quality needs fewer");
-        }
-        fits
+        probes + self.tree.texels.len() <= MAX_TEXELS
     }
 
     /// The region that holds a point of a surface, the point within the cell, and its normal in the grid.

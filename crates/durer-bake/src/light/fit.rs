@@ -199,7 +199,7 @@ impl Fitted {
         root * root
     }
 
-    /// As `add_probe` in `probes.wgsl` reads them.
+    /// As `probe` in `probes.wgsl` reads them.
     pub fn texels(&self) -> Vec<UVec4> {
         const LEAST: u32 = 103 << 23;
         let texel = |Moments(channels): &Moments| {

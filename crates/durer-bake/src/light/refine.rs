@@ -42,8 +42,9 @@ struct Gathered {
     /// What the first pass found, and its relative variance.
     first: Vec3,
     variance: f32,
-    /// How many passes are done since its light last changed.
+    /// How many passes are done since its light last changed, and the rough light at the last of them.
     passes: u8,
+    passed_in: Vec3,
 }
 
 #[derive(Default)]
@@ -52,6 +53,8 @@ pub struct Refinement {
     /// From the links, blurred.
     rough: Vec<Vec3>,
     pass: Option<Pass>,
+    /// Whether the second pass goes before the first. They take turns while changes keep cutting in.
+    starts_with_second: bool,
 }
 
 /// What it reads is fixed when it starts, so that the order of the surfels changes nothing.
@@ -74,10 +77,11 @@ impl Refinement {
 
     /// Takes the links' new solution, and notes where it has changed.
     pub fn relight(&mut self, filter: &Filter, bounced: &[Vec3]) {
-        (self.rough, self.pass) = (bounced.to_vec(), None);
+        self.starts_with_second = self.pass.take().is_some_and(|pass| pass.is_first);
+        self.rough = bounced.to_vec();
         filter.blur(&mut self.rough, 6);
         for (surfel, &rough) in self.surfels.iter_mut().zip(&self.rough) {
-            surfel.passes *= u8::from(surfel.passes == 2 && change(surfel.rough, rough) <= STALE);
+            surfel.passes *= u8::from(change(surfel.passed_in, rough) <= STALE);
         }
     }
 
@@ -92,6 +96,7 @@ impl Refinement {
     ) -> Option<bool> {
         if self.pass.as_ref().is_none_or(|pass| pass.queue.is_empty()) {
             self.pass = self.next_pass(context, layout, filter, lamps, eye);
+            self.starts_with_second = false;
         }
         let Some(Pass { is_first, senders, queue, .. }) = &mut self.pass else { return Some(false) };
         let spent = queue.iter().rev().scan(0, |sum, (_, rays)| Some(std::mem::replace(sum, *sum + rays)));
@@ -119,7 +124,7 @@ impl Refinement {
             if !*is_first || surfel.rays == 0 || change(surfel.rough, rough) > OUTDATED {
                 (surfel.light, surfel.rays, surfel.rough) = (light, rays, rough);
             }
-            surfel.passes += 1;
+            (surfel.passes, surfel.passed_in) = (surfel.passes + 1, rough);
         }
         Some(true)
     }
@@ -132,7 +137,9 @@ impl Refinement {
         lamps: &[Vec3],
         eye: Vec3,
     ) -> Option<Pass> {
-        let passes = self.surfels.iter().map(|surfel| surfel.passes).min().filter(|&passes| passes < 2)?;
+        let is_due = |passes: &u8| self.surfels.iter().any(|surfel| surfel.passes == *passes);
+        let is_turned = self.starts_with_second && self.surfels.iter().all(|surfel| surfel.rays > 0);
+        let passes = if is_turned { [1, 0] } else { [0, 1] }.into_iter().find(is_due)?;
         let (rays, indirect) = if passes == 0 {
             (vec![FIRST_RAYS; self.surfels.len()], self.estimates())
         } else {

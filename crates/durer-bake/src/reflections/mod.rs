@@ -1,6 +1,7 @@
 //! Reflection probes: pictures of all that a point sees, for the shiny surfaces around it.
 
 mod map;
+mod outlook;
 mod parallax;
 mod place;
 mod render;
@@ -21,6 +22,7 @@ pub struct Reflections {
     pub tree: Arc<ProbeTree>,
     /// Kept until a probe changes.
     texels: Option<Arc<Vec<UVec4>>>,
+    turns: u64,
 }
 
 struct Probe {
@@ -30,6 +32,8 @@ struct Probe {
     /// Of the light that it was rendered in.
     signature: Signature,
     state: State,
+    /// How many probes had been rendered when it last was.
+    turn: u64,
 }
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -42,16 +46,26 @@ enum State {
 
 impl Reflections {
     /// Places them anew, with those that a program has placed `by_hand`. `None` is for no reflections.
-    pub fn place(&mut self, context: Context, layout: &Layout, by_hand: Option<&[ByHand]>) {
-        let sites = by_hand.map_or_else(Vec::new, |by_hand| place::sites(context, layout, by_hand));
-        (self.tree, self.texels) = (Arc::new(layout.tree_with(&place::assign(layout, &sites))), None);
+    pub fn place(&mut self, context: Context, layout: &Layout, by_hand: Option<&[ByHand]>) -> Option<()> {
+        let outlooks = outlook::outlooks(context, layout)?;
+        let sites =
+            by_hand.map_or_else(Vec::new, |by_hand| place::sites(context, layout, &outlooks, by_hand));
+        (self.tree, self.texels) =
+            (Arc::new(layout.tree_with(&place::assign(layout, &outlooks, &sites))), None);
         let mut old = std::mem::take(&mut self.probes);
         self.probes.extend(sites.into_iter().map(
             |site| match old.iter().position(|probe| probe.site == site) {
                 Some(index) => old.swap_remove(index),
-                None => Probe { site, map: Vec::new(), signature: Signature::default(), state: State::Stale },
+                None => Probe {
+                    site,
+                    map: Vec::new(),
+                    signature: Signature::default(),
+                    state: State::Stale,
+                    turn: 0,
+                },
             },
         ));
+        Some(())
     }
 
     /// Notes which of them see a change of light, or one of the `changed` boxes.
@@ -69,15 +83,20 @@ impl Reflections {
         Some(())
     }
 
-    /// Renders the nearest one that needs it, finished or as a draft. Returns whether there was one.
+    /// Renders one that needs it, finished or as a draft. Returns whether there was one.
     pub fn step(&mut self, context: Context, lit: Lit, eye: Vec3, is_draft: bool) -> Option<bool> {
         let state = if is_draft { State::Draft } else { State::Finished };
-        let due = self.probes.iter_mut().filter(|probe| probe.state < state);
-        let nearest =
-            due.min_by(|a, b| a.site.position.distance(eye).total_cmp(&b.site.position.distance(eye)));
-        let Some(probe) = nearest else { return Some(false) };
-        (probe.map, probe.state, self.texels) =
-            (render::render(context, lit, &probe.site, is_draft)?, state, None);
+        // The nearest, but every other draft goes to the oldest, which ceaseless changes nearby would starve.
+        let takes_oldest = is_draft && self.turns % 2 == 1;
+        let rank = |probe: &&mut Probe| {
+            (probe.turn * u64::from(takes_oldest), probe.site.position.distance(eye).to_bits())
+        };
+        let Some(probe) = self.probes.iter_mut().filter(|probe| probe.state < state).min_by_key(rank) else {
+            return Some(false);
+        };
+        (self.turns, self.texels) = (self.turns + 1, None);
+        (probe.map, probe.state, probe.turn) =
+            (render::render(context, lit, &probe.site, is_draft)?, state, self.turns);
         Some(true)
     }
 

@@ -6,6 +6,7 @@ use foldhash::HashMap;
 use glam::Vec3;
 use hecs::Entity;
 
+use super::outlook::Outlook;
 use crate::{context::Context, layout::Layout};
 
 /// In place of a probe's number, this plus 0 to 15 is how open to the sky a place is.
@@ -40,7 +41,7 @@ pub struct Site {
 }
 
 /// Those placed by hand, one for each compact shiny model, and one in the middle of each room.
-pub fn sites(context: Context, layout: &Layout, by_hand: &[ByHand]) -> Vec<Site> {
+pub fn sites(context: Context, layout: &Layout, outlooks: &[Outlook], by_hand: &[ByHand]) -> Vec<Site> {
     // Maps get smaller where there are many.
     let side = |count: usize, few: usize, full: f32| {
         let halvings = (0..2).take_while(|halving| count > few << (2 * halving)).count();
@@ -75,7 +76,7 @@ pub fn sites(context: Context, layout: &Layout, by_hand: &[ByHand]) -> Vec<Site>
         side: side(models.len(), 4, 256.0),
     }));
 
-    let rooms = rooms(context, layout, by_hand, usize::from(OPEN_AIR) - sites.len());
+    let rooms = rooms(context, layout, outlooks, by_hand, usize::from(OPEN_AIR) - sites.len());
     sites.extend(rooms.iter().map(|&position| Site {
         position,
         model: None,
@@ -87,18 +88,21 @@ pub fn sites(context: Context, layout: &Layout, by_hand: &[ByHand]) -> Vec<Site>
 }
 
 /// The air that is furthest from any surface, unless an earlier choice nearby can see it.
-fn rooms(context: Context, layout: &Layout, by_hand: &[ByHand], most: usize) -> Vec<Vec3> {
+fn rooms(
+    context: Context,
+    layout: &Layout,
+    outlooks: &[Outlook],
+    by_hand: &[ByHand],
+    most: usize,
+) -> Vec<Vec3> {
     let (grid, rays) = (&layout.grid, context.rays());
-    let indoors = layout
-        .index
-        .cells
-        .iter()
-        .filter(|it| it.room[0] > 0.1 * grid.free_path && it.surfels[0].sky < SKY_SHARES[0]);
-    let mut air = Vec::from_iter(indoors);
-    air.sort_by(|a, b| b.room[0].total_cmp(&a.room[0]));
+    let is_indoors =
+        |(_, it): &(usize, &Outlook)| it.clearance > 0.1 * grid.free_path && it.sky < SKY_SHARES[0];
+    let mut air = Vec::from_iter(outlooks.iter().enumerate().filter(is_indoors));
+    air.sort_by(|a, b| b.1.clearance.total_cmp(&a.1.clearance));
     let mut rooms = Vec::from_iter(by_hand.iter().map(|probe| (probe.position, 0.0)));
-    for cell in air {
-        let (position, reach) = (grid.in_world(cell.key, Vec3::ZERO), cell.room[1]);
+    for (surfel, &Outlook { reach, .. }) in air {
+        let position = grid.in_world(layout.index.surfel(surfel).0.key, Vec3::ZERO);
         // A nook is left to the room that it opens on.
         let serves = |&(other, theirs): &(Vec3, f32)| {
             other.distance(position) < 2.0 * reach.max(theirs)
@@ -112,13 +116,13 @@ fn rooms(context: Context, layout: &Layout, by_hand: &[ByHand], most: usize) -> 
 }
 
 /// For each of the layout's probes, a site's number or how open it is.
-pub fn assign(layout: &Layout, sites: &[Site]) -> Vec<u8> {
+pub fn assign(layout: &Layout, outlooks: &[Outlook], sites: &[Site]) -> Vec<u8> {
     let (index, probes) = (&layout.index, &layout.probes);
     let mut sky = vec![[0.0; 2]; probes.count];
-    for (region, surfel) in index.all_surfels() {
+    for ((region, surfel), outlook) in index.all_surfels().zip(outlooks) {
         for probe in probes.corners[region] {
             let [sum, total] = &mut sky[probe as usize];
-            (*sum, *total) = (*sum + surfel.sky * surfel.weight, *total + surfel.weight);
+            (*sum, *total) = (*sum + outlook.sky * surfel.weight, *total + surfel.weight);
         }
     }
     let openness =
@@ -129,7 +133,7 @@ pub fn assign(layout: &Layout, sites: &[Site]) -> Vec<u8> {
     let on_models =
         index.all_surfels().filter_map(|(region, surfel)| Some((region, *models.get(&surfel.entity?)?)));
     for (region, site) in
-        flood(layout, sites).into_iter().rev().chain(on_models).filter(|(_, site)| *site < OPEN_AIR)
+        flood(layout, outlooks, sites).into_iter().rev().chain(on_models).filter(|(_, site)| *site < OPEN_AIR)
     {
         probes.corners[region].iter().for_each(|&probe| assigned[probe as usize] = site);
     }
@@ -138,7 +142,7 @@ pub fn assign(layout: &Layout, sites: &[Site]) -> Vec<u8> {
 
 /// Regions, each with the site that is the fewest openings away, the nearest first. That never crosses a wall, and as
 /// cells are small in doorways, the borders tend to fall there.
-fn flood(layout: &Layout, sites: &[Site]) -> Vec<(usize, u8)> {
+fn flood(layout: &Layout, outlooks: &[Outlook], sites: &[Site]) -> Vec<(usize, u8)> {
     let (index, grid) = (&layout.index, &layout.grid);
     let ends = layout.openings.iter().filter(|_| !sites.is_empty()).map(|opening| {
         let ([a, b], [near, far]) = (opening.ends(index).map(|end| end as u32), opening.cells);
@@ -148,8 +152,12 @@ fn flood(layout: &Layout, sites: &[Site]) -> Vec<(usize, u8)> {
     steps.sort_unstable();
     let starts = (0..).zip(sites).filter(|(_, site)| site.model.is_none());
     let starts = starts.map(|(number, site)| (layout.locate(site.position, Vec3::ZERO).0, number));
-    let outdoors = index.all_surfels().filter(|(_, surfel)| surfel.is_air() && surfel.sky > SKY_SHARES[1]);
-    let mut queue = VecDeque::from_iter(starts.clone().chain(outdoors.map(|(region, _)| (region, OPEN_AIR))));
+    let outdoors = index
+        .all_surfels()
+        .zip(outlooks)
+        .filter(|((_, surfel), it)| surfel.is_air() && it.sky > SKY_SHARES[1]);
+    let mut queue =
+        VecDeque::from_iter(starts.clone().chain(outdoors.map(|((region, _), _)| (region, OPEN_AIR))));
     let mut in_range = VecDeque::from_iter(starts.filter(|&(_, site)| sites[usize::from(site)].range > 0.0));
 
     let (mut is_reached, mut reached) = (vec![false; index.regions()], Vec::new());

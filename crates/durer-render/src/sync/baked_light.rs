@@ -29,7 +29,7 @@ const FADE: Duration = Duration::from_millis(300);
 #[derive(Default)]
 pub struct GpuBakedLight {
     pub texture: Option<wgpu::Texture>,
-    /// Those of `indirect.wgsl`. They follow the component, visible or not.
+    /// Those of `indirect.wgsl`. They follow the component, even while it is hidden.
     pub flags: Flags,
     shown: Option<Placed>,
     fading: Option<Placed>,
@@ -70,12 +70,11 @@ impl GpuBakedLight {
         uploads: &Uploads,
         warnings: &mut Warnings,
     ) -> Result<(), RenderError> {
-        let mut lights = world.query::<&IndirectLight>();
-        let flags =
-            lights.iter().filter(|light| light.has_source()).fold(Flags::default(), |flags, light| {
-                flags.with(Flag::BOUNCE_LIGHT, light.diffuse).with(Flag::REFLECTION_PROBES, light.reflections)
-            });
-        let light = IndirectLight::of(world, hierarchy);
+        let (light, mut all) = (IndirectLight::of(world, hierarchy), world.query::<&IndirectLight>());
+        let counted = light.iter().chain(all.iter().filter(|_| light.is_none()));
+        let flags = counted.filter(|light| light.has_source()).fold(Flags::default(), |flags, light| {
+            flags.with(Flag::BOUNCE_LIGHT, light.diffuse).with(Flag::REFLECTION_PROBES, light.reflections)
+        });
         let status = light.as_ref().map(|light| light.update(world, None)).unwrap_or_default();
         let Some(volume) = status.volume.filter(|volume| !volume.probes.is_empty()) else {
             *self = Self { flags, is_pending: status.is_pending, ..Self::default() };

@@ -5,7 +5,11 @@ use std::sync::Arc;
 use glam::{Mat3, UVec3, UVec4, Vec3};
 use miniz_oxide::{deflate::compress_to_vec_zlib, inflate::decompress_to_vec_zlib_with_limit};
 
-use super::{Fingerprint, LightVolume, ProbeGrid, ProbeTree};
+use super::{
+    BakedLightError,
+    BakedLightErrorKind::{Damaged, LaterVersion},
+    Fingerprint, LightVolume, ProbeGrid, ProbeTree,
+};
 
 const MAGIC: &[u8; 8] = b"durerlit";
 const VERSION: u32 = 1;
@@ -15,18 +19,16 @@ const TEXEL: usize = size_of::<UVec4>();
 /// Of a file, and of what it unpacks to. It is as much as a device must be able to hold.
 pub const MAX_BYTES: usize = 1 << 28;
 
-const DAMAGED: &str = "it is cut short or damaged";
-
 pub fn write(volume: &LightVolume, fingerprint: &Fingerprint) -> Vec<u8> {
     let (grid, parts) = (&volume.tree.grid, [&volume.tree.texels, &volume.probes, &volume.reflections]);
     let floats = grid.origin.extend(grid.spacing).to_array().into_iter().chain(grid.axes.to_cols_array());
     let mut words = Vec::from_iter(floats.map(f32::to_bits));
     words.extend(grid.roots.extend(grid.root_level).to_array());
     words.extend(parts.map(|texels| texels.len() as u32));
-    words.extend([fingerprint.models.len() as u32, fingerprint.lights]);
+    words.extend([fingerprint.parts.len() as u32, fingerprint.sky]);
     words.resize(HEADER_WORDS, 0);
     parts.iter().for_each(|texels| words.extend_from_slice(bytemuck::cast_slice(texels)));
-    words.extend(&fingerprint.models);
+    words.extend(&fingerprint.parts);
     words.resize(words.len().next_multiple_of(4), 0);
 
     // Like bytes of neighbouring texels are alike, so they pack better side by side.
@@ -36,9 +38,9 @@ pub fn write(volume: &LightVolume, fingerprint: &Fingerprint) -> Vec<u8> {
     [MAGIC.as_slice(), &VERSION.to_le_bytes(), &(words.len() as u32 / 4).to_le_bytes(), &packed].concat()
 }
 
-pub fn read(bytes: &[u8]) -> Result<(LightVolume, Fingerprint), String> {
+pub fn read(bytes: &[u8]) -> Result<(LightVolume, Fingerprint), BakedLightError> {
     if !bytes.iter().zip(MAGIC).all(|(byte, magic)| byte == magic) {
-        return Err("it is not a file of baked light".into());
+        return Err(BakedLightError::new(Damaged, "it is not a file of baked light"));
     }
     let word = |at: usize| bytes.get(at..).and_then(<[u8]>::first_chunk).copied().map(u32::from_le_bytes);
     match word(8) {
@@ -46,13 +48,12 @@ pub fn read(bytes: &[u8]) -> Result<(LightVolume, Fingerprint), String> {
             word(12).and_then(|texels| unpack(&bytes[16..], texels as usize)).and_then(|it| parse(&it))
         }
         Some(version @ 1..) => {
-            return Err(format!(
-                "it is of version {version}, and this program reads up to version {VERSION}"
-            ));
+            let cause = format!("it is of version {version}, and this program reads up to version {VERSION}");
+            return Err(BakedLightError::new(LaterVersion, cause));
         }
         _ => None,
     }
-    .ok_or_else(|| DAMAGED.into())
+    .ok_or_else(|| BakedLightError::new(Damaged, "it is cut short or damaged"))
 }
 
 /// zlib's checksum finds the damage.
@@ -79,7 +80,7 @@ fn parse(texels: &[UVec4]) -> Option<(LightVolume, Fingerprint)> {
     };
     let mut part = |length: u32| Some(Arc::new(rest.split_off(..length as usize)?.to_vec()));
     let (tree, probes, reflections) = (part(words[17])?, part(words[18])?, part(words[19])?);
-    let models = bytemuck::cast_slice::<_, u32>(rest).get(..words[20] as usize)?.to_vec();
+    let parts = bytemuck::cast_slice::<_, u32>(rest).get(..words[20] as usize)?.to_vec();
     let is_sound = floats[..13].iter().all(|float| float.is_finite())
         && grid.root_level <= 20
         && grid.root_level.is_multiple_of(2)
@@ -87,5 +88,5 @@ fn parse(texels: &[UVec4]) -> Option<(LightVolume, Fingerprint)> {
         && grid.roots.element_product() as usize <= 4 * tree.len()
         && (grid.spacing > 0.0 || tree.is_empty());
     let volume = LightVolume { tree: Arc::new(ProbeTree { grid, texels: tree }), probes, reflections };
-    is_sound.then_some((volume, Fingerprint { models, lights: words[21] }))
+    is_sound.then_some((volume, Fingerprint { parts, sky: words[21] }))
 }

@@ -1,6 +1,7 @@
 //! Light that has bounced, as a baker leaves it in a world for the renderer.
 
 mod baked;
+mod error;
 mod file;
 mod fingerprint;
 mod volume;
@@ -11,7 +12,8 @@ use hecs::World;
 
 use self::fingerprint::Fingerprint;
 pub use self::{
-    baked::{BakedLight, BakedLightError},
+    baked::BakedLight,
+    error::{BakedLightError, BakedLightErrorKind},
     volume::{Entry, LightVolume, Located, Plane, ProbeGrid, ProbeTree},
 };
 use crate::{Layers, extract::first_visible, hierarchy::Hierarchy};
@@ -19,7 +21,8 @@ use crate::{Layers, extract::first_visible, hierarchy::Hierarchy};
 /// Gives a world bounce light and reflections. The visible one of lowest id counts.
 ///
 /// `durer::bake` spawns one that follows the world. One made [from](Self::from) a [`BakedLight`] shows what was saved.
-/// The default has no light of either kind, and only finds flat mirrors.
+/// The default has no light of either kind, and only finds flat mirrors. Clones share one baker, which ends with
+/// the last of them and can follow only one world.
 ///
 /// ```no_run
 /// # use durer_scene::{hecs::World, *};
@@ -78,15 +81,18 @@ pub struct BakeStatus {
 impl IndirectLight {
     /// Blocks until the light is that of `world` as it is now, and returns it. A capture does this by itself.
     ///
-    /// `None` for the default, which has nothing to bake with.
-    pub fn wait(&self, world: &World) -> Option<BakedLight> {
-        match self.source.as_ref()? {
-            Source::Saved(baked) => Some(baked.clone()),
+    /// # Errors
+    /// For the default, which has nothing to bake with, and if no thread could start.
+    pub fn wait(&self, world: &World) -> Result<BakedLight, BakedLightError> {
+        let not_baked = |cause| BakedLightError::new(BakedLightErrorKind::NotBaked, cause);
+        match self.source.as_ref().ok_or_else(|| not_baked("it has no baker"))? {
+            Source::Saved(baked) => Ok(baked.clone()),
             Source::Baker(baker) => {
-                let volume = baker.update(world, self.reflections, Some(Duration::MAX)).volume?;
-                Some(BakedLight {
+                let volume = baker.update(world, self.reflections, Some(Duration::MAX)).volume;
+                let volume = volume.ok_or_else(|| not_baked("its thread could not start"))?;
+                Ok(BakedLight {
                     volume,
-                    fingerprint: Arc::new(Fingerprint::of(world, baker.layers())),
+                    fingerprint: Arc::new(Fingerprint::of(world, Some(baker.layers()))),
                     path: None,
                 })
             }

@@ -80,6 +80,11 @@ impl StillSource {
         self.latest.get(slot as usize)?.as_ref().map(StillModel)
     }
 
+    /// Of all models that could be kept, the greatest length.
+    pub fn longest(&self) -> f32 {
+        self.latest.iter().flatten().map(|it| StillModel(it).size().max_element()).fold(0.0, f32::max)
+    }
+
     /// As of the last update.
     pub fn hierarchy(&self) -> &Hierarchy {
         &self.cache.sync.hierarchy
@@ -88,6 +93,13 @@ impl StillSource {
     /// The kept models under the world's lights. `None` if that is the same as `last`.
     pub fn snapshot(&mut self, world: &World, last: Option<&StillScene>) -> Option<StillScene> {
         let mut lights = Lights::of(world, self.hierarchy());
+        // One with a NaN would differ from itself at every call.
+        fn is_sound<T: PartialEq>(light: &T) -> bool {
+            light.eq(light)
+        }
+        lights.suns.retain(is_sound);
+        lights.lamps.retain(is_sound);
+        lights.environment = lights.environment.filter(is_sound);
         // A query's own order follows the entities' other components.
         lights.suns.sort_unstable_by_key(|sun| sun.entity.id());
         lights.lamps.sort_unstable_by_key(|lamp| lamp.entity.id());
