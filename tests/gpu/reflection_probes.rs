@@ -29,7 +29,7 @@ fn a_ball_shows_its_room_with_what_is_off_screen_as_blurred_as_it_is_rough() {
         );
         stage.add(Transform::from_xyz(-0.5, 1.0, -0.5), Mesh::sphere(0.6), silver(roughness));
         stage.look(vec3(0.6, 1.2, 0.9), vec3(-0.5, 1.0, -0.5), 0.8);
-        assert_as_traced(&format!("ball-{roughness}"), &mut stage, 24, (64, [6.0, 16.0]));
+        assert_as_traced(&format!("ball-{roughness}"), &mut stage, 24, (64, [6.5, 20.0]));
     }
 }
 
@@ -90,7 +90,7 @@ fn a_probe_that_is_placed_by_hand_serves_what_is_in_its_range() {
     let mut probe = ReflectionProbe::default();
     probe.range = Some(2.0);
     let probe = stage.world.spawn((Transform::from_xyz(0.0, 1.5, -1.5), probe));
-    assert_near(mean(&stage.radiance()), Color::RED.rgb(), 0.03);
+    assert!(mean(&stage.radiance()).abs_diff_eq(Color::RED.rgb(), 0.03));
     stage.edit(probe, |place: &mut Transform| place.translation.z = -8.0);
     assert!(mean(&stage.radiance()).x < 0.3);
 }

@@ -226,7 +226,7 @@ mod tests {
         Request {
             scene: Arc::new(source.snapshot(world, None).unwrap()),
             reflection_probes: None,
-            keeps_grid: false,
+            keeps_grid: true,
         }
     }
 

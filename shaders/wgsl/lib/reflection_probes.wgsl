@@ -6,7 +6,7 @@
 const BLURRED = vec2f(0.55, 0.75);
 
 // The least alpha of what a model shows in its own image, which makes it very small.
-const SECOND_BOUNCE = 0.15;
+const SECOND_BOUNCE = 0.05;
 
 // The side of the map of planes.
 const PLANES = 24u;
@@ -56,23 +56,26 @@ fn probe_reflection(start: u32, position: vec3f, reflected: vec3f, alpha: f32) -
     return vec4f(radiance * kept, 1.0) * f32(header.w != 0u);
 }
 
-// A model's probe leaves the model out, so its image in a mirror is a ball. A ray that meets that goes on from there,
-// and one that comes back is lost between the two. Returns the share of the light that is kept.
+// A model's probe leaves the model out, so its image in a mirror is a ball. A ray goes to and fro between that and the
+// model, which is a ball too. Returns the share of the light that is kept.
 fn meet_own_image(ball: vec4u, origin: ptr<function, vec3f>, direction: ptr<function, vec3f>, alpha: f32) -> f32 {
     let radius = bitcast<f32>(ball.w & 0xffffff00u);
-    let offset = *origin - bitcast<vec3f>(ball.xyz);
-    let along = -dot(offset, *direction);
-    let inside = radius * radius - dot(offset, offset) + along * along;
-    if inside <= 0.0 || along <= 0.0 || radius == 0.0 || alpha > 0.1 {
-        return 1.0;
+    var middle = bitcast<vec3f>(ball.xyz);
+    var kept = 1.0;
+    for (var bounce = 0; bounce < 6; bounce++) {
+        let offset = *origin - middle;
+        let along = -dot(offset, *direction);
+        let inside = radius * radius - dot(offset, offset) + along * along;
+        if inside <= 0.0 || along <= 0.0 || radius == 0.0 || alpha > 0.1 {
+            break;
+        }
+        let step = *direction * max(along - sqrt(inside), 0.0);
+        *origin += step;
+        *direction = reflect(*direction, safe_normalize(offset + step));
+        middle = bitcast<vec3f>(ball.xyz) - middle;
+        kept *= f32(ball.w & 255u) / 255.0;
     }
-    let distance = max(along - sqrt(inside), 0.0);
-    *origin += *direction * distance;
-    *direction = reflect(*direction, safe_normalize(offset + *direction * distance));
-    let back = -dot(*origin, *direction);
-    let reflectance = f32(ball.w & 255u) / 255.0;
-    let comes_back = back > 0.0 && dot(*origin, *origin) - back * back < radius * radius;
-    return reflectance * select(1.0, 0.6 * reflectance, comes_back);
+    return kept;
 }
 
 // Where the ray meets the plane, and in w how much nearer that is to the surface than to the probe.

@@ -46,16 +46,35 @@ pub fn sample(
     pieces: &[Piece],
     seed: u32,
 ) -> Vec<Sample> {
+    // Rounding could put a point of a sliver beyond the wall beside it. Whole small triangles are no slivers.
+    let is_wide = |piece: &&Piece| {
+        let is_whole =
+            piece.polygon.area() * key.size().powi(2) > 0.5 * triangles.all[piece.triangle as usize].area();
+        is_whole || piece.polygon.width() > 2.0 * grid.tolerance(key)
+    };
+    let samples = sample_all(rays, grid, triangles, key, pieces.iter().filter(is_wide), seed);
+    if !samples.is_empty() {
+        return samples;
+    }
+    // A wall that just cuts a corner off the cell is all that the corner has.
+    let slivers =
+        pieces.iter().filter(|piece| !is_wide(piece) && (piece.sides != [true; 2] || pieces.len() <= 2));
+    sample_all(rays, grid, triangles, key, slivers, seed)
+}
+
+fn sample_all<'a>(
+    rays: &mut StillRays,
+    grid: &Grid,
+    triangles: &Triangles,
+    key: Key,
+    pieces: impl Iterator<Item = &'a Piece>,
+    seed: u32,
+) -> Vec<Sample> {
     let (tolerance, size) = (grid.tolerance(key), grid.size(key));
     let mut groups: [Vec<_>; 12] = Default::default();
-    for piece in pieces {
-        // Rounding could put a point of a sliver beyond the wall beside it. Whole small triangles are no slivers.
-        let triangle = &triangles.all[piece.triangle as usize];
-        let is_whole = piece.polygon.area() * key.size().powi(2) > 0.5 * triangle.area();
-        if piece.area > 0.0 && (is_whole || piece.polygon.width() > 2.0 * tolerance) {
-            let sides = (0..2).filter(|&side| piece.sides[side]);
-            sides.for_each(|side| groups[2 * side_of(piece.facing(side)) + side].push((piece, piece.area)));
-        }
+    for piece in pieces.filter(|piece| piece.area > 1e-12) {
+        let sides = (0..2).filter(|&side| piece.sides[side]);
+        sides.for_each(|side| groups[2 * side_of(piece.facing(side)) + side].push((piece, piece.area)));
     }
     let mut samples = Vec::new();
     for (number, group) in groups.iter().enumerate().filter(|(_, group)| !group.is_empty()) {
