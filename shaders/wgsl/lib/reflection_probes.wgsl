@@ -3,7 +3,7 @@
 #include probes
 
 // Surfaces between these roughnesses go over to the diffuse probes, which know more of what stands close by.
-const BLURRED = vec2f(0.55, 0.75);
+const BLURRED = vec2f(0.6, 0.8);
 
 // The least alpha of what a model shows in its own image, which makes it very small.
 const SECOND_BOUNCE = 0.05;
@@ -37,7 +37,7 @@ fn most(shares: vec4f) -> f32 {
 fn probe_reflection(start: u32, position: vec3f, reflected: vec3f, alpha: f32) -> vec4f {
     let header = baked_texel(start);
     let first = start + (header.w >> 4u) + 1u;
-    let side = 1u << max(header.w & 15u, 4u);
+    let side = 1u << max(header.w & 15u, 5u);
     var origin = position - (bitcast<vec3f>(header.xyz) - view_uniform.origin);
     var direction = reflected;
     let kept = meet_own_image(baked_texel(first - 1u), &origin, &direction, alpha);
@@ -47,7 +47,7 @@ fn probe_reflection(start: u32, position: vec3f, reflected: vec3f, alpha: f32) -
     seen = meet_plane(first, origin, direction, seen);
     seen = meet_plane(first, origin, direction, seen);
 
-    // A level's alpha is 4 over its side, but the first is sharp.
+    // The first level is sharp, and level n has an alpha of 2ⁿ · 4 / side.
     let blur = select(alpha, max(alpha, SECOND_BOUNCE), kept < 1.0) * seen.w * f32(side) * 0.25;
     let level = min(select(log2(max(blur, 2.0)), 0.5 * blur, blur < 2.0), f32(firstLeadingBit(side)) - 3.001);
     let at = octahedral(seen.xyz);
@@ -104,12 +104,13 @@ fn octahedral(direction: vec3f) -> vec2f {
 }
 
 fn map_level(first: u32, finest: u32, level: u32, at: vec2f) -> vec3f {
-    let side = finest >> level;
+    let side = max(finest >> level, 32u);
     let place = at * (f32(side) - 1.001);
     let texel = vec2u(vec2i(place));
-    // The planes come first, and each level has a quarter of the last one's words.
+    // The planes come first. Each level has a quarter of the last one's words, down to the least side.
+    let least_before = u32(max(i32(level + 5u) - i32(firstLeadingBit(finest)), 0));
     let words = finest * finest;
-    let index = 4u * PLANES * PLANES + ((0x55555555u & (words - side * side)) << 2u) + texel.y * side + texel.x;
+    let index = 4u * PLANES * PLANES + ((0x55555555u & (words - side * side)) << 2u) + (least_before * 32u + texel.y) * side + texel.x;
     let upper = mix(map_texel(first, index), map_texel(first, index + 1u), fract(place.x));
     let lower = mix(map_texel(first, index + side), map_texel(first, index + side + 1u), fract(place.x));
     return mix(upper, lower, fract(place.y));

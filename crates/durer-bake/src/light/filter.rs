@@ -9,9 +9,9 @@ use crate::layout::Layout;
 const UNSEEN_NOISE: f32 = 0.004;
 
 /// Neighbours whose difference is this many times its variance pass on 1/e as much.
-const EDGE: f32 = 10.0;
+const EDGE: f32 = 24.0;
 
-const DENOISING_ROUNDS: usize = 8;
+const DENOISING_ROUNDS: usize = 12;
 
 pub struct Filter {
     /// Neighbours, each with the share of their difference that a round gives it.
@@ -84,7 +84,7 @@ impl Filter {
                     share
                 }));
             self.diffuse(values, |pair| shares[pair]);
-            variances.iter_mut().zip(mixed).for_each(|(variance, mixed)| *variance *= 1.0 - 0.6 * mixed);
+            variances.iter_mut().zip(mixed).for_each(|(variance, mixed)| *variance *= 1.0 - 0.45 * mixed);
         }
         // Twicing (Tukey 1977): the smooth part of what was taken out is the light's own curve, and goes back.
         removed.iter_mut().zip(&*values).for_each(|(removed, value)| *removed = *removed - *value);

@@ -18,12 +18,12 @@ const BLOCKS: u32 = 4;
 const BLOCK: u32 = 16;
 const FIRST_RAYS: u32 = BLOCKS * BLOCK;
 
-/// At a quality of 1: the noise that the second pass aims at before filtering, and its most rays in all.
+/// At a quality of 1: the noise that the second pass aims at before filtering.
 const NOISE: f32 = 0.011;
-const MAX_RAYS: f32 = 60e6;
 
-/// A scene that needs fewer rays than this gets up to four times as many.
-const CHEAP_RAYS: f32 = 20e6;
+/// Its most rays are so many for each surfel, within these bounds. Below the lower, it aims at up to half the noise.
+const RAYS_PER_SURFEL: f32 = 800.0;
+const RAYS: [f32; 2] = [30e6, 60e6];
 
 /// A surfel is gathered again once its rough light has changed by this share, and at once shows that if by more.
 const STALE: f32 = 0.02;
@@ -229,9 +229,10 @@ fn share_rays(context: Context, layout: &Layout, variances: &[f32]) -> Vec<u32> 
             .iter()
             .map(move |rays| ((rays * scale) as u32).clamp(1, MAX_SAMPLES).next_multiple_of(FIRST_RAYS))
     };
+    let [least, most] = RAYS.map(|rays| rays * context.quality.powi(2));
+    let most = (RAYS_PER_SURFEL * wanted.len() as f32).clamp(least, most);
     let fits = |&scale: &f32| {
-        let most = if scale > 1.0 { CHEAP_RAYS } else { MAX_RAYS };
-        rays(scale).map(u64::from).sum::<u64>() as f32 <= most * context.quality.powi(2)
+        rays(scale).map(u64::from).sum::<u64>() as f32 <= if scale > 1.0 { least } else { most }
     };
     rays((-6..40).map(|step| 0.8f32.powi(step)).find(fits).unwrap_or(0.0)).collect()
 }

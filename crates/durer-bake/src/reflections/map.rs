@@ -5,14 +5,14 @@ use glam::{Vec2, Vec2Swizzles, Vec3, Vec3A, Vec3Swizzles, Vec4};
 
 use crate::context::Context;
 
-/// The side of the last level.
-const LEAST_SIDE: usize = 8;
+/// No level is smaller, or interpolation would show where the map folds. Those of this side are filtered over every
+/// texel, and finer ones by a number of taps.
+pub const LEAST_SIDE: usize = 32;
 
-/// A level is filtered for an alpha of this over its side.
+/// Level n is filtered for an alpha of 2ⁿ times this over the first one's side, up to the greatest.
 const ALPHA_SIDES: f32 = 4.0;
+const MAX_ALPHA: f32 = 0.5;
 
-/// Levels up to this side are filtered over every texel of that side, and finer ones by a number of taps.
-const WHOLE_SIDE: usize = 32;
 const TAPS: usize = 64;
 
 pub struct Map {
@@ -70,12 +70,14 @@ impl Map {
     /// The words of every level, from this one down.
     pub fn levels(self, context: Context) -> Option<Vec<u32>> {
         let mut words = Vec::from_iter(self.texels.iter().copied().map(color_word));
-        let pyramid = Vec::from_iter(std::iter::successors(Some(self), |map| {
-            (map.side > LEAST_SIDE).then(|| map.halved())
-        }));
-        let whole = pyramid.iter().find(|map| map.side <= WHOLE_SIDE)?.weighted_texels();
-        for &Self { side, .. } in &pyramid[1..] {
-            let alpha = ALPHA_SIDES / side as f32;
+        let finest = self.side;
+        let pyramid =
+            Vec::from_iter(std::iter::successors(Some(self), |map| (map.side > 8).then(|| map.halved())));
+        let whole = pyramid.iter().find(|map| map.side == LEAST_SIDE)?.weighted_texels();
+        let levels = (1..).map(|level| {
+            ((finest >> level).max(LEAST_SIDE), ALPHA_SIDES * (1 << level) as f32 / finest as f32)
+        });
+        for (side, alpha) in levels.take_while(|(_, alpha)| *alpha <= MAX_ALPHA) {
             let taps = ggx_taps(alpha, &pyramid);
             words.extend(context.map(side * side, |_, texel| {
                 let normal = direction(side, texel, Vec2::ZERO);
@@ -87,7 +89,7 @@ impl Map {
                     let cosine = towards.dot(normal.into()).max(0.0);
                     light * (cosine / (0.5 * (1.0 + cosine) * (alpha * alpha - 1.0) + 1.0).powi(2))
                 };
-                let sum: Vec4 = if side <= WHOLE_SIDE {
+                let sum: Vec4 = if side == LEAST_SIDE {
                     whole.iter().map(of_texel).sum()
                 } else {
                     taps.iter().map(tap).sum()

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use glam::Vec3;
 use hecs::Entity;
 
-use super::outlook::Outlook;
+use super::{map::LEAST_SIDE, outlook::Outlook};
 use crate::{context::Context, layout::Layout};
 
 /// In place of a probe's number, this plus 0 to 15 is how open to the sky a place is.
@@ -45,7 +45,7 @@ pub fn sites(context: Context, layout: &Layout, outlooks: &[Outlook], by_hand: &
     // Maps get smaller where there are many.
     let side = |count: usize, few: usize, full: f32| {
         let halvings = (0..2).take_while(|halving| count > few << (2 * halving)).count();
-        (((full * context.quality) as u32).next_power_of_two() >> halvings).clamp(16, 256)
+        (((full * context.quality) as u32).next_power_of_two() >> halvings).clamp(LEAST_SIDE as u32, 256)
     };
     let (free_path, by_hand) = (layout.grid.free_path, &by_hand[..by_hand.len().min(MAX_BY_HAND)]);
     let mut sites = Vec::from_iter(by_hand.iter().map(|&ByHand { position, range }| Site {
