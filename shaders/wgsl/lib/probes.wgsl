@@ -49,7 +49,9 @@ fn add_volume(light: ptr<function, LocalLight>, volume: BakedVolume, position: v
     const TEXEL = 0x1ffffffu;
     let grid_from_world = mat3x4f(volume.x, volume.y, volume.z);
     var level = volume.roots.w;
-    let point = clamp(vec4f(position, 1.0) * grid_from_world, vec3f(0.0), vec3f(volume.roots.xyz << vec3u(level)) * 0.999999);
+    let grid_normal = vec4f(normal * volume.spacing, 0.0) * grid_from_world;
+    // A surface that lies between two cells belongs to the one before it.
+    let point = clamp(vec4f(position, 1.0) * grid_from_world + grid_normal * 0.002, vec3f(0.0), vec3f(volume.roots.xyz << vec3u(level)) * 0.999999);
     let whole = vec3u(vec3i(point));
     let root = whole >> vec3u(level);
     var index = (root.z * volume.roots.y + root.y) * volume.roots.x + root.x;
@@ -65,7 +67,6 @@ fn add_volume(light: ptr<function, LocalLight>, volume: BakedVolume, position: v
 
     level = (entry >> 25u) & 31u;
     let in_cell = (point - vec3f(vec3i((whole >> vec3u(level)) << vec3u(level)))) * bitcast<f32>((127u - level) << 23u);
-    let grid_normal = vec4f(normal * volume.spacing, 0.0) * grid_from_world;
     var texel: vec4u;
     var depth = 0;
     loop {

@@ -88,8 +88,12 @@ fn surface_at(in: Fragment, is_front: bool) -> Surface {
 #endif
 #if BOUNCE_LIGHT || REFLECTION_PROBES
     // A little nearer the camera is on this side of any wall. It stays on the surface, whose cells are the finest.
-    let nearer = surface.view - surface.axes[2] * dot(surface.view, surface.axes[2]);
-    surface.light = local_light(surface.position + nearer * (0.25 * pixel_size(surface) + hidden_span(surface)), surface.axes[2]);
+    var face = surface.axes[2];
+#if !SPRITES
+    face = face_normal(surface);
+#endif
+    let nearer = surface.view - face * dot(surface.view, face);
+    surface.light = local_light(surface.position + nearer * (0.25 * pixel_size(surface) + hidden_span(surface)), face);
 #endif
     return surface;
 }
