@@ -17,8 +17,9 @@ pub const POINTS: usize = 8;
 /// How much a side that cameras leave out counts in the fit. It is there for the light that it reflects.
 const CULLED_WEIGHT: f32 = 0.02;
 
-/// How open a point in a narrow gap counts as. More would draw the gap's darkness over the surface beside it.
-const GAP_WEIGHT: f32 = 0.03;
+/// A point counts less where its rays end within this share of the free path. Else the darkness of a gap would be
+/// drawn over the surface that hides it.
+const GAP: f32 = 1.0 / 12.0;
 
 #[derive(Clone, Copy)]
 pub struct Sample {
@@ -94,7 +95,8 @@ fn sample_all<'a>(
             let position = grid.in_world(key, in_cell) + normal * grid.clearance();
             let survey = Survey::new(rays, (position, normal), 4, hash(seed, index));
             let is_drawn = model.drawn_sides()[side];
-            let open = survey.share_beyond((grid.free_path / 64.0).min(size)).max(GAP_WEIGHT);
+            let open =
+                survey.mean(|sight| sight.map_or(1.0, |it| (it.distance / (GAP * grid.free_path)).min(1.0)));
             if survey.is_buried(if is_drawn { grid.free_path } else { f32::MAX }) {
                 continue;
             }
@@ -109,7 +111,7 @@ fn sample_all<'a>(
                     + facing * (grid.clearance() / size + 0.5 * to_edge.min(to_surface).min(0.8)),
                 side: number / 2,
                 area,
-                weight: area * open * open * if is_drawn { 1.0 } else { CULLED_WEIGHT },
+                weight: area * open.max(0.1).powi(3) * if is_drawn { 1.0 } else { CULLED_WEIGHT },
                 albedo: model
                     .color(triangle.index, triangle.barycentrics(key.center() + in_cell * key.size())),
                 entity: model.entity(),

@@ -22,8 +22,8 @@ const FIRST_RAYS: u32 = BLOCKS * BLOCK;
 const NOISE: f32 = 0.011;
 
 /// Its most rays are so many for each surfel, within these bounds. Below the lower, it aims at up to half the noise.
-const RAYS_PER_SURFEL: f32 = 800.0;
-const RAYS: [f32; 2] = [30e6, 60e6];
+const RAYS_PER_SURFEL: f32 = 600.0;
+const RAYS: [f32; 2] = [20e6, 60e6];
 
 /// A surfel is gathered again once its rough light has changed by this share, and at once shows that if by more.
 const STALE: f32 = 0.02;
