@@ -58,6 +58,21 @@ fn a_floor_that_is_too_rough_for_a_mirror_shows_each_wall_where_it_stands() {
 }
 
 #[test]
+fn a_sill_by_a_large_window_shows_the_ceiling_and_not_the_sky_above_it() {
+    let (mut stage, _) = indoors(0.5);
+    let [left, ..] = room(&mut stage, ROOM, 0.1, &unlit(Color::RED));
+    stage.edit(left, |wall: &mut Transform| (wall.translation.y, wall.scale.y) = (0.1, 0.4));
+    let (mut sky, middle) = (Environment::studio(), vec3(-1.5, 0.3, 0.0));
+    sky.intensity = 10.0;
+    stage.world.spawn((sky,));
+    stage.add(Transform::from_translation(middle), Mesh::cylinder(0.3, 0.02), silver(0.45));
+    stage.look(middle + vec3(-0.3, 1.0, 0.0), middle, 0.05);
+    // The lobe leans away from the window, which a little of it still meets.
+    let shown = mean(&stage.radiance());
+    assert!(shown.x > 0.7 && shown.z < 0.6, "{shown}");
+}
+
+#[test]
 fn outdoors_what_moves_reflects_the_sky_as_it_would_unbaked() {
     let (mut stage, light) = indoors(0.25);
     slab(&mut stage, vec3(-5.0, -0.1, -5.0), vec3(5.0, 0.0, 5.0), matte(0.3));

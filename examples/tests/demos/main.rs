@@ -86,7 +86,7 @@ fn check(name: &str, picture: &Picture) {
 }
 
 fn roughly_baked(mut world: World) -> World {
-    durer::bake(&mut world, &durer::BakeSettings::new(0.125));
+    durer::bake(&mut world, &durer::BakeSettings::new(0.5));
     world
 }
 

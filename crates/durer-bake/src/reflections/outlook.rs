@@ -14,12 +14,15 @@ pub struct Outlook {
 }
 
 pub fn outlooks(context: Context, layout: &Layout) -> Option<Vec<Outlook>> {
-    let (free_path, far) = (layout.grid.free_path, 4.0 * layout.grid.free_path);
+    let free_path = layout.grid.free_path;
     context.map(layout.index.surfels(), |rays, number| {
         let (cell, surfel, seed) = layout.index.surfel(number);
         let point = cell.points(surfel)[cell.points(surfel).len() / 2];
         let survey = Survey::new(rays, (point.position, point.normal), 16, seed);
-        let distance = |sight: Option<Sight>| sight.map_or(far, |sight| sight.distance.min(far));
+        // The view from a window must not draw the middle of the room to it.
+        let distance = |sight: Option<Sight>| {
+            sight.map_or(0.25 * free_path, |sight| sight.distance.min(1.5 * free_path))
+        };
         let is_free = surfel.is_air()
             && survey.mean(|sight| f32::from(sight.is_some_and(|sight| sight.is_culled))) < 0.5
             && !survey.is_buried(free_path);

@@ -7,7 +7,7 @@ use super::{
     map::{self, Map},
     place::Site,
 };
-use crate::context::Context;
+use crate::{cells::Grid, context::Context};
 
 /// The side of the map of planes.
 const PLANES: usize = 24;
@@ -34,27 +34,32 @@ pub fn own_image(rays: &mut StillRays, site: &Site) -> UVec4 {
 }
 
 /// Each texel's is the median by distance of those around it, which leaves out what is small. A room's probe is far
-/// from most that it serves, so it keeps only the walls, or its reflections would wave.
-pub fn planes(context: Context, site: &Site, clearance: f32) -> Option<Vec<UVec4>> {
-    let step = if site.model.is_some() || site.range > 0.0 { 0.3 } else { 1.2 };
-    let around = || (-2..=2i8).flat_map(|x| (-2..=2i8).map(move |y| Vec2::new(x.into(), y.into()) * step));
+/// from most that it serves, so it keeps only the walls, and closes their windows.
+pub fn planes(context: Context, grid: &Grid, site: &Site) -> Option<Vec<UVec4>> {
+    let is_for_room = site.model.is_none() && site.range == 0.0;
+    let (step, least_nearness) = if is_for_room { (1.2, 0.5 / grid.free_path) } else { (0.3, 0.0) };
+    let around = || (-2..=2i8).flat_map(|x| (-2..=2i8).map(move |y| Vec2::new(x.into(), y.into())));
     let texels = context.map(PLANES * PLANES, |rays, texel| {
-        let mut planes = Vec::from_iter(around().map(|jitter| {
-            let direction = map::direction(PLANES, texel, jitter);
-            let plane =
-                plane(rays, site, direction, clearance).filter(|plane| plane.is_finite()).unwrap_or_default();
-            (plane.dot(direction), plane)
-        }));
-        planes.sort_by(|a, b| a.0.total_cmp(&b.0));
-        planes[planes.len() / 2].1
+        let mut median = |step: f32| {
+            let planes = around().filter_map(|offset| {
+                let direction = map::direction(PLANES, texel, offset * step);
+                let plane = plane(rays, site, direction, grid.clearance())
+                    .filter(|it| it.is_finite())
+                    .unwrap_or_default();
+                (plane.dot(direction) >= least_nearness).then_some((plane.dot(direction), plane))
+            });
+            let mut planes = Vec::from_iter(planes);
+            planes.sort_by(|a, b| a.0.total_cmp(&b.0));
+            planes.get(planes.len() / 2).map(|(_, plane)| *plane)
+        };
+        median(step).or_else(|| median(2.5 * step)).unwrap_or_default()
     })?;
-    let map = Map { side: PLANES, texels };
-    let blurred = |texel| map.around(PLANES, texel, step);
-    Some(
-        (0..PLANES * PLANES)
-            .map(|texel| UVec4::from(blurred(texel).extend(0.0).to_array().map(f32::to_bits)))
-            .collect(),
-    )
+    let blurred = |map: Map, _| Map {
+        texels: (0..PLANES * PLANES).map(|texel| map.around(PLANES, texel, step)).collect(),
+        ..map
+    };
+    let map = (0..if is_for_room { 3 } else { 1 }).fold(Map { side: PLANES, texels }, blurred);
+    Some(map.texels.iter().map(|plane| UVec4::from(plane.extend(0.0).to_array().map(f32::to_bits))).collect())
 }
 
 /// What a site sees along a direction, as the vector whose product with its points is 1. In a mirror it is the image.

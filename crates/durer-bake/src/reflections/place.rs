@@ -2,12 +2,13 @@
 
 use std::collections::VecDeque;
 
+use durer_trace::internal::StillRays;
 use foldhash::HashMap;
 use glam::Vec3;
 use hecs::Entity;
 
 use super::{map::LEAST_SIDE, outlook::Outlook};
-use crate::{context::Context, layout::Layout};
+use crate::{cells::Survey, context::Context, layout::Layout};
 
 /// In place of a probe's number, this plus 0 to 15 is how open to the sky a place is.
 const OPEN_AIR: u8 = 240;
@@ -16,7 +17,7 @@ const MAX_BY_HAND: usize = 64;
 const MAX_FOR_MODELS: usize = 32;
 
 /// Air is indoors where less of its rays leave the scene than the first, and outdoors with more than the second.
-const SKY_SHARES: [f32; 2] = [0.2, 0.45];
+const SKY_SHARES: [f32; 2] = [0.2, 0.35];
 
 /// A surface that sees this much of the sky reflects it in full.
 const FULL_SKY: f32 = 0.3;
@@ -95,7 +96,7 @@ fn rooms(
     by_hand: &[ByHand],
     most: usize,
 ) -> Vec<Vec3> {
-    let (grid, rays) = (&layout.grid, context.rays());
+    let (grid, mut rays) = (&layout.grid, context.rays());
     let is_indoors =
         |(_, it): &(usize, &Outlook)| it.clearance > 0.1 * grid.free_path && it.sky < SKY_SHARES[0];
     let mut air = Vec::from_iter(outlooks.iter().enumerate().filter(is_indoors));
@@ -105,14 +106,22 @@ fn rooms(
         let position = grid.in_world(layout.index.surfel(surfel).0.key, Vec3::ZERO);
         // A nook is left to the room that it opens on.
         let serves = |&(other, theirs): &(Vec3, f32)| {
-            other.distance(position) < 2.0 * reach.max(theirs)
+            other.distance(position) < 2.0 * reach.min(grid.free_path).max(theirs)
                 && (reach < 0.5 * theirs || rays.sees(position, other))
         };
-        if rooms.len() < by_hand.len() + most && !rooms.iter().any(serves) {
-            rooms.push((position, reach));
+        if rooms.len() < by_hand.len() + most && !rooms.iter().any(serves) && is_enclosed(&mut rays, position)
+        {
+            rooms.push((position, reach.min(grid.free_path)));
         }
     }
     rooms[by_hand.len()..].iter().map(|(position, _)| *position).collect()
+}
+
+/// With more rays than an outlook has. Of the many places outdoors, some see little sky by chance.
+fn is_enclosed(rays: &mut StillRays, position: Vec3) -> bool {
+    let shares =
+        (0..8).map(|seed| Survey::new(rays, (position, Vec3::ZERO), 16, seed).share_beyond(f32::INFINITY));
+    shares.sum::<f32>() / 8.0 < SKY_SHARES[0]
 }
 
 /// For each of the layout's probes, a site's number or how open it is.
@@ -160,9 +169,15 @@ fn flood(layout: &Layout, outlooks: &[Outlook], sites: &[Site]) -> Vec<(usize, u
         VecDeque::from_iter(starts.clone().chain(outdoors.map(|((region, _), _)| (region, OPEN_AIR))));
     let mut in_range = VecDeque::from_iter(starts.filter(|&(_, site)| sites[usize::from(site)].range > 0.0));
 
+    // The outdoors stops at the windows, though it may be fewer openings from the floor below them.
+    let mut is_open = vec![false; index.regions()];
+    for ((region, _), outlook) in index.all_surfels().zip(outlooks) {
+        is_open[region] |= outlook.sky > SKY_SHARES[1];
+    }
+
     let (mut is_reached, mut reached) = (vec![false; index.regions()], Vec::new());
     while let Some((region, site)) = in_range.pop_front().or_else(|| queue.pop_front()) {
-        if std::mem::replace(&mut is_reached[region], true) {
+        if site == OPEN_AIR && !is_open[region] || std::mem::replace(&mut is_reached[region], true) {
             continue;
         }
         reached.push((region, site));

@@ -84,7 +84,7 @@ pub fn render(context: Context, lit: Lit, site: &Site, is_draft: bool) -> Option
         alpha => noisy.around(side, texel, 0.25 * alpha * side as f32),
     })?;
     let mut packed = vec![own_image(&mut context.rays(), site)];
-    packed.extend(planes(context, site, lit.layout.grid.clearance())?);
+    packed.extend(planes(context, &lit.layout.grid, site)?);
     packed.extend(
         Map { side, texels }.levels(context)?.as_chunks().0.iter().map(|&four| UVec4::from_array(four)),
     );
