@@ -234,3 +234,16 @@ fn fog_dims_a_reflected_sky_once_on_the_way_down_and_once_on_the_way_up() {
     let downwards = upwards * (1.0 - (-falloff * height).exp());
     assert_near(at(&stage.radiance(), 0.0, 0.0), Vec3::splat((-downwards - upwards).exp()), 0.01);
 }
+
+#[test]
+fn what_only_a_mirror_sees_is_lit_by_many_lamps_and_by_area_lights() {
+    let mut stage = looking_glass();
+    // Half of the lamps are under the floor, which hides them.
+    for index in 0..12u8 {
+        let height = if index % 2 == 0 { 2.5 } else { -1.0 };
+        stage.light(vec3(0.5 * f32::from(index) - 4.0, height, 5.5), Light::point(1.5));
+    }
+    stage.light(vec3(-2.0, 2.0, 7.0), Light::rectangle(4.0, vec2(1.0, 0.5)));
+    assert!(mean(&drawn(&mut stage)).y > 0.02);
+    assert_as_traced("many-lamps", &mut stage, 1, ROUGH_EDGES);
+}
