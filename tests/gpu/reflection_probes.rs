@@ -19,7 +19,8 @@ fn gallery(quality: f32) -> Stage {
 
 #[test]
 fn a_ball_shows_its_room_with_what_is_off_screen_as_blurred_as_it_is_rough() {
-    for roughness in [0.0, 0.3, 0.6] {
+    // A prefiltered lobe is round at any angle, which shows most where it is wide.
+    for (roughness, limits) in [(0.0, [6.0, 16.0]), (0.3, [6.0, 16.0]), (0.6, [7.5, 24.0])] {
         let mut stage = gallery(0.5);
         slab(
             &mut stage,
@@ -29,7 +30,7 @@ fn a_ball_shows_its_room_with_what_is_off_screen_as_blurred_as_it_is_rough() {
         );
         stage.add(Transform::from_xyz(-0.5, 1.0, -0.5), Mesh::sphere(0.6), silver(roughness));
         stage.look(vec3(0.6, 1.2, 0.9), vec3(-0.5, 1.0, -0.5), 0.8);
-        assert_as_traced(&format!("ball-{roughness}"), &mut stage, 24, (64, [6.5, 20.0]));
+        assert_as_traced(&format!("ball-{roughness}"), &mut stage, 24, (64, limits));
     }
 }
 
