@@ -156,7 +156,11 @@ const WIDEST_GAP = 3.0;
 // In the opaque pass, ambient occlusion and the mirrors' atlas. After it, the results of `behind_glass.wgsl`.
 @group(0) @binding(9) var screen: texture_2d<f32>;
 @group(0) @binding(10) var screen_extra: texture_2d<f32>;
+#if BAKED_IN_BUFFER
+@group(0) @binding(11) var<storage> baked_light: array<vec4u>;
+#else
 @group(0) @binding(11) var baked_light: texture_2d<u32>;
+#endif
 // For each cell of the view, a bit for each global lamp that walls do not hide from it.
 @group(0) @binding(15) var<storage> reaching_lamps: array<u32>;
 

@@ -22,7 +22,11 @@ struct LocalLight {
 }
 
 fn baked_texel(index: u32) -> vec4u {
+#if BAKED_IN_BUFFER
+    return baked_light[min(index, arrayLength(&baked_light) - 1u)];
+#else
     return textureLoad(baked_light, vec2u(index & 2047u, index >> 11u), 0);
+#endif
 }
 
 fn baked_word(first_texel: u32, index: u32) -> u32 {
@@ -55,22 +59,37 @@ fn add_volume(light: ptr<function, LocalLight>, volume: BakedVolume, position: v
     let whole = vec3u(vec3i(point));
     let root = whole >> vec3u(level);
     var index = (root.z * volume.roots.y + root.y) * volume.roots.x + root.x;
+    // Mesa's software driver runs all of a loop's body once more after its last test, so a texture is read before
+    // the test. It zeroes what was read there from a buffer, so that is read after.
     var entry: u32;
+#if BAKED_IN_BUFFER
+    entry = baked_word(volume.starts.x, index);
+#endif
     loop {
+#if !BAKED_IN_BUFFER
         entry = baked_word(volume.starts.x, index);
+#endif
         if entry >> 30u != 2u || level < 2u {
             break;
         }
         level -= 2u;
         index = 4u * (entry & TEXEL) + dot((whole >> vec3u(level)) & vec3u(3u), vec3u(1u, 4u, 16u));
+#if BAKED_IN_BUFFER
+        entry = baked_word(volume.starts.x, index);
+#endif
     }
 
     level = (entry >> 25u) & 31u;
     let in_cell = (point - vec3f(vec3i((whole >> vec3u(level)) << vec3u(level)))) * bitcast<f32>((127u - level) << 23u);
     var texel: vec4u;
     var depth = 0;
+#if BAKED_IN_BUFFER
+    texel = baked_texel(volume.starts.x + (entry & TEXEL));
+#endif
     loop {
+#if !BAKED_IN_BUFFER
         texel = baked_texel(volume.starts.x + (entry & TEXEL));
+#endif
         // The count guards against a file that was made to hang.
         if entry >> 30u != 1u || depth == 16 {
             break;
@@ -79,6 +98,9 @@ fn add_volume(light: ptr<function, LocalLight>, volume: BakedVolume, position: v
         let thickness = f32(i32((texel.z >> 25u) & 31u) + 1) / 256.0;
         entry = select(texel.w, texel.z, dot(plane, vec4f(in_cell - 0.5 + grid_normal * thickness, 1.0)) < 0.0);
         depth++;
+#if BAKED_IN_BUFFER
+        texel = baked_texel(volume.starts.x + (entry & TEXEL));
+#endif
     }
     let far = baked_texel(volume.starts.x + (entry & TEXEL) + 1u);
 

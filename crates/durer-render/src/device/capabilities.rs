@@ -6,6 +6,11 @@ use super::Gpu;
 use crate::RenderError;
 
 impl Gpu {
+    /// GL counts the vertex stage's textures against the same 16, which leaves no slot for baked light.
+    pub(crate) fn has_baked_light_in_buffer(&self) -> bool {
+        self.compares_depth_only()
+    }
+
     fn is_gl(&self) -> bool {
         self.backend() == wgpu::Backend::Gl
     }

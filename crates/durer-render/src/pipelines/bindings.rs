@@ -79,6 +79,11 @@ pub struct Layouts {
 impl Layouts {
     pub fn new(gpu: &Gpu) -> Self {
         let frame = FRAME_BINDINGS.iter().map(|&(index, kind)| {
+            let kind = if index == frame_binding::BAKED_LIGHT && gpu.has_baked_light_in_buffer() {
+                STORAGE
+            } else {
+                kind
+            };
             // Gouraud shading reads the lamps at vertices.
             let is_in_vertex_stage = kind == UNIFORM || kind == STORAGE && gpu.has_vertex_storage();
             (

@@ -3,7 +3,7 @@
 use durer_graph::{Binding, Graph, RenderPassBuilder, Sampling, TextureHandle};
 
 use super::{Frame, hidden_lamps, shadows::ShadowTextures};
-use crate::pipelines::frame_binding as at;
+use crate::{pipelines::frame_binding as at, sync::Rows};
 
 pub struct Lighting {
     bindings: Vec<(u32, Binding)>,
@@ -29,8 +29,6 @@ impl Lighting {
         environment: Option<TextureHandle>,
     ) -> Self {
         let (stand_ins, clusters) = (frame.stand_ins, &frame.state.clusters);
-        let baked = frame.scene.baked_light.texture.as_ref().unwrap_or(&stand_ins.words);
-        let baked = graph.import_texture("baked light", baked);
         let mut or = |texture: Option<_>, stand_in| {
             texture.unwrap_or_else(|| graph.import_texture("stand-in", stand_in))
         };
@@ -43,10 +41,16 @@ impl Lighting {
             (at::SHADOW_SAMPLER, Sampling::GreaterEqual.into()),
             (at::LINEAR_SAMPLER, Sampling::Linear.into()),
             (at::ENVIRONMENT, or(environment, &stand_ins.cube).cube().into()),
-            (at::BAKED_LIGHT, baked.into()),
         ];
         let lamps = frame.import_array(graph, "lamps", &clusters.lamps);
         let lists = frame.import_array(graph, "clusters", &clusters.lists);
+        let baked = match &frame.scene.baked_light.rows {
+            Some(Rows::Texture(texture)) => graph.import_texture("baked light", texture).into(),
+            Some(Rows::Buffer(buffer)) => graph.import_buffer("baked light", buffer).into(),
+            None if frame.gpu.has_baked_light_in_buffer() => lamps.into(),
+            None => graph.import_texture("stand-in", &stand_ins.words).into(),
+        };
+        bindings.push((at::BAKED_LIGHT, baked));
         let reaching = hidden_lamps::find(graph, frame, lamps, depths).unwrap_or(lists);
         bindings.extend(
             [(at::LAMPS, lamps), (at::CLUSTERS, lists), (at::REACHING_LAMPS, reaching)]

@@ -6,7 +6,6 @@ use std::{
     time::{Duration, Instant},
 };
 
-use durer_graph::TextureDesc;
 use durer_scene::{
     IndirectLight,
     internal::{Hierarchy, LightVolume, ProbeGrid},
@@ -14,12 +13,9 @@ use durer_scene::{
 use durer_shaders::{Flag, Flags};
 use glam::UVec4;
 use hecs::World;
-use wgpu::{TextureFormat, TextureUsages};
 
+use super::baked_rows::{ROW, Rows};
 use crate::{Gpu, RenderError, device::Uploads, warnings::Warnings};
-
-/// The texels in a row, as in `probes.wgsl`.
-const ROW: usize = 2048;
 
 /// The rows of one write.
 const BAND: usize = 16;
@@ -28,7 +24,7 @@ const FADE: Duration = Duration::from_millis(300);
 
 #[derive(Default)]
 pub struct GpuBakedLight {
-    pub texture: Option<wgpu::Texture>,
+    pub rows: Option<Rows>,
     /// Those of `indirect.wgsl`. They follow the component, even while it is hidden.
     pub flags: Flags,
     shown: Option<Placed>,
@@ -75,6 +71,8 @@ impl GpuBakedLight {
         let flags = counted.filter(|light| light.has_source()).fold(Flags::default(), |flags, light| {
             flags.with(Flag::BOUNCE_LIGHT, light.diffuse).with(Flag::REFLECTION_PROBES, light.reflections)
         });
+        let flags =
+            flags.with(Flag::BAKED_IN_BUFFER, flags != Flags::default() && gpu.has_baked_light_in_buffer());
         let status = light.as_ref().map(|light| light.update(world, None)).unwrap_or_default();
         let Some(volume) = status.volume.filter(|volume| !volume.probes.is_empty()) else {
             *self = Self { flags, is_pending: status.is_pending, ..Self::default() };
@@ -125,58 +123,25 @@ impl GpuBakedLight {
                 part
             })
         });
-        self.grow(gpu, taken.iter().map(|part| part.rows.end as u32).max().unwrap_or(1))?;
+        let needed = taken.iter().map(|part| part.rows.end as u32).max().unwrap_or(1);
+        if self.rows.as_ref().is_none_or(|rows| rows.count() < needed) {
+            self.rows = Some(Rows::new(gpu, needed, self.rows.as_ref())?);
+        }
         Ok(Placed { volume, parts })
-    }
-
-    fn grow(&mut self, gpu: &Gpu, rows: u32) -> Result<(), RenderError> {
-        let (name, limit) = ("max_texture_dimension_2d", gpu.device().limits().max_texture_dimension_2d);
-        if rows > limit {
-            return Err(RenderError::Limit {
-                what: "baked light".into(),
-                needed: rows.into(),
-                name,
-                limit: limit.into(),
-            });
-        }
-        if self.texture.as_ref().is_none_or(|texture| texture.height() < rows) {
-            let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_SRC | TextureUsages::COPY_DST;
-            let new = TextureDesc::new([ROW as u32, rows], TextureFormat::Rgba32Uint).create(
-                gpu.device(),
-                "baked light",
-                usage,
-            );
-            if let Some(old) = self.texture.replace(new.clone()) {
-                let mut encoder = gpu.device().create_command_encoder(&Default::default());
-                encoder.copy_texture_to_texture(old.as_image_copy(), new.as_image_copy(), old.size());
-                gpu.queue().submit([encoder.finish()]);
-            }
-        }
-        Ok(())
     }
 
     /// Sends what the budget allows of the arriving volume, and at least one band. Returns whether it is all there.
     fn send(&mut self, gpu: &Gpu, uploads: &Uploads) -> bool {
-        let (Some(arriving), Some(texture)) = (&mut self.arriving, &self.texture) else { return false };
+        let (Some(arriving), Some(rows)) = (&mut self.arriving, &self.rows) else { return false };
         let mut is_first = true;
         for part in &mut arriving.parts {
             while part.sent_rows < part.rows.len() && (std::mem::take(&mut is_first) || uploads.has_room()) {
                 let rest = &part.texels[part.sent_rows * ROW..];
                 let (width, height) = (rest.len().min(ROW), (rest.len() / ROW).clamp(1, BAND));
-                let bytes = bytemuck::cast_slice(&rest[..width * height]);
-                let origin =
-                    wgpu::Origin3d { y: (part.rows.start + part.sent_rows) as u32, ..wgpu::Origin3d::ZERO };
-                gpu.queue().write_texture(
-                    wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() },
-                    bytes,
-                    wgpu::TexelCopyBufferLayout {
-                        bytes_per_row: Some((bytes.len() / height) as u32),
-                        ..Default::default()
-                    },
-                    wgpu::Extent3d { width: width as u32, height: height as u32, depth_or_array_layers: 1 },
-                );
-                uploads.spend(bytes.len());
-                uploads.count(bytes.len());
+                let texels = &rest[..width * height];
+                rows.write(gpu, part.rows.start + part.sent_rows, texels);
+                uploads.spend(size_of_val(texels));
+                uploads.count(size_of_val(texels));
                 part.sent_rows += height;
             }
         }
@@ -198,6 +163,6 @@ impl GpuBakedLight {
     }
 
     pub fn bytes(&self) -> u64 {
-        self.texture.as_ref().map_or(0, |texture| TextureDesc::of(texture).bytes())
+        self.rows.as_ref().map_or(0, Rows::bytes)
     }
 }

@@ -12,6 +12,7 @@
 mod alpha_cutoffs;
 mod arena;
 mod baked_light;
+mod baked_rows;
 mod caster_changes;
 mod custom_passes;
 mod depth_shortcuts;
@@ -41,6 +42,7 @@ mod view_dependent;
 pub use self::{
     arena::Block,
     baked_light::GpuBakedLight,
+    baked_rows::Rows,
     caster_changes::CasterChanges,
     custom_passes::{Body, Effect, ReadyPass},
     environment::{GpuEnvironment, SkySource},
